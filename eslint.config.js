@@ -1,0 +1,33 @@
+import js from "@eslint/js";
+import { defineConfig } from "eslint/config";
+import globals from "globals";
+import typescript from "typescript-eslint";
+
+const onlyImports = (allowed, message) => ({
+  "no-restricted-imports": ["error", { patterns: [{ regex: `^(?!${allowed})`, message }] }],
+});
+
+export default defineConfig(
+  { ignores: ["**/dist/", "fixtures/", ".scratch/"] },
+  js.configs.recommended,
+  { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
+  {
+    files: ["**/*.ts", "**/*.tsx"],
+    extends: [typescript.configs.strict],
+    rules: {
+      // With noUncheckedIndexedAccess, `!` is how an index known to be in range is written.
+      "@typescript-eslint/no-non-null-assertion": "off",
+      "@typescript-eslint/no-dynamic-delete": "off",
+      // Overloads carry their own documentation.
+      "@typescript-eslint/unified-signatures": "off",
+    },
+  },
+  { files: ["runtime/**"], rules: onlyImports("\\./", "The runtime has no dependency.") },
+  {
+    files: ["plugin/**"],
+    rules: onlyImports(
+      "\\./|\\.\\./(?!runtime|integrations|cli)|@babel/|node:(fs|path)$",
+      "The plugin needs only Babel.",
+    ),
+  },
+);
