@@ -1,0 +1,37 @@
+import { bus, watches, type Subscription } from "./hub.ts";
+import { isKey, isListener, subscribe } from "./subscribe.ts";
+import type { Change, Listener, Options, Unsubscribe } from "./types.ts";
+import { expect, isObject, toIndex } from "./values.ts";
+
+/** Calls `listener` after each change of `key` on any object; `"*"` is every key. It never runs a getter. */
+export function on<Value = unknown>(
+  key: PropertyKey,
+  listener: Listener<Change<unknown, unknown, Value>>,
+  options?: Omit<Options, "deep">,
+): Unsubscribe {
+  expect(isKey(key), 'a key or "*"', key);
+  return subscribe(undefined, key === "*" ? undefined : [key], listener, options);
+}
+
+function subscriptionsOf(targetOrKey: unknown): Set<Subscription> | undefined {
+  if (isObject(targetOrKey)) return watches.get(targetOrKey)?.members;
+  expect(isKey(targetOrKey), "an observed object or a key", targetOrKey);
+  return (targetOrKey === "*" ? bus.any : bus.channels.get(toIndex(targetOrKey)))?.members;
+}
+
+/** Ends one listener's subscriptions to an object or to a key of `on`; without a listener, all of them. */
+export function off(targetOrKey: object | PropertyKey, listener?: Listener<never>): void {
+  expect(listener === undefined || isListener(listener), "a listener: a function or an object with update()", listener);
+  const all = subscriptionsOf(targetOrKey);
+  const watch = isObject(targetOrKey) ? watches.get(targetOrKey) : bus;
+  for (const subscription of [...((listener ? watch?.byListener.get(listener) : all) ?? [])]) {
+    if (all?.has(subscription)) subscription.end();
+  }
+}
+
+/** How many subscriptions an object, or a key of `on`, has. */
+export function listenerCount(targetOrKey: object | PropertyKey): number {
+  const all = subscriptionsOf(targetOrKey);
+  all?.forEach((subscription) => subscription.isGone?.() && subscription.end());
+  return all?.size ?? 0;
+}

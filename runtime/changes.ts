@@ -1,0 +1,149 @@
+import { keysOf } from "./observe.ts";
+import { expectTarget, isKey, subscribe } from "./subscribe.ts";
+import type { AnyChange, Change, DeepChange, KeyChange, KeyOf, Options } from "./types.ts";
+import { expect, isArray, isMap, isSet } from "./values.ts";
+
+const DEFAULT_LIMIT = 10_000;
+
+export interface ChangesOptions extends Pick<Options, "deep" | "once" | "signal"> {
+  /** How many unread changes may wait; one more ends the stream with an error. 10,000 by default. */
+  limit?: number | undefined;
+}
+
+interface Observer {
+  next?(change: Change): void;
+  error?(error: unknown): void;
+  complete?(): void;
+}
+
+type Step = IteratorResult<Change, undefined>;
+
+function createStream(
+  target: WeakRef<object>,
+  keys: unknown[] | undefined,
+  options: ChangesOptions,
+): AsyncIterableIterator<Change> {
+  const { deep, once, signal, limit = DEFAULT_LIMIT } = options;
+  // Unread changes sit between `head` and `tail`: `shift` would copy a long array each time.
+  const unread = new Map<number, Change>();
+  let head = 0;
+  let tail = 0;
+  const readers: ((step: Step) => void)[] = [];
+  let overflow: Error | undefined;
+  let isEnded = false;
+  let isClaimed = false;
+
+  const listen = (update: (change: Change) => void, onEnd: () => void): (() => void) => {
+    const object = target.deref();
+    if (!object) return (onEnd(), onEnd);
+    // `once` is done here, where the last change can come before the end.
+    const end: () => void = subscribe(
+      object,
+      keys,
+      (change: Change) => (update(change), once && end()),
+      { deep, signal },
+      { onEnd },
+    );
+    return end;
+  };
+
+  const stop = listen(
+    (change) => {
+      if (readers.length) readers.shift()!({ done: false, value: change });
+      else if (unread.size < limit) unread.set(tail++, change);
+      else {
+        overflow = new RangeError(
+          `onwrite: more than ${limit} changes are unread. Read faster, or raise the limit option of changes().`,
+        );
+        stop();
+      }
+    },
+    () => {
+      isEnded = true;
+      for (const reader of readers.splice(0)) reader({ done: true, value: undefined });
+    },
+  );
+
+  // RxJS prefers this protocol to iteration, where it would notice an unsubscribe only at the next change.
+  const observable = () => ({
+    subscribe(observer: Observer) {
+      const wasSpent = !isClaimed && isEnded;
+      const missed = isClaimed ? [] : [...unread.values()];
+      if (!isClaimed) {
+        isClaimed = true;
+        stop();
+        unread.clear();
+      }
+      let isOpen = true;
+      const unsubscribe = wasSpent
+        ? undefined
+        : listen(
+            (change) => observer.next?.(change),
+            () => isOpen && observer.complete?.(),
+          );
+      for (const change of missed) observer.next?.(change);
+      if (wasSpent && overflow) observer.error?.(overflow);
+      else if (wasSpent) observer.complete?.();
+      return {
+        unsubscribe() {
+          isOpen = false;
+          unsubscribe?.();
+        },
+      };
+    },
+  });
+
+  const stream = {
+    [Symbol.asyncIterator]: () => stream,
+    [(Symbol as { observable?: symbol }).observable ?? "@@observable"]: observable,
+    async next(): Promise<Step> {
+      isClaimed = true;
+      const value = unread.get(head);
+      if (unread.delete(head)) return (head++, { done: false, value: value! });
+      const error = overflow;
+      overflow = undefined;
+      if (error) throw error;
+      return isEnded ? { done: true, value: undefined } : new Promise((resolve) => readers.push(resolve));
+    },
+    async return(): Promise<Step> {
+      stop();
+      unread.clear();
+      overflow = undefined;
+      return { done: true, value: undefined };
+    },
+  } as AsyncIterableIterator<Change>;
+  return stream;
+}
+
+/** The changes of `target` and everything below it, from now on, for `for await` or RxJS's `from()`. */
+export function changes(target: object, options: ChangesOptions & { deep: true }): AsyncIterableIterator<DeepChange>;
+/** The changes of these keys and everything below them, from now on. */
+export function changes<T extends object>(
+  target: T,
+  key: KeyOf<T> | readonly KeyOf<T>[] | undefined,
+  options: ChangesOptions & { deep: true },
+): AsyncIterableIterator<DeepChange>;
+/** The changes of these keys, from now on. Leaving the loop or aborting `signal` ends the subscription. */
+export function changes<T extends object, const K extends KeyOf<T>>(
+  target: T,
+  key: K | readonly K[],
+  options?: ChangesOptions,
+): AsyncIterableIterator<KeyChange<T, K>>;
+/** The changes of `target`, from now on. Leaving the loop or aborting `signal` ends the subscription. */
+export function changes<T extends object>(target: T, options?: ChangesOptions): AsyncIterableIterator<AnyChange<T>>;
+export function changes<T extends object>(
+  target: T,
+  key: undefined,
+  options?: ChangesOptions,
+): AsyncIterableIterator<AnyChange<T>>;
+export function changes(target: object, second?: unknown, third?: ChangesOptions): AsyncIterableIterator<Change> {
+  expectTarget(target);
+  const hasKey = second !== undefined && (isKey(second) || isArray(second) || !!third || isEntryKey(target, second));
+  const options = ((hasKey ? third : (second ?? third)) ?? {}) as ChangesOptions;
+  expect(typeof options == "object", "an options object", options);
+  const { limit = DEFAULT_LIMIT } = options;
+  expect(typeof limit == "number" && limit >= 1, "a number, 1 or more, as limit", limit);
+  return createStream(new WeakRef(target), hasKey ? keysOf(target, second) : undefined, options);
+}
+
+const isEntryKey = (target: object, key: unknown) => (isMap(target) || isSet(target)) && target.has(key);

@@ -1,0 +1,44 @@
+import { gather } from "./gather.ts";
+import { expectTarget, subscribe, type Adapter } from "./subscribe.ts";
+import type { AnyChange, Change, DeepChange, Listener, Options, Unsubscribe } from "./types.ts";
+import { expect } from "./values.ts";
+
+export interface CollectOptions extends Options {
+  /** Wait until no change has come for this many milliseconds. */
+  debounce?: number | undefined;
+}
+
+function collector(debounce: number | undefined): Adapter<Change[]> {
+  let cancel: () => void;
+  return {
+    wrap(call, subscription) {
+      const gathered = gather(call, subscription, debounce);
+      cancel = gathered.cancel;
+      return (change) => gathered.add(change, change);
+    },
+    onEnd: () => cancel(),
+  };
+}
+
+/** Calls `listener` with the changes of `target` and everything below it, in one array per microtask. */
+export function collect(
+  target: object,
+  listener: Listener<DeepChange[]>,
+  options: CollectOptions & { deep: true },
+): Unsubscribe;
+/** Calls `listener` with the changes of `target`, in one array per microtask. */
+export function collect<T extends object>(
+  target: T,
+  listener: Listener<AnyChange<T>[]>,
+  options?: CollectOptions,
+): Unsubscribe;
+export function collect(target: object, listener: Listener<never>, options?: CollectOptions): Unsubscribe {
+  expectTarget(target);
+  const debounce = options?.debounce;
+  expect(
+    debounce === undefined || (Number.isFinite(debounce) && debounce >= 0),
+    "milliseconds, 0 or more, as debounce",
+    debounce,
+  );
+  return subscribe(target, undefined, listener as Listener<Change[]>, options, collector(debounce));
+}

@@ -1,0 +1,98 @@
+import { hub, type Job, type Subscription } from "./hub.ts";
+import type { Change } from "./types.ts";
+import { expect } from "./values.ts";
+
+/** A round delivers the writes that listeners made in the round before. */
+export const MAX_ROUNDS = 1000;
+/** A loop that multiplies its writes would exhaust memory long before `MAX_ROUNDS`. */
+const MAX_FEEDBACK = 1_000_000;
+
+/** Hands an error to `onError`, or else to the host as uncaught. It never throws. */
+export function fail(onError: Subscription["onError"], error: unknown): void {
+  try {
+    if (!onError) throw error;
+    onError(error);
+  } catch (uncaught) {
+    queueMicrotask(() => {
+      throw uncaught;
+    });
+  }
+}
+
+export const loopError = (sites: Iterable<string>): Error =>
+  new RangeError(`onwrite: stopped listeners that keep feeding each other, at ${[...sites].join(", ")}`);
+
+export const placeOf = ({ site, key }: Change): string => site ?? (typeof key == "string" ? key : typeof key);
+
+function notifyAll(listeners: Subscription[], change: Change): void {
+  for (let index = 0; index < listeners.length; index++) {
+    const subscription = listeners[index]!;
+    if (subscription.active) {
+      try {
+        const { notify } = subscription;
+        notify(change);
+      } catch (error) {
+        fail(subscription.onError, error);
+      }
+    }
+  }
+}
+
+function drain(): void {
+  let sites: Set<string> | undefined;
+  for (let round = 0, feedback = 0; hub.first; round++) {
+    let job: Job | undefined = hub.first;
+    hub.first = hub.last = undefined;
+    for (; job; job = job.next) {
+      // Only late writes are named: the early ones led into the loop and are no part of it.
+      if (round > MAX_ROUNDS / 2 || feedback > MAX_FEEDBACK / 2) (sites ??= new Set()).add(placeOf(job.change));
+      if (round >= MAX_ROUNDS || feedback > MAX_FEEDBACK) {
+        hub.first = hub.last = undefined;
+        fail(job.listeners.find((listener) => listener.onError)?.onError, loopError(sites!));
+        // What `onError` wrote could start the loop again.
+        hub.first = hub.last = undefined;
+        return;
+      }
+      const tail = hub.last as Job | undefined;
+      notifyAll(job.listeners, job.change);
+      if (round)
+        for (let added = tail ? tail.next : (hub.first as Job | undefined); added; added = added.next) feedback++;
+    }
+  }
+}
+
+function enqueue(listeners: Subscription[], change: Change): void {
+  const job = { listeners, change, next: undefined };
+  if (hub.last) hub.last.next = job;
+  else hub.first = job;
+  hub.last = job;
+}
+
+export function deliver(listeners: Subscription[], change: Change): void {
+  if (hub.held) return enqueue(listeners, change);
+  hub.held = 1;
+  try {
+    notifyAll(listeners, change);
+    if (hub.first) drain();
+  } finally {
+    hub.held = 0;
+  }
+}
+
+/**
+ * Runs `run` and holds delivery until the outermost batch ends, also when it throws. Returns `run`'s result.
+ * A batch is synchronous: writes after an `await` are outside it.
+ */
+export function batch<Result>(run: () => Result): Result {
+  expect(typeof run == "function", "a function to batch", run);
+  hub.held++;
+  try {
+    return run();
+  } finally {
+    try {
+      if (hub.held == 1) drain();
+    } finally {
+      hub.held--;
+    }
+  }
+}

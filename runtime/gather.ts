@@ -1,0 +1,46 @@
+import { fail, loopError, MAX_ROUNDS, placeOf } from "./delivery.ts";
+import type { Subscription } from "./hub.ts";
+import type { Change } from "./types.ts";
+
+/** How many flushes in a row caused the one that is running. A loop of microtasks would starve the event loop. */
+let round = 0;
+const loopSites = new Set<string>();
+
+/** Gathers items and passes them to `call` in one array: in a microtask, or after `debounce` quiet milliseconds. */
+export function gather<Item>(call: (items: Item[]) => unknown, subscription: Subscription, debounce?: number) {
+  let items: Item[] = [];
+  let cause = 0;
+  let timer: ReturnType<typeof setTimeout> | undefined;
+
+  function flush() {
+    const ready = items;
+    items = [];
+    if (!subscription.active || !ready.length) return;
+    const outer = round;
+    round = cause + 1;
+    try {
+      if (cause >= MAX_ROUNDS) throw loopError(loopSites);
+      call(ready);
+    } catch (error) {
+      fail(subscription.onError, error);
+    }
+    round = outer;
+  }
+
+  return {
+    flush,
+    cancel: () => clearTimeout(timer),
+    add(item: Item, change: Change) {
+      if (debounce !== undefined) {
+        clearTimeout(timer);
+        timer = setTimeout(flush, debounce);
+      } else if (!items.length) {
+        cause = round;
+        if (round == MAX_ROUNDS / 2) loopSites.clear();
+        if (round > MAX_ROUNDS / 2) loopSites.add(placeOf(change));
+        queueMicrotask(flush);
+      }
+      items.push(item);
+    },
+  };
+}

@@ -1,0 +1,95 @@
+import type { Change } from "./types.ts";
+
+export interface Subscription {
+  /** Position in the order of subscription, across all objects and keys. */
+  order: number;
+  active: boolean;
+  notify: (change: Change) => unknown;
+  onError: ((error: unknown) => void) | undefined;
+  end: () => void;
+  /** Whether a weak listener has been collected. */
+  isGone?: () => boolean;
+}
+
+/** The subscriptions to one key, or to every key. */
+export interface Channel {
+  members: Set<Subscription>;
+  /** The members as delivery walks them. Replaced, never edited, so a delivery under way keeps its audience. */
+  list: Subscription[] | undefined;
+}
+
+/** Everyone who hears one own data property. Valid while `version` is the hub's. */
+export interface Route {
+  key: unknown;
+  version: number;
+  listeners: Subscription[];
+}
+
+/** The subscriptions to one object, or those of `on`. It holds no reference to the object. */
+export interface Watch {
+  members: Set<Subscription>;
+  byListener: WeakMap<object, Set<Subscription>>;
+  channels: Map<unknown, Channel>;
+  any: Channel | undefined;
+  /** How many subscribed keys (an index, `length`, `size`) a change of another key can affect. */
+  dependents: number;
+  routes: Map<unknown, Route> | undefined;
+  lastRoute: Route | undefined;
+}
+
+/** A record with its audience. A linked list, because programs may put setters on `Array.prototype`. */
+export interface Job {
+  listeners: Subscription[];
+  change: Change;
+  next: Job | undefined;
+}
+
+/** Present while a deep subscription is live, so that compiled code need not import the tree code. */
+export interface Forest {
+  nodes: WeakMap<object, unknown>;
+  follow(change: Change, holdsValue: boolean, jobs: Job | undefined, isDerived?: boolean): Job | undefined;
+}
+
+export const createWatch = (): Watch => ({
+  members: new Set(),
+  byListener: new WeakMap(),
+  channels: new Map(),
+  any: undefined,
+  dependents: 0,
+  routes: undefined,
+  lastRoute: undefined,
+});
+
+const createHub = () => ({
+  watches: new WeakMap<object, Watch>(),
+  bus: createWatch(),
+  forest: undefined as Forest | undefined,
+  /** Subscriptions that hear objects without a watch: those of `on`, and deep ones. */
+  wide: 0,
+  /** Rises whenever an audience may have changed. */
+  version: 0,
+  /** Open batches, plus one while listeners run. */
+  held: 0,
+  first: undefined as Job | undefined,
+  last: undefined as Job | undefined,
+  /** The last value reported for each accessor, to notice a setter that reports its own key. */
+  setters: new WeakMap<object, Map<unknown, { value: unknown } | undefined>>(),
+  isReadingGetter: false,
+  gateCounts: new Map<number, number>(),
+  gate: 0,
+  /** One per loaded copy of `/internal`. */
+  gateMirrors: [] as ((gate: number) => void)[],
+  /** Whether compiled code has loaded, `emit` was used, or the warning about neither was given. */
+  hasSource: false,
+});
+
+type Hub = ReturnType<typeof createHub>;
+
+// Every copy of the runtime in a realm works on this one object, so fields may be added but never changed.
+const HUB = Symbol.for("babel-plugin-onwrite");
+const realm = globalThis as { [HUB]?: Hub };
+
+export const hub: Hub = realm[HUB] ?? createHub();
+Reflect.defineProperty(realm, HUB, { value: hub });
+
+export const { watches, bus } = hub;

@@ -1,0 +1,10 @@
+export { listenerCount, off, on } from "./bus.ts";
+export { changes } from "./changes.ts";
+export { collect } from "./collect.ts";
+export { batch } from "./delivery.ts";
+export { emit } from "./emit.ts";
+export { observe } from "./observe.ts";
+export { patches } from "./patches.ts";
+export { when } from "./when.ts";
+export type { Operation } from "./mirror.ts";
+export type { Change, Listener, Options, Unsubscribe } from "./types.ts";

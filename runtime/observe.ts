@@ -1,0 +1,36 @@
+import { expectTarget, isKey, isListener, subscribe, toKeys } from "./subscribe.ts";
+import type { AnyChange, DeepChange, KeyChange, KeyOf, Listener, Options, Unsubscribe } from "./types.ts";
+import { expect, isArray, isMap, isSet } from "./values.ts";
+
+/** The keys to subscribe to. Only a map or a set can have a key that is no property name. */
+export function keysOf(target: object, key: unknown): unknown[] {
+  const keys = toKeys(key);
+  for (const each of keys)
+    expect(isKey(each) || isMap(target) || isSet(target), "a string, number or symbol as key", each);
+  return keys;
+}
+
+/** Calls `listener` after each change of `target` and of everything below it. */
+export function observe(target: object, listener: Listener<DeepChange>, options: Options & { deep: true }): Unsubscribe;
+/** Calls `listener` after each change of any property, item or entry of `target`. */
+export function observe<T extends object>(target: T, listener: Listener<AnyChange<T>>, options?: Options): Unsubscribe;
+/** Calls `listener` after each change of these keys and of everything below them. */
+export function observe<T extends object>(
+  target: T,
+  key: KeyOf<T> | readonly KeyOf<T>[],
+  listener: Listener<DeepChange>,
+  options: Options & { deep: true },
+): Unsubscribe;
+/** Calls `listener` after each change of these keys of `target`, however it was made. */
+export function observe<T extends object, const K extends KeyOf<T>>(
+  target: T,
+  key: K | readonly K[],
+  listener: Listener<KeyChange<T, K>>,
+  options?: Options,
+): Unsubscribe;
+export function observe(target: object, second: unknown, third?: unknown, fourth?: Options): Unsubscribe {
+  expectTarget(target);
+  return isKey(second) || isArray(second) || isListener(third)
+    ? subscribe(target, keysOf(target, second), third as Listener, fourth)
+    : subscribe(target, undefined, second as Listener, third as Options | undefined);
+}

@@ -1,0 +1,100 @@
+import { batch, deliver } from "./delivery.ts";
+import { bus, hub, watches, type Channel, type Job, type Watch } from "./hub.ts";
+import type { Change } from "./types.ts";
+import { describe, is, isArray } from "./values.ts";
+
+export const record = (
+  type: Change["type"],
+  target: unknown,
+  key: unknown,
+  value: unknown,
+  oldValue: unknown,
+  site: string | undefined,
+): Change => ({ type, target, key, value, oldValue, site });
+
+/** Whether a change of `key` reaches this watch. In a collection it may also move an index, `length` or `size`. */
+export const hears = (watch: Watch | undefined, key: unknown, isCollection?: boolean): boolean =>
+  !!watch && !!(watch.any || (isCollection && watch.dependents) || (watch.channels.size && watch.channels.has(key)));
+
+export const isHeard = (target: object, key: unknown, isCollection?: boolean): boolean =>
+  hears(watches.get(target), key, isCollection) || hears(bus, key, isCollection) || !!hub.forest?.nodes.has(target);
+
+export const address = (channel: Channel | undefined, change: Change, next: Job | undefined): Job | undefined =>
+  channel ? { listeners: (channel.list ??= [...channel.members]), change, next } : next;
+
+const addressKey = (watch: Watch | undefined, key: unknown, change: Change, next: Job | undefined) =>
+  watch?.channels.size ? address(watch.channels.get(key), change, next) : next;
+
+/** Everyone outside deep trees who hears this record. */
+export function audience(watch: Watch | undefined, key: unknown, change: Change): Job | undefined {
+  const jobs = address(bus.any, change, address(watch?.any, change, undefined));
+  return change.type == "splice" ? jobs : addressKey(bus, key, change, addressKey(watch, key, change, jobs));
+}
+
+/** One job for each listener, in the order of subscription. */
+export function inOrder(jobs: Job | undefined): Job[] {
+  const single: Job[] = [];
+  for (; jobs; jobs = jobs.next) {
+    for (const listener of jobs.listeners) single.push({ ...jobs, listeners: [listener] });
+  }
+  return single.reverse().sort((a, b) => a.listeners[0]!.order - b.listeners[0]!.order);
+}
+
+/** What a splice did to one index, if anything. */
+function indexChange({ target, key, value, oldValue, site }: Change, index: number): Change | undefined {
+  const removed = oldValue as unknown[];
+  const offset = index - (key as number);
+  if (offset < 0) return undefined;
+  const before =
+    offset < removed.length
+      ? describe(removed, offset)
+      : describe(target, index - removed.length + (value as unknown[]).length);
+  const after = describe(target, index);
+  return !before == !after && is(before?.value, after?.value)
+    ? undefined
+    : record(after ? (before ? "update" : "add") : "delete", target, index, after?.value, before?.value, site);
+}
+
+/** Adds the records that only keyed listeners get: a moved index, `length` and `size`. */
+function addDependents(watch: Watch | undefined, change: Change, size: number, oldSize: number, jobs: Job | undefined) {
+  if (!watch?.dependents) return jobs;
+  const { target, site } = change;
+  if (change.type == "splice") {
+    for (const [key, channel] of watch.channels) {
+      const moved = typeof key == "number" && indexChange(change, key);
+      if (!moved) continue;
+      jobs = address(channel, moved, jobs);
+      if (watch != bus) hub.forest?.follow(moved, true, undefined, true);
+    }
+  }
+  const key = isArray(target) ? "length" : "size";
+  return size == oldSize ? jobs : addressKey(watch, key, record("update", target, key, size, oldSize, site), jobs);
+}
+
+/**
+ * Sends a completed change to everyone who hears it.
+ * `key` is what keyed subscriptions are filed under. `holdsValue` says whether a deep walk would reach the value.
+ */
+export function publish(change: Change, key: unknown, holdsValue: boolean, size = 0, oldSize = 0): void {
+  const watch = watches.get(change.target as object);
+  let jobs = audience(watch, key, change);
+  if (size != oldSize || change.type == "splice") {
+    jobs = addDependents(bus, change, size, oldSize, addDependents(watch, change, size, oldSize, jobs));
+  }
+  if (hub.forest) jobs = hub.forest.follow(change, holdsValue, jobs);
+  if (jobs?.next) {
+    const ordered = inOrder(jobs);
+    batch(() => ordered.forEach((job) => deliver(job.listeners, job.change)));
+  } else if (jobs) deliver(jobs.listeners, jobs.change);
+}
+
+export function publishSplice(target: unknown[], start: number, added: unknown[], removed: unknown[], site?: string) {
+  const { length } = target;
+  publish(
+    record("splice", target, start, added, removed, site),
+    start,
+    true,
+    length,
+    length - added.length + removed.length,
+  );
+}

@@ -1,0 +1,65 @@
+import { batch } from "./delivery.ts";
+import { bus, hub, watches } from "./hub.ts";
+import { begin, type Access } from "./properties.ts";
+import { apply, isObject } from "./values.ts";
+
+type Site = string | undefined;
+type Method = (...args: unknown[]) => unknown;
+
+/** Converts an object used as a key, once, so that the write and its record share the result. */
+export function toKey(target: unknown, key: unknown): unknown {
+  // A write to `null` or `undefined` throws before it converts its key.
+  return isObject(key) && target != null ? Reflect.ownKeys({ [key as never]: 0 })[0] : key;
+}
+
+export const mayBeHeard = (target: unknown): target is object =>
+  isObject(target) && !!(watches.get(target)?.members.size || bus.members.size || hub.forest?.nodes.has(target));
+
+/** Runs one write and reports what it did. Shortening an array can throw half way. */
+function observed(target: object, key: unknown, site: Site, access: Access, value: unknown, write: () => unknown) {
+  const finish = begin(target, key, site, access, value);
+  let result: unknown = false;
+  try {
+    return (result = write());
+  } finally {
+    if (result !== false || access == "own" || key === "length") finish?.(value);
+  }
+}
+
+/** Calls a writing function of `Object` or `Reflect`, and reports each key that changed. */
+export function mutateReflectively(
+  name: string,
+  method: Method,
+  namespace: object,
+  args: unknown[],
+  site: Site,
+): unknown {
+  const first = args[0];
+  // `Reflect.set` stores on its receiver.
+  const target = name == "set" && args.length > 3 ? args[3] : first;
+  if (!isObject(first) || !mayBeHeard(target)) return apply(method, namespace, args);
+
+  if (name == "assign" || name == "defineProperties") {
+    // The native function reads the sources in its own order, and hands each write to this stand-in.
+    // A Proxy may only confirm a definition that its own target has, hence the second one.
+    const define = (key: PropertyKey, descriptor: PropertyDescriptor) =>
+      observed(target, key, site, "own", descriptor.value, () => Object.defineProperty(target, key, descriptor));
+    args[0] = new Proxy(Object.create(null) as object, {
+      set(_, key, value) {
+        observed(target, key, site, "set", value, () => {
+          (target as Record<PropertyKey, unknown>)[key] = value;
+        });
+        return true;
+      },
+      defineProperty: (shadow, key, descriptor) =>
+        !!define(key, descriptor) && Reflect.defineProperty(shadow, key, descriptor),
+    });
+    batch(() => apply(method, namespace, args));
+    return target;
+  }
+  args[1] = toKey(first, args[1]);
+  const isSet = name == "set";
+  return observed(target, args[1], site, isSet ? "set" : "own", isSet ? args[2] : undefined, () =>
+    apply(method, namespace, args),
+  );
+}

@@ -1,0 +1,48 @@
+export const { getOwnPropertyDescriptor: describe, getPrototypeOf, is } = Object;
+export const { apply } = Reflect;
+export const { isArray } = Array;
+
+export const isObject = (value: unknown): value is object =>
+  typeof value == "object" ? value !== null : typeof value == "function";
+
+/** An own data property's value. It never runs a getter. */
+export const peek = (target: object, key: PropertyKey): unknown => describe(target, key)?.value;
+
+/** An array index as a number, any other property key as a string or symbol. */
+export function toIndex(key: unknown): PropertyKey {
+  if (typeof key == "number" && key >>> 0 === key && key < 2 ** 32 - 1) return key >>> 0;
+  if (typeof key == "symbol") return key;
+  const name = `${key as string}`;
+  return name < ":" && `${+name >>> 0}` === name && +name < 2 ** 32 - 1 ? +name : name;
+}
+
+/** The key as a record shows it: only arrays have numeric keys. */
+export const recordKey = (target: object, key: PropertyKey): PropertyKey =>
+  typeof key == "number" && !isArray(target) && !ArrayBuffer.isView(target) ? `${key}` : key;
+
+/** Runs `read`, and gives `undefined` if it throws. */
+export function attempt<Input, Output>(read: (input: Input) => Output, input: Input): Output | undefined {
+  try {
+    return read(input);
+  } catch {
+    return undefined;
+  }
+}
+
+// A brand check works across realms, unlike `instanceof`. Testing the tag first spares plain objects the exception.
+const hasBrand = (prototype: { has(key: unknown): boolean }) => {
+  const { has } = prototype;
+  const check = (value: object) => Symbol.toStringTag in value && apply(has, value, [value]) !== undefined;
+  return (value: object) => !!attempt(check, value);
+};
+
+export const isMap = hasBrand(Map.prototype) as (value: object) => value is Map<unknown, unknown>;
+export const isSet = hasBrand(Set.prototype) as (value: object) => value is Set<unknown>;
+
+/** The key that subscriptions to `target` are filed under. */
+export const channelKey = (target: object | undefined, key: unknown): unknown =>
+  isObject(key) || (target && (isMap(target) || isSet(target))) ? key : toIndex(key);
+
+export function expect(isMet: unknown, expected: string, actual: unknown): asserts isMet {
+  if (!isMet) throw new TypeError(`onwrite: expected ${expected}, got ${actual === null ? "null" : typeof actual}`);
+}

@@ -1,0 +1,60 @@
+import { timeOf } from "./collections.ts";
+import { keysOf } from "./observe.ts";
+import { expectTarget, subscribe } from "./subscribe.ts";
+import type { KeyOf, ValueOf } from "./types.ts";
+import { expect, isArray, isMap, isSet } from "./values.ts";
+
+/** The value now, in a box; nothing for a private name, which only its class can read. */
+function current(target: object, key: unknown): [unknown] | undefined {
+  if (isMap(target) && target.has(key)) return [target.get(key)];
+  if (isSet(target) && target.has(key)) return [key];
+  if (isMap(target) || isSet(target))
+    return [key === "size" || Object.hasOwn(target, key as string) ? Reflect.get(target, key as string) : undefined];
+  if (key === "time" && timeOf(target) !== undefined) return [timeOf(target)];
+  if (typeof key == "string" && key[0] == "#" && !(key in target)) return undefined;
+  return [Reflect.get(target, key as PropertyKey)];
+}
+
+function waiter<Value>(predicate: (value: Value) => unknown, signal: AbortSignal | undefined) {
+  let resolve: (value: Value) => void;
+  let reject: (error: unknown) => void;
+  const state = {
+    promise: new Promise<Value>((onValue, onError) => {
+      resolve = onValue;
+      reject = onError;
+    }),
+    stop: undefined as (() => void) | undefined,
+    update({ value }: { value: unknown }) {
+      try {
+        if (!predicate(value as Value)) return;
+        resolve(value as Value);
+      } catch (error) {
+        reject(error);
+      }
+      state.stop!();
+    },
+    // After a value has settled the promise, this has no effect.
+    onEnd: () =>
+      reject(signal?.aborted ? signal.reason : new Error("onwrite: off() ended when() before a value fitted")),
+  };
+  return state;
+}
+
+/** A promise of the first value of `key` that fits, the current one included. Aborting `signal` rejects it. */
+export function when<T extends object, const K extends KeyOf<T>>(
+  target: T,
+  key: K,
+  predicate: (value: ValueOf<T, K>) => unknown,
+  options?: { signal?: AbortSignal | undefined },
+): Promise<ValueOf<T, K>> {
+  expectTarget(target);
+  expect(!isArray(key) || isMap(target) || isSet(target), "one key", key);
+  expect(typeof predicate == "function", "a function as predicate", predicate);
+  const keys = keysOf(target, [key]);
+  const now = current(target, key);
+  const signal = options?.signal;
+  const state = waiter(predicate, signal);
+  state.stop = subscribe(target, keys, state, { signal }, state);
+  if (now && !signal?.aborted) state.update({ value: now[0] });
+  return state.promise;
+}
