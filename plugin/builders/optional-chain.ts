@@ -1,0 +1,65 @@
+import type * as t from "@babel/types";
+import type { Context } from "../context.ts";
+import { isMember, type Member } from "../syntax.ts";
+import type { Operand, Operands } from "./operands.ts";
+
+type Link = t.OptionalMemberExpression | t.OptionalCallExpression;
+
+const isLink = (node: t.Node): node is Link =>
+  node.type === "OptionalMemberExpression" || node.type === "OptionalCallExpression";
+
+/** The link before this one. TypeScript's `!` does not end a chain. */
+function previous(link: Link): t.Expression {
+  let node = link.type === "OptionalMemberExpression" ? link.object : link.callee;
+  while (node.type === "TSNonNullExpression") node = node.expression;
+  return node;
+}
+
+/** Not `== null`, which is true for `document.all`. */
+export function isNullish({ t }: Context, value: Operand): t.Expression {
+  const equals = (other: t.Expression) => t.binaryExpression("===", value(), other);
+  return t.logicalExpression("||", equals(t.nullLiteral()), equals(t.unaryExpression("void", t.numericLiteral(0))));
+}
+
+/**
+ * Splits the optional chain that ends in `member` at its last `?.`, which alone decides whether the end is reached.
+ *
+ *     a?.b?.c.d   →   stops: (_chain = a?.b, _chain === null || _chain === void 0)   member: _chain.c.d
+ */
+export function splitChain(
+  context: Context,
+  operands: Operands,
+  member: Member,
+): { stops?: t.Expression; member: Member } {
+  const { t } = context;
+  const rest: Link[] = [];
+  let last: t.Node = member;
+  for (; isLink(last) && !last.optional; last = previous(last)) rest.unshift(last);
+  if (!isLink(last)) return { member };
+
+  let stops;
+  let base: t.Expression;
+  if (isMember(last)) {
+    const value = operands.hold(previous(last), "chain", false);
+    stops = operands.endWith(isNullish(context, value));
+    base = value();
+    rest.unshift(last);
+  } else {
+    // `f?.()` stays whole, to keep its `this`. It was called if its arguments were evaluated.
+    const skipped = operands.store(t.booleanLiteral(true), "skipped");
+    const first = last.arguments[0] ?? t.spreadElement(t.arrayExpression([]));
+    const mark = (value: t.Expression) =>
+      t.sequenceExpression([t.assignmentExpression("=", skipped(), t.booleanLiteral(false)), value]);
+    last.arguments[0] =
+      first.type === "SpreadElement" ? t.spreadElement(mark(first.argument)) : mark(first as t.Expression);
+    base = operands.store(last, "chain")();
+    stops = operands.endWith(skipped());
+  }
+  for (const link of rest) {
+    const plain = isMember(link)
+      ? t.memberExpression(base, link.property, link.computed)
+      : t.callExpression(base, link.arguments);
+    base = Object.assign(plain, { loc: link.loc });
+  }
+  return { stops, member: base as Member };
+}

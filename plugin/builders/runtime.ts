@@ -1,0 +1,113 @@
+import type { NodePath, PluginPass } from "@babel/core";
+import type * as t from "@babel/types";
+import type { Hooks, Types } from "../context.ts";
+import { INTERNAL, moduleFormat } from "../module-format.ts";
+
+type Export = "listening" | "before" | "emit" | "toKey" | "slot" | "caller";
+
+/** The bit of `listening` that covers a key. It must agree with the runtime's, in every release. */
+export function gateBit(key: string): number {
+  let sum = 0;
+  for (let index = 0; index < key.length; index++) sum += key.charCodeAt(index);
+  return 1 << (sum & 15);
+}
+
+/** What a file needs at its top level: the runtime's exports, and a reader for each key. */
+export class RuntimeReferences {
+  readonly #t: Types;
+  readonly #program: NodePath<t.Program>;
+  readonly #pass: PluginPass;
+  readonly #hooks: Hooks;
+  readonly #imports = new Map<Export, string>();
+  readonly #readers = new Map<string, string>();
+  #format: "import" | "require" | undefined;
+  #namespace: string | undefined;
+
+  constructor(types: Types, program: NodePath<t.Program>, pass: PluginPass, hooks: Hooks) {
+    this.#t = types;
+    this.#program = program;
+    this.#pass = pass;
+    this.#hooks = hooks;
+  }
+
+  get(name: Export): t.Expression {
+    const t = this.#t;
+    this.#format ??= this.#hooks.moduleFormat ?? moduleFormat(this.#program, this.#pass);
+    if (this.#format === "require") {
+      this.#namespace ??= this.#program.scope.generateUid("onwrite");
+      return t.memberExpression(t.identifier(this.#namespace), t.identifier(name));
+    }
+    if (!this.#imports.has(name)) this.#imports.set(name, this.#program.scope.generateUid(name));
+    return t.identifier(this.#imports.get(name)!);
+  }
+
+  call(name: Export, args: t.Expression[]): t.CallExpression {
+    return this.#t.callExpression(this.get(name), args);
+  }
+
+  /** Truthy while somebody may be listening to `key`; without one, to anything. */
+  gate(key?: string): t.Expression {
+    const listening = this.get("listening");
+    return key === undefined
+      ? listening
+      : this.#t.binaryExpression("&", listening, this.#t.numericLiteral(gateBit(key)));
+  }
+
+  /** A function that reads `key`. The runtime's own `target[key]` would see every shape, and be slow for all. */
+  reader(key: string): t.Identifier {
+    if (!this.#readers.has(key)) {
+      const words = key.replace(/[^a-z\d]+/gi, "");
+      this.#readers.set(key, this.#program.scope.generateUid(`read${words.charAt(0).toUpperCase()}${words.slice(1)}`));
+    }
+    return this.#t.identifier(this.#readers.get(key)!);
+  }
+
+  inject(program: NodePath<t.Program>): void {
+    const t = this.#t;
+    // Declarations are hoisted, so they work when an import cycle calls into this file early.
+    const readers = [...this.#readers].map(([key, name]) => {
+      const isName = t.isValidIdentifier(key, false);
+      const read = t.memberExpression(t.identifier("o"), isName ? t.identifier(key) : t.stringLiteral(key), !isName);
+      const reader = t.functionDeclaration(
+        t.identifier(name),
+        [t.identifier("o")],
+        t.blockStatement([t.returnStatement(read)]),
+      );
+      return Object.assign(reader, { _compact: true });
+    });
+    const { body } = program.node;
+    const load = this.#load();
+    moveFileComments(body, load);
+    program.node.body = [load, ...body, ...readers];
+  }
+
+  #load(): t.Statement {
+    const t = this.#t;
+    const source = t.stringLiteral(this.#hooks.runtimeSource ?? INTERNAL);
+    if (this.#namespace) {
+      const require = this.#program.scope.hasOwnBinding("require")
+        ? t.memberExpression(t.identifier("module"), t.identifier("require"))
+        : t.identifier("require");
+      return t.variableDeclaration("var", [
+        t.variableDeclarator(t.identifier(this.#namespace), t.callExpression(require, [source])),
+      ]);
+    }
+    this.#program.node.sourceType = "module";
+    const specifiers = [...this.#imports].map(([name, local]) =>
+      t.importSpecifier(t.identifier(local), t.identifier(name)),
+    );
+    return t.importDeclaration(specifiers, source);
+  }
+}
+
+/** Pragmas such as `@flow`, `@jsx` and `/// <reference>` count only at the top of a file. */
+function moveFileComments(body: t.Statement[], top: t.Statement): void {
+  const first = body.find((statement) => statement.loc);
+  const comments = first?.leadingComments;
+  if (!comments) return;
+  const isPragma = ({ value }: t.Comment) =>
+    /^!|^\/ *<|@(flow|noflow|jsx|ts-nocheck|ts-check|license|preserve|(jest|vitest)-environment)/.test(value);
+  const count = comments.findLastIndex(isPragma) + 1;
+  top.leadingComments = comments.slice(0, count);
+  first.leadingComments = comments.slice(count);
+}

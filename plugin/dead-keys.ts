@@ -1,0 +1,65 @@
+import type { NodePath } from "@babel/core";
+import type * as t from "@babel/types";
+import type { Context } from "./context.ts";
+import { requiredSource } from "./module-format.ts";
+import { isCollectionKey, staticString, unwrap } from "./syntax.ts";
+
+const RUNTIME = "babel-plugin-onwrite/runtime";
+const KEYED_FUNCTIONS = new Set(["observe", "changes", "when"]);
+
+/** Watch mode compiles a file many times. */
+const warned = new Set<string>();
+
+/** The runtime export that a variable stands for; `"*"` for the whole module. */
+function exportBehind(path: NodePath, name: string): string | undefined {
+  const declaration = path.scope.getBinding(name)?.path;
+  if (!declaration) return undefined;
+  const { node, parent } = declaration;
+  if (parent.type === "ImportDeclaration" && parent.source.value === RUNTIME) {
+    return node.type === "ImportSpecifier"
+      ? node.imported.type === "Identifier"
+        ? node.imported.name
+        : node.imported.value
+      : "*";
+  }
+  if (node.type !== "VariableDeclarator" || requiredSource(node.init) !== RUNTIME) return undefined;
+  if (node.id.type !== "ObjectPattern") return "*";
+  for (const property of node.id.properties) {
+    if (property.type !== "ObjectProperty" || property.key.type !== "Identifier") continue;
+    if (property.value.type === "Identifier" && property.value.name === name) return property.key.name;
+  }
+  return undefined;
+}
+
+function calledExport(call: NodePath<t.CallExpression>): string | undefined {
+  const { callee } = call.node;
+  if (callee.type === "Identifier") return exportBehind(call, callee.name);
+  if (
+    callee.type !== "MemberExpression" ||
+    callee.object.type !== "Identifier" ||
+    callee.property.type !== "Identifier"
+  )
+    return undefined;
+  return exportBehind(call, callee.object.name) === "*" ? callee.property.name : undefined;
+}
+
+/** Warns about a literal key, given to `observe`, that the `properties` option leaves out. */
+export function warnAboutDeadKeys(program: NodePath<t.Program>, context: Context): void {
+  if (!context.pass.file.code.includes(RUNTIME)) return;
+  const { matches, dynamic, properties } = context.settings;
+  program.traverse({
+    CallExpression(call) {
+      const argument = call.node.arguments[1] && unwrap(call.node.arguments[1]);
+      if (!argument || !KEYED_FUNCTIONS.has(calledExport(call) ?? "")) return;
+      for (const node of argument.type === "ArrayExpression" ? argument.elements : [argument]) {
+        const key = node ? staticString(node) : undefined;
+        const position = node && context.positionOf(node);
+        if (key === undefined || !position || matches(key)) continue;
+        if (dynamic && (isCollectionKey(key) || key === "size" || key === "time")) continue;
+        const message = `onwrite: ${context.siteAt(position)} observes ${JSON.stringify(key)}, but writes to it are not compiled. Add it to the option "properties", which is ${JSON.stringify(properties)}.`;
+        if (!warned.has(message)) console.warn(message);
+        warned.add(message);
+      }
+    },
+  });
+}

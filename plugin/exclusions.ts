@@ -1,0 +1,58 @@
+// The code that the plugin leaves alone, each with the reason that `onwrite explain` shows.
+import type { NodePath, PluginPass } from "@babel/core";
+import type * as t from "@babel/types";
+import { INTERNAL, requiredSource } from "./module-format.ts";
+
+const IGNORE = /^[\s*]*onwrite-ignore(?![\w-])/;
+const IGNORE_FILE = /^[\s*]*onwrite-ignore-file(?![\w-])/;
+
+/** Test runners move these calls above the imports, ours included. */
+const HOISTED_CALLS = new Set([
+  "jest.mock",
+  "jest.unstable_mockModule",
+  "vi.mock",
+  "vi.hoisted",
+  "vitest.mock",
+  "vitest.hoisted",
+]);
+
+function loadsRuntime(statement: t.Statement): boolean {
+  if (statement.type === "ImportDeclaration") return statement.source.value === INTERNAL;
+  return (
+    statement.type === "VariableDeclaration" &&
+    statement.declarations.some(({ init }) => requiredSource(init) === INTERNAL)
+  );
+}
+
+const hasWorkletDirective = ({ directives }: t.Program | t.BlockStatement) =>
+  directives.some(({ value }) => value.value === "worklet");
+
+export function fileExclusion(program: NodePath<t.Program>, pass: PluginPass): string | undefined {
+  if (pass.file.ast.comments?.some(({ value }) => IGNORE_FILE.test(value)))
+    return "the file has // onwrite-ignore-file";
+  if (program.node.body.some(loadsRuntime)) return "the file is already instrumented";
+  if (hasWorkletDirective(program.node)) return 'the file is a "worklet"';
+  return undefined;
+}
+
+function hoistedCall({ callee }: t.CallExpression): string | undefined {
+  if (callee.type !== "MemberExpression" || callee.property.type !== "Identifier") return undefined;
+  // `jest.mock(…).mock(…)` is hoisted too.
+  let root = callee.object;
+  while (root.type === "CallExpression" && root.callee.type === "MemberExpression") root = root.callee.object;
+  const name = root.type === "Identifier" ? `${root.name}.${callee.property.name}` : "";
+  return HOISTED_CALLS.has(name) ? name : undefined;
+}
+
+export function exclusion(write: NodePath): string | undefined {
+  for (let path: NodePath | null = write; path; path = path.parentPath) {
+    const { node, parent } = path;
+    if (node.leadingComments?.some(({ value }) => IGNORE.test(value))) return "it follows // onwrite-ignore";
+    if (node.type === "BlockStatement" && hasWorkletDirective(node)) return 'it is in a "worklet" function';
+    // Our own names would be looked up on the object.
+    if (parent.type === "WithStatement" && path.key === "body") return "it is in a with statement";
+    const hoisted = parent.type === "CallExpression" && path.listKey === "arguments" && hoistedCall(parent);
+    if (hoisted) return `it is in a ${hoisted} factory`;
+  }
+  return undefined;
+}

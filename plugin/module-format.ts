@@ -1,0 +1,84 @@
+import { existsSync, readFileSync } from "node:fs";
+import path from "node:path";
+import type { NodePath, PluginPass } from "@babel/core";
+import type * as t from "@babel/types";
+
+export const INTERNAL = "babel-plugin-onwrite/internal";
+
+/** The `"x"` of `require("x")`. */
+export function requiredSource(node: t.Node | null | undefined): string | undefined {
+  if (node?.type !== "CallExpression" || node.callee.type !== "Identifier" || node.callee.name !== "require")
+    return undefined;
+  const [source] = node.arguments;
+  return source?.type === "StringLiteral" ? source.value : undefined;
+}
+
+function isModuleSyntax(statement: t.Statement): boolean {
+  switch (statement.type) {
+    case "ImportDeclaration":
+      return statement.importKind !== "type" && statement.importKind !== "typeof";
+    case "ExportNamedDeclaration":
+    case "ExportAllDeclaration":
+      return statement.exportKind !== "type";
+    default:
+      return statement.type === "ExportDefaultDeclaration";
+  }
+}
+
+function needsModule(program: NodePath<t.Program>): boolean {
+  let isNeeded = false;
+  program.traverse({
+    MetaProperty({ node }) {
+      isNeeded ||= node.meta.name === "import";
+    },
+    AwaitExpression(path) {
+      isNeeded ||= !path.getFunctionParent();
+    },
+    ForOfStatement(path) {
+      isNeeded ||= path.node.await && !path.getFunctionParent();
+    },
+  });
+  return isNeeded;
+}
+
+/** The `type` of the package that holds a file, as Node finds it. */
+export function packageType(filename: string): "module" | "commonjs" {
+  for (let folder = path.dirname(filename); ; folder = path.dirname(folder)) {
+    const manifest = path.join(folder, "package.json");
+    if (existsSync(manifest)) {
+      try {
+        const { type } = JSON.parse(readFileSync(manifest, "utf8").replace(/^\uFEFF/, "")) as { type?: unknown };
+        return type === "module" ? type : "commonjs";
+      } catch {
+        // Whatever loads the file reports a broken package.json.
+        return "commonjs";
+      }
+    }
+    if (folder === path.dirname(folder)) return "commonjs";
+  }
+}
+
+/**
+ * Whether a file loads the runtime with `import` or `require`.
+ * Babel calls every file a module by default, but an `import` would turn a CommonJS file into one.
+ */
+export function moduleFormat(program: NodePath<t.Program>, pass: PluginPass): "import" | "require" {
+  const filename = pass.filename ?? "";
+  if (/\.c[jt]s$/.test(filename)) return "require";
+  if (program.node.sourceType === "script" && /\.m[jt]s$/.test(filename)) return "import";
+  const isAmbiguous = pass.file.opts.sourceType === "unambiguous";
+  if (program.node.sourceType === "script" && !isAmbiguous) return "require";
+  if (/\.m[jt]s$/.test(filename) || program.node.body.some(isModuleSyntax) || needsModule(program)) return "import";
+
+  const isOnDisk = existsSync(filename);
+  if (isOnDisk && packageType(filename) === "module") return "import";
+  const usesCommonJs =
+    ["require", "module", "exports", "__dirname", "__filename"].some((name) => program.scope.hasGlobal(name)) ||
+    program.node.body.some(({ type }) => type === "TSExportAssignment" || type === "TSImportEqualsDeclaration");
+  if (usesCommonJs) return "require";
+
+  // Nothing in the file tells. Rollup and its kin know only `import`; webpack, like Node, goes by the package.
+  const caller = pass.file.opts.caller;
+  if (caller?.supportsStaticESM && caller.name !== "babel-loader") return "import";
+  return isOnDisk || caller?.supportsStaticESM === false || program.node.sourceType === "script" ? "require" : "import";
+}

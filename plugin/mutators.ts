@@ -1,0 +1,13 @@
+const DATE_PARTS = ["FullYear", "Month", "Date", "Hours", "Minutes", "Seconds", "Milliseconds"];
+
+/** Methods that change an Array, a Map, a Set or a Date. Whether a call really is one shows only at run time. */
+export const MUTATING_METHODS = new Set([
+  ...["push", "pop", "shift", "unshift", "splice", "sort", "reverse", "fill", "copyWithin"],
+  ...["set", "add", "delete", "clear"],
+  ...["setTime", "setYear", ...DATE_PARTS.flatMap((part) => [`set${part}`, `setUTC${part}`])],
+]);
+
+export const MUTATING_FUNCTIONS = new Map([
+  ["Object", ["assign", "defineProperty", "defineProperties"]],
+  ["Reflect", ["set", "deleteProperty", "defineProperty"]],
+]);

@@ -1,0 +1,84 @@
+// Questions about syntax that several visitors ask.
+import type { NodePath } from "@babel/core";
+import type * as t from "@babel/types";
+
+export type Member = t.MemberExpression | t.OptionalMemberExpression;
+
+const WRAPPERS = new Set([
+  "ParenthesizedExpression",
+  "TSAsExpression",
+  "TSSatisfiesExpression",
+  "TSNonNullExpression",
+  "TSTypeAssertion",
+  "TSInstantiationExpression",
+  "TypeCastExpression",
+  "AsExpression",
+  "AsConstExpression",
+]);
+
+const isWrapper = (node: t.Node): node is t.Node & { expression: t.Expression } => WRAPPERS.has(node.type);
+
+/** The expression inside parentheses and TypeScript or Flow casts. */
+export function unwrap(node: t.Node): t.Node {
+  while (isWrapper(node)) node = node.expression;
+  return node;
+}
+
+/** The outermost of the parentheses and casts around an expression. */
+export function withWrappers(path: NodePath): NodePath {
+  while (isWrapper(path.parent)) path = path.parentPath!;
+  return path;
+}
+
+export const isMember = (node: t.Node): node is Member =>
+  node.type === "MemberExpression" || node.type === "OptionalMemberExpression";
+
+export const isNamed = (node: t.Node, name: string): boolean => node.type === "Identifier" && node.name === name;
+
+export function staticString(wrapped: t.Node): string | undefined {
+  const node = unwrap(wrapped);
+  if (node.type === "StringLiteral") return node.value;
+  if (node.type === "TemplateLiteral" && !node.expressions.length) return node.quasis[0]?.value.cooked ?? undefined;
+  return undefined;
+}
+
+/** The key, if it is known at compile time. A private name comes with its `#`. */
+export function staticKey({ property, computed }: Member): string | undefined {
+  if (property.type === "PrivateName") return `#${property.id.name}`;
+  if (!computed) return (property as t.Identifier).name;
+  const key = unwrap(property);
+  if (key.type === "NumericLiteral") return String(key.value);
+  // `o["#x"]` is no private name, and must not be taken for one.
+  const name = staticString(key);
+  return name?.startsWith("#") ? undefined : name;
+}
+
+/** Keys that change an array's other keys too. */
+export const isCollectionKey = (key: string): boolean => /^(length|\d+)$/.test(key);
+
+export function isPrimitiveLiteral(node: t.Node): boolean {
+  if (node.type === "UnaryExpression")
+    return /^(-|!|void)$/.test(node.operator) && node.argument.type === "NumericLiteral";
+  return (
+    /^(String|Numeric|Boolean|Null|BigInt)Literal$/.test(node.type) ||
+    (node.type === "TemplateLiteral" && !node.expressions.length)
+  );
+}
+
+/** Whether the result is certain to be no object, so that using it as a key runs no code. */
+export const yieldsPrimitive = (node: t.Node): boolean =>
+  isPrimitiveLiteral(node) || /^((Binary|Unary|Update)Expression|TemplateLiteral)$/.test(node.type);
+
+/** Whether nothing looks at an expression's result. */
+export function isResultUnused(path: NodePath): boolean {
+  const { parent, key } = path;
+  if (parent.type === "ForStatement") return key === "init" || key === "update";
+  if (parent.type === "SequenceExpression")
+    return key !== parent.expressions.length - 1 || isResultUnused(path.parentPath!);
+  if (parent.type !== "ExpressionStatement") return false;
+  // Outside functions, a statement can give a script or a `do` expression its value.
+  const owner = path.findParent(
+    (ancestor) => ancestor.isFunction() || ancestor.isDoExpression() || ancestor.isProgram(),
+  )!;
+  return owner.isFunction() || (owner.isProgram() && owner.node.sourceType === "module");
+}

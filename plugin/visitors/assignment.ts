@@ -1,0 +1,62 @@
+import type { NodePath } from "@babel/core";
+import type * as t from "@babel/types";
+import { Operands } from "../builders/operands.ts";
+import { gatedWrite, holdTarget, judgeKey, reference } from "../builders/write.ts";
+import { DEFINES_EXPORTS, definesExports, isExportsObject } from "../commonjs.ts";
+import type { Context } from "../context.ts";
+import { unwrap } from "../syntax.ts";
+
+/**
+ *     o.x = f()     →   _value = f(), WRITE(o.x = _value)
+ *     o.x += f()    →   _value = o.x + f(), WRITE(o.x = _value)
+ *     o.x ??= f()   →   o.x ?? (_value = f(), WRITE(o.x = _value))
+ *
+ * The object and the key are evaluated first, and held if `f()` could change them.
+ */
+export function visitAssignment(path: NodePath<t.AssignmentExpression>, context: Context): void {
+  const { t } = context;
+  const { left, operator, right } = path.node;
+  const member = unwrap(left);
+  if (member.type !== "MemberExpression") return;
+  const { key, reason } = judgeKey(context, member);
+  const site = context.accept(path, {
+    visitor: "AssignmentExpression",
+    kind: "assignment",
+    key,
+    reason: reason ?? (operator === "=" && definesExports(member, right) ? DEFINES_EXPORTS : undefined),
+  });
+  if (!site) return;
+
+  const operands = new Operands(context, path);
+  if (key !== null && operator === "=" && isExportsObject(member.object) && member.property.type !== "PrivateName") {
+    // Dead code, as esbuild writes it, so that `import { x }` from this CommonJS file still finds the name.
+    operands.add(
+      t.logicalExpression(
+        "&&",
+        t.numericLiteral(0),
+        t.assignmentExpression("=", t.cloneNode(member, true, true), t.numericLiteral(0)),
+      ),
+    );
+  }
+  const target = holdTarget(context, operands, member, operator !== "=" || !operands.isInert(right));
+  const write = (value: t.Expression) => {
+    const held = operands.hold(value, "value", !!target.key?.mayBeObject);
+    return operands.endWith(gatedWrite(context, path, target, site, held));
+  };
+
+  const combinator = operator.slice(0, -1);
+  let result;
+  if (!combinator) result = write(right);
+  else if (combinator === "||" || combinator === "&&" || combinator === "??") {
+    const current = operands.endWith(reference(context, target));
+    result = t.logicalExpression(combinator, current, write(right));
+  } else {
+    const combined = t.binaryExpression(
+      combinator as t.BinaryExpression["operator"],
+      reference(context, target),
+      right,
+    );
+    result = write(Object.assign(combined, { loc: path.node.loc }));
+  }
+  context.replace(path, operands.frame.close(result));
+}

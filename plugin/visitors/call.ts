@@ -1,0 +1,108 @@
+import type { NodePath } from "@babel/core";
+import type * as t from "@babel/types";
+import { Operands } from "../builders/operands.ts";
+import { isNullish, splitChain } from "../builders/optional-chain.ts";
+import { receiverOf, reference } from "../builders/write.ts";
+import { DEFINES_EXPORTS, isExportsObject } from "../commonjs.ts";
+import type { Context } from "../context.ts";
+import { MUTATING_FUNCTIONS, MUTATING_METHODS } from "../mutators.ts";
+import { describeCallee, rememberCall } from "../callee-text.ts";
+import { isMember, isNamed, staticKey, unwrap, withWrappers, type Member } from "../syntax.ts";
+
+type Call = t.CallExpression | t.OptionalCallExpression;
+
+/** The `Object` of `Object.assign` and of `globalThis.Object.assign`, if `method` is one of its writing functions. */
+function namespaceOf(callee: Member, method: string): string | undefined {
+  const object = unwrap(callee.object);
+  const name =
+    object.type === "Identifier"
+      ? object.name
+      : isMember(object) && isNamed(object.object, "globalThis")
+        ? staticKey(object)
+        : undefined;
+  return name && MUTATING_FUNCTIONS.get(name)?.includes(method) ? name : undefined;
+}
+
+function reasonToSkip(
+  path: NodePath<Call>,
+  context: Context,
+  namespace: string | undefined,
+  method: string,
+): string | undefined {
+  if (!context.settings.dynamic) return 'calls are dynamic writes, and "dynamic" is off';
+  if (namespace && !MUTATING_METHODS.has(method) && path.scope.getBinding(namespace))
+    return `${namespace} is not the global one here`;
+  const [first] = path.node.arguments;
+  return namespace === "Object" && method === "defineProperty" && first && isExportsObject(first)
+    ? DEFINES_EXPORTS
+    : undefined;
+}
+
+/** Whether the optional chain goes on after this call, with a link that a short circuit must skip. */
+function chainContinues(path: NodePath<Call>): boolean {
+  const { parent, key } = withWrappers(path);
+  const isLink = parent.type === "OptionalMemberExpression" || parent.type === "OptionalCallExpression";
+  return isLink && (key === "object" || key === "callee") && !parent.optional;
+}
+
+/**
+ *     a.push(f())   →   _method = a.push, _args = [f()], _caller(_method, a, "a.push")(_method, a, _args, "a.js:1:1")
+ *
+ * `_caller` gives `Reflect.apply`, unless the method is a built-in and somebody listens to the receiver.
+ * It is asked after the arguments, since they may subscribe or `await`.
+ */
+export function visitCall(path: NodePath<Call>, context: Context): void {
+  const { t, runtime } = context;
+  const call = path.node;
+  const callee = unwrap(call.callee);
+  if (!isMember(callee)) return;
+  const name = staticKey(callee) ?? "";
+  const namespace = namespaceOf(callee, name);
+  if (!namespace && !MUTATING_METHODS.has(name)) return;
+  // In a chain over several lines, the method's line says more than the first.
+  const anchor =
+    call.loc && callee.property.loc && callee.property.loc.start.line !== call.loc.start.line ? callee.property : call;
+  const site = context.accept(path, {
+    visitor: call.type,
+    kind: "call",
+    key: name,
+    anchor,
+    reason: reasonToSkip(path, context, namespace, name),
+  });
+  if (!site) return;
+
+  const nothing = () => t.unaryExpression("void", t.numericLiteral(0));
+  const description = describeCallee(callee);
+  const text = t.stringLiteral(description);
+  const operands = new Operands(context, path);
+  const split = splitChain(context, operands, callee);
+  const receiver = operands.hold(receiverOf(context, split.member), "target", true);
+  const lookup = reference(context, { member: split.member, object: receiver });
+  // In `(a?.push)(x)` the parentheses end the chain, so a short circuit only makes the method undefined.
+  const endsEarly = split.stops && call.type === "CallExpression";
+  const stops = endsEarly ? undefined : split.stops;
+  const method = operands.store(
+    endsEarly ? t.conditionalExpression(split.stops!, nothing(), operands.endWith(lookup)) : lookup,
+    "method",
+  );
+  const isMissing =
+    call.type === "OptionalCallExpression" && call.optional ? operands.endWith(isNullish(context, method)) : undefined;
+
+  const list = t.arrayExpression(call.arguments as t.Expression[]);
+  const args = call.arguments.every((argument) => operands.isInert(argument)) ? list : operands.store(list, "args")();
+  const caller = Object.assign(runtime.call("caller", [method(), receiver(), text]), { loc: callee.property.loc });
+  const invocation = Object.assign(t.callExpression(caller, [method(), receiver(), args, site]), {
+    loc: callee.property.loc,
+  });
+  let result = operands.endWith(invocation);
+
+  const guards = [isMissing, stops].filter((guard) => guard !== undefined);
+  // `(stops ? void 0 : { value: call })?.value.rest` lets the engine skip the rest of the chain.
+  const isBoxed = guards.length > 0 && chainContinues(path);
+  if (isBoxed) result = t.objectExpression([t.objectProperty(t.identifier("value"), result)]);
+  for (const guard of guards) result = t.conditionalExpression(guard, nothing(), result);
+  result = operands.frame.close(result);
+  if (isBoxed) result = t.optionalMemberExpression(result, t.identifier("value"), false, true);
+  rememberCall(result, description);
+  context.replace(path, result);
+}

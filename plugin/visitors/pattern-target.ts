@@ -1,0 +1,57 @@
+import type { NodePath } from "@babel/core";
+import type * as t from "@babel/types";
+import { gatedWrite, judgeKey, receiverOf } from "../builders/write.ts";
+import type { Context } from "../context.ts";
+import { unwrap, withWrappers, yieldsPrimitive } from "../syntax.ts";
+
+/** The pattern or loop that assigns to this expression, if one does. */
+function assignerOf({ parent, parentPath, key }: NodePath): string | undefined {
+  switch (parent.type) {
+    case "ArrayPattern":
+    case "RestElement":
+      return parent.type;
+    case "AssignmentPattern":
+    case "ForInStatement":
+    case "ForOfStatement":
+      return key === "left" ? parent.type : undefined;
+    case "ObjectProperty":
+      return key === "value" && parentPath!.parent.type === "ObjectPattern" ? "ObjectPattern" : undefined;
+    default:
+      return undefined;
+  }
+}
+
+/**
+ *     [o.x] = list       →   [_slot(o, null, (_target, _value) => WRITE(_target.x = _value)).value] = list
+ *     for (o.x of list)  →   for (_slot(…).value of list)
+ *
+ * The pattern or loop stays native, so its order, defaults and iterator closing need no imitation.
+ */
+export function visitPatternTarget(path: NodePath<t.MemberExpression>, context: Context): void {
+  const visitor = assignerOf(withWrappers(path));
+  if (!visitor) return;
+  const { t, temporaries, runtime } = context;
+  const member = path.node;
+  const judgement = judgeKey(context, member);
+  const site = context.accept(path, { visitor, kind: "pattern", ...judgement });
+  if (!site) return;
+
+  const parameter = (role: string) => () => t.identifier(temporaries.name(role));
+  const [object, value, key] = [parameter("target"), parameter("value"), parameter("key")];
+  const isComputed = judgement.key === null;
+  const target = {
+    member,
+    object,
+    key: isComputed ? { get: key, mayBeObject: !yieldsPrimitive(unwrap(member.property)) } : undefined,
+  };
+  const store = t.arrowFunctionExpression(
+    isComputed ? [object(), value(), key()] : [object(), value()],
+    gatedWrite(context, path, target, site, value),
+  );
+  const slot = runtime.call("slot", [
+    receiverOf(context, member),
+    isComputed ? (member.property as t.Expression) : t.nullLiteral(),
+    store,
+  ]);
+  context.replace(path, t.memberExpression(slot, t.identifier("value")));
+}
