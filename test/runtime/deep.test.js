@@ -1,0 +1,159 @@
+import { observe } from "babel-plugin-onwrite/runtime";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { heard, paths, SEED } from "../support/runtime.js";
+
+test("paths are right after a splice, a sort and a move", () => {
+  const [a, b, c] = [{ n: 3 }, { n: 2 }, { n: 1 }];
+  const root = { list: [a, b, c], byName: new Map() };
+  const log = paths(root);
+  root.list.splice(0, 1);
+  b.x = 1;
+  root.list.sort((left, right) => left.n - right.n);
+  b.x = 2;
+  root.byName.set("b", root.list.pop());
+  b.x = 3;
+  a.x = "detached";
+  expect(log.filter((path) => path.at(-1) === "x")).toEqual([
+    ["list", 0, "x"],
+    ["list", 1, "x"],
+    ["byName", "b", "x"],
+  ]);
+});
+
+test("a key limits what is followed", () => {
+  const shared = {};
+  const root = { other: shared, user: { shared } };
+  const log = paths(root, "user");
+  shared.x = 1;
+  root.other = {};
+  root.other.x = 1;
+  root.user = {};
+  shared.x = 2;
+  root.user.x = 3;
+  expect(log).toEqual([["user", "shared", "x"], ["user"], ["user", "x"]]);
+});
+
+test("an index follows whichever item is there", () => {
+  const [a, b] = [{}, {}];
+  const list = [a, b];
+  const log = paths(list, 0);
+  list.shift();
+  a.x = b.y = 1;
+  expect(log).toEqual([[0], [0, "y"]]);
+});
+
+test("getters, private fields and set members are not followed", () => {
+  const hidden = {};
+  class Holder {
+    #held;
+    hold() {
+      return (this.#held = hidden) && this.#held;
+    }
+  }
+  const root = {
+    holder: new Holder(),
+    members: new Set(),
+    get computed() {
+      throw new Error("a walk ran a getter");
+    },
+  };
+  const log = paths(root);
+  root.holder.hold();
+  root.members.add(hidden);
+  hidden.x = 1;
+  expect(log).toEqual([
+    ["holder", "#held"],
+    ["members", hidden],
+  ]);
+});
+
+test("an object that was observed before it joined the tree is heard by both", () => {
+  const child = { x: 0 };
+  const root = {};
+  const [direct, deep] = [heard(child), paths(root)];
+  const bump = () => child.x++;
+  bump();
+  bump();
+  root.child = child;
+  bump();
+  expect([direct.length, deep]).toEqual([3, [["child"], ["child", "x"]]]);
+});
+
+test("a chain 100,000 deep can be attached, written and detached", () => {
+  const leaf = {};
+  let chain = leaf;
+  for (let depth = 0; depth < 100_000; depth++) chain = { next: chain };
+  const root = { chain };
+  const log = heard(root, { deep: true, pick: ({ path }) => path.length });
+  leaf.x = 1;
+  root.chain = null;
+  leaf.x = 2;
+  expect(log).toEqual([100_002, 1]);
+});
+
+test("a queue of 100,000 items keeps its paths while it drains", () => {
+  const queue = Array.from({ length: 100_000 }, () => ({}));
+  let atFront = 0;
+  heard(queue, { deep: true, pick: ({ path }) => (atFront += path.length === 2 && path[0] === 0) });
+  while (queue.length) {
+    queue[0].done = true;
+    queue.shift();
+  }
+  expect(atFront).toBe(100_000);
+});
+
+const childrenOf = (object) =>
+  [...(object instanceof Map ? object.values() : Object.values(object))].filter((value) => typeof value === "object");
+
+function reachable(root) {
+  const found = new Set([root]);
+  for (const object of found) childrenOf(object).forEach((child) => found.add(child));
+  return found;
+}
+
+function edit(holder, [action, place], value, other) {
+  if (holder instanceof Map)
+    return action < 4 ? holder.set(place, value) : action < 7 ? holder.delete(place) : holder.clear();
+  if (!Array.isArray(holder)) return action < 6 ? (holder[`k${place}`] = value) : delete holder[`k${place}`];
+  const actions = [
+    () => holder.push(value, other),
+    () => holder.unshift(value),
+    () => (holder[place] = value),
+    () => holder.splice(place, 1, value, other),
+    () => holder.shift(),
+    () => holder.reverse(),
+    () => holder.copyWithin(0, place),
+    () => (holder.length = place),
+  ];
+  return actions[action]();
+}
+
+test("in any graph, exactly the reachable objects are heard, once, by a path that leads to them", () => {
+  const step = fc.tuple(fc.nat(8), fc.tuple(fc.nat(7), fc.nat(3)), fc.nat(9), fc.nat(9));
+  fc.assert(
+    fc.property(fc.array(step, { minLength: 20, maxLength: 60 }), (steps) => {
+      const pool = Array.from({ length: 9 }, (_, index) => [{}, [], new Map()][index % 3]);
+      const trees = [pool[0], pool[1], pool[1], pool[2]].map((root) => {
+        const log = [];
+        return { root, log, stop: observe(root, (change) => log.push(change), { deep: true }) };
+      });
+      steps.forEach(([holder, action, value, other], turn) => {
+        if (turn === 15) trees.pop().stop();
+        edit(pool[holder], action, pool[value] ?? 0, pool[other] ?? 1);
+        for (const { log } of trees) log.length = 0;
+        for (const object of pool) object.probe = turn;
+        for (const { root, log } of trees) {
+          const inTree = reachable(root);
+          expect(log.map(({ target }) => pool.indexOf(target))).toEqual(
+            [...pool.keys()].filter((index) => inTree.has(pool[index])),
+          );
+          const follow = (object, key) => (object instanceof Map ? object.get(key) : object[key]);
+          expect(log.every(({ path, target }) => path.slice(0, -1).reduce(follow, root) === target)).toBe(true);
+        }
+      });
+      for (const { stop } of trees) stop();
+    }),
+    { ...SEED, numRuns: 400 },
+  );
+});

@@ -1,0 +1,201 @@
+import { batch, listenerCount, observe, patches } from "babel-plugin-onwrite/runtime";
+import fc from "fast-check";
+import jsonPatch from "fast-json-patch";
+import { expect, test } from "vitest";
+import { setTimeout as delay } from "node:timers/promises";
+import { SEED, untilTestEnds } from "../support/runtime.js";
+
+const asJson = (value) => JSON.parse(JSON.stringify(value));
+
+function operationsOf(target, options) {
+  const calls = [];
+  untilTestEnds(patches(target, (operations) => calls.push(operations), options));
+  return calls;
+}
+
+test("come once per microtask, with the values as they were at the write", async () => {
+  const state = { "a/b~": [1] };
+  const calls = operationsOf(state);
+  batch(() => {
+    state.user = { name: "ada" };
+    state.user.name = "grace";
+  });
+  state["a/b~"].pop();
+  await null;
+  expect(calls).toEqual([
+    [
+      { op: "add", path: "/user", value: { name: "ada" } },
+      { op: "replace", path: "/user/name", value: "grace" },
+      { op: "remove", path: "/a~1b~0/0" },
+    ],
+  ]);
+});
+
+test("leave out what JSON does not show", async () => {
+  const state = Object.defineProperty({ map: new Map([["k", {}]]), list: [] }, "hidden", {
+    value: {},
+    configurable: true,
+  });
+  state.hidden.parent = state;
+  const calls = operationsOf(state);
+  state.map.get("k").x = state.hidden.x = state.list.named = state[Symbol()] = 1;
+  state.method = () => {};
+  delete state.hidden;
+  await null;
+  expect(calls).toEqual([]);
+});
+
+test("treat __proto__ as a key like any other", async () => {
+  const state = {};
+  const calls = operationsOf(state);
+  Object.defineProperty(state, "__proto__", { value: {}, enumerable: true });
+  state.__proto__.x = 1;
+  await null;
+  expect(calls.flat().map(({ path }) => path)).toEqual(["/__proto__", "/__proto__/x"]);
+  expect({}.x).toBeUndefined();
+});
+
+test.each([
+  ["a cycle", (state) => state, /circular/],
+  ["a BigInt", () => 1n, /BigInt/],
+])("%s is a clear error, after the operations before it", async (_, bad, cause) => {
+  const errors = [];
+  const state = {};
+  const calls = operationsOf(state, { onError: (error) => errors.push(error.message) });
+  state.good = 1;
+  state.bad = bad(state);
+  state.later = 2;
+  await delay(0);
+  expect(calls).toEqual([[{ op: "add", path: "/good", value: 1 }]]);
+  expect(errors).toEqual([
+    expect.stringMatching(/JSON can hold, but the write at test\/runtime\/patches\.test\.js:\d+:3 /),
+  ]);
+  expect(errors[0]).toMatch(cause);
+  expect(() => patches(state, () => {})).toThrow(cause);
+  expect(listenerCount(state)).toBe(0);
+});
+
+class Money {
+  cents = 0;
+  details = {};
+  toJSON() {
+    return `${this.cents} ${JSON.stringify(this.details)}`;
+  }
+}
+
+const SPECIALS = [undefined, NaN, () => {}, Symbol("s")].map((value) => () => value);
+const values = fc.oneof(
+  {
+    weight: 4,
+    arbitrary: fc
+      .jsonValue({ maxDepth: 2 })
+      .map((value) => () => JSON.parse(JSON.stringify(value).replaceAll("__proto__", "p"))),
+  },
+  fc.constantFrom(
+    ...SPECIALS,
+    () => new Date(0),
+    () => new Money(),
+    () => new Map([["a", {}]]),
+    () => [[], {}, [{}]],
+  ),
+);
+
+function containersOf(root) {
+  const found = new Set([root]);
+  for (const object of found) {
+    for (const child of object instanceof Map ? object.values() : Object.values(object)) {
+      if (typeof child === "object" && child) found.add(child);
+    }
+  }
+  return [...found];
+}
+
+function applyEdit(root, { where, action, place, make, share }) {
+  const all = containersOf(root);
+  const holder = all[where % all.length];
+  const shared = share === null ? undefined : all[share % all.length];
+  const value = shared && !containersOf(shared).includes(holder) ? shared : make();
+  const key = ["a", "b/c", "~", "", "0"][place];
+  const onArray = [
+    () => holder.push(value, 1),
+    () => holder.pop(),
+    () => holder.shift(),
+    () => holder.unshift(value),
+    () => holder.splice(place, 2, value),
+    () => holder.sort((a, b) => (typeof a).localeCompare(typeof b)),
+    () => holder.reverse(),
+    () => holder.fill(value, place),
+    () => holder.copyWithin(0, place),
+    () => (holder.length = place),
+    () => (holder[place] = value),
+    () => delete holder[place],
+    // Between the two writes, a listener could make the absent item point back at the array.
+    () => batch(() => ([holder[0], holder[place]] = [holder[place], holder[0]])),
+  ];
+  const onObject = [
+    () => (holder[key] = value),
+    () => (holder.a = value),
+    () => delete holder[key],
+    () => Object.assign(holder, { [key]: value, a: place }),
+    () => Reflect.set(holder, key, value),
+    () => Reflect.deleteProperty(holder, key),
+  ];
+  if (holder instanceof Date) holder.setUTCFullYear(2000 + place);
+  else if (holder instanceof Money) holder.cents += place;
+  else if (holder instanceof Map) holder.set(key, value);
+  else if (Array.isArray(holder)) onArray[action % onArray.length]();
+  else onObject[action % onObject.length]();
+}
+
+test("a copy fed only by patches always equals the original", async () => {
+  const edit = fc.record({
+    where: fc.nat(),
+    action: fc.nat(),
+    place: fc.nat(4),
+    make: values,
+    share: fc.option(fc.nat(), { freq: 2 }),
+  });
+  const tick = fc.record({
+    edits: fc.array(edit, { maxLength: 6 }),
+    isBatched: fc.boolean(),
+    fromListener: fc.array(edit, { maxLength: 3 }),
+  });
+  let applied = 0;
+  await fc.assert(
+    fc.asyncProperty(
+      values,
+      fc.boolean(),
+      fc.array(tick, { minLength: 3, maxLength: 10 }),
+      async (make, isArray, ticks) => {
+        const root = isArray ? [make(), {}] : { start: make(), list: [{}] };
+        let copy = asJson(root);
+        let waiting = [];
+        const errors = [];
+        const options = { onError: (error) => errors.push(error) };
+        const stops = [
+          observe(root, () => waiting.length && applyEdit(root, waiting.pop()), { ...options, deep: true }),
+          patches(
+            root,
+            (operations) => {
+              applied += operations.length;
+              copy = jsonPatch.applyPatch(copy, asJson(operations), true).newDocument;
+            },
+            options,
+          ),
+        ];
+        for (const { edits, isBatched, fromListener } of ticks) {
+          waiting = [...fromListener];
+          const work = () => edits.forEach((each) => applyEdit(root, each));
+          if (isBatched) batch(work);
+          else work();
+          await null;
+          expect(errors).toEqual([]);
+          expect(copy).toEqual(asJson(root));
+        }
+        stops.forEach((stop) => stop());
+      },
+    ),
+    { ...SEED, numRuns: 600 },
+  );
+  expect(applied).toBeGreaterThan(5000);
+});
