@@ -30,15 +30,18 @@ export interface Decision extends Position {
   reason: string | undefined;
 }
 
+export interface RuntimeChoice {
+  format: "import" | "require";
+  source: string;
+}
+
 /** How this package's own integrations steer the plugin. Not public. */
 export interface Hooks {
   onDecision?: (decision: Decision) => void;
   /** The position in the user's file, for code that another compiler made from it. Nothing marks generated code. */
   locate?: (position: Position) => Position | undefined;
-  /** How to load the runtime, where the host knows. */
-  moduleFormat?: "import" | "require" | undefined;
-  /** Where to load the runtime from, in place of its package name. */
-  runtimeSource?: string | undefined;
+  /** How and from where the file loads the runtime. It is asked once for every file. */
+  chooseRuntime?: (program: NodePath<t.Program>, pass: PluginPass) => RuntimeChoice;
   /** Names the file in sites, in place of its path from Babel's working directory. */
   siteFile?: string | undefined;
 }
@@ -112,9 +115,11 @@ export class Context {
 
   /** Swaps the node in place. `path.replaceWith` would queue the result for another visit. */
   replace(write: NodePath, replacement: t.Expression): void {
+    // Coverage tools count what has a position: the write should count as before, and our branches not at all.
+    const isBranch = replacement.type === "ConditionalExpression" || replacement.type === "LogicalExpression";
+    if (isBranch && write.parent.type !== "ExpressionStatement") replacement = this.t.sequenceExpression([replacement]);
+    if (!isBranch || replacement.type === "SequenceExpression") replacement.loc = write.node.loc ?? null;
     this.t.inheritsComments(replacement, write.node);
-    // Coverage tools count an arrow's body or a default value only if it has a position.
-    replacement.loc = write.node.loc ?? null;
     (write.container as unknown as Record<string | number, t.Node>)[write.key!] = replacement;
   }
 }

@@ -27,9 +27,11 @@ function loadsRuntime(statement: t.Statement): boolean {
 const hasWorkletDirective = ({ directives }: t.Program | t.BlockStatement) =>
   directives.some(({ value }) => value.value === "worklet");
 
+export const hasIgnoreFileComment = (pass: PluginPass): boolean =>
+  !!pass.file.ast.comments?.some(({ value }) => IGNORE_FILE.test(value));
+
 export function fileExclusion(program: NodePath<t.Program>, pass: PluginPass): string | undefined {
-  if (pass.file.ast.comments?.some(({ value }) => IGNORE_FILE.test(value)))
-    return "the file has // onwrite-ignore-file";
+  if (hasIgnoreFileComment(pass)) return "the file has // onwrite-ignore-file";
   if (program.node.body.some(loadsRuntime)) return "the file is already instrumented";
   if (hasWorkletDirective(program.node)) return 'the file is a "worklet"';
   return undefined;

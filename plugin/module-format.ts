@@ -43,7 +43,7 @@ function needsModule(program: NodePath<t.Program>): boolean {
 
 /** The `type` of the package that holds a file, as Node finds it. */
 export function packageType(filename: string): "module" | "commonjs" {
-  for (let folder = path.dirname(filename); ; folder = path.dirname(folder)) {
+  for (let folder = path.dirname(filename); path.basename(folder) !== "node_modules"; folder = path.dirname(folder)) {
     const manifest = path.join(folder, "package.json");
     if (existsSync(manifest)) {
       try {
@@ -54,8 +54,9 @@ export function packageType(filename: string): "module" | "commonjs" {
         return "commonjs";
       }
     }
-    if (folder === path.dirname(folder)) return "commonjs";
+    if (folder === path.dirname(folder)) break;
   }
+  return "commonjs";
 }
 
 /**

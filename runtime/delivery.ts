@@ -63,6 +63,7 @@ function drain(): void {
 
 function enqueue(listeners: Subscription[], change: Change): void {
   const job = { listeners, change, next: undefined };
+  hub.onQueue?.(change);
   if (hub.last) hub.last.next = job;
   else hub.first = job;
   hub.last = job;

@@ -75,6 +75,8 @@ const createHub = () => ({
   /** The last value reported for each accessor, to notice a setter that reports its own key. */
   setters: new WeakMap<object, Map<unknown, { value: unknown } | undefined>>(),
   isReadingGetter: false,
+  /** Lets `onwrite run` see a change at the time of the write, even if its delivery has to wait. */
+  onQueue: undefined as ((change: Change) => void) | undefined,
   gateCounts: new Map<number, number>(),
   gate: 0,
   /** One per loaded copy of `/internal`. */

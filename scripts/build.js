@@ -1,5 +1,6 @@
 import { execFileSync } from "node:child_process";
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 
 const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
@@ -10,8 +11,14 @@ for (const project of ["tsconfig.json", "tsconfig.commonjs.json"]) {
 }
 writeFileSync("dist/commonjs/package.json", '{ "type": "commonjs", "sideEffects": false }\n');
 
-// A build that compiles its dependencies, or follows a symlink here, must not make the runtime observe itself.
-for (const file of readdirSync("dist", { recursive: true }).filter((name) => name.endsWith(".js"))) {
-  writeFileSync(`dist/${file}`, `${readFileSync(`dist/${file}`, "utf8")}// onwrite-ignore-file\n`);
+const buildId = createHash("sha256").update(readFileSync("package.json"));
+for (const name of readdirSync("dist", { recursive: true }).sort()) {
+  if (!name.endsWith(".js")) continue;
+  const code = readFileSync(`dist/${name}`, "utf8");
+  buildId.update(code);
+  // A build that compiles its dependencies, or follows a symlink here, must not make the runtime observe itself.
+  writeFileSync(`dist/${name}`, `${code}// onwrite-ignore-file\n`);
 }
-if (existsSync("dist/cli/main.js")) chmodSync("dist/cli/main.js", 0o755);
+// The loader's cache needs more than the version number, which installs from git share.
+writeFileSync("dist/build-id.txt", buildId.digest("hex"));
+chmodSync("dist/cli/main.js", 0o755);

@@ -1,6 +1,6 @@
 import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
-import type { Hooks, Types } from "../context.ts";
+import type { Hooks, RuntimeChoice, Types } from "../context.ts";
 import { INTERNAL, moduleFormat } from "../module-format.ts";
 
 type Export = "listening" | "before" | "emit" | "toKey" | "slot" | "caller";
@@ -17,23 +17,22 @@ export class RuntimeReferences {
   readonly #t: Types;
   readonly #program: NodePath<t.Program>;
   readonly #pass: PluginPass;
-  readonly #hooks: Hooks;
   readonly #imports = new Map<Export, string>();
   readonly #readers = new Map<string, string>();
-  #format: "import" | "require" | undefined;
+  #choice: RuntimeChoice | undefined;
   #namespace: string | undefined;
 
   constructor(types: Types, program: NodePath<t.Program>, pass: PluginPass, hooks: Hooks) {
     this.#t = types;
     this.#program = program;
     this.#pass = pass;
-    this.#hooks = hooks;
+    this.#choice = hooks.chooseRuntime?.(program, pass);
   }
 
   get(name: Export): t.Expression {
     const t = this.#t;
-    this.#format ??= this.#hooks.moduleFormat ?? moduleFormat(this.#program, this.#pass);
-    if (this.#format === "require") {
+    this.#choice ??= { format: moduleFormat(this.#program, this.#pass), source: INTERNAL };
+    if (this.#choice.format === "require") {
       this.#namespace ??= this.#program.scope.generateUid("onwrite");
       return t.memberExpression(t.identifier(this.#namespace), t.identifier(name));
     }
@@ -68,12 +67,11 @@ export class RuntimeReferences {
     const readers = [...this.#readers].map(([key, name]) => {
       const isName = t.isValidIdentifier(key, false);
       const read = t.memberExpression(t.identifier("o"), isName ? t.identifier(key) : t.stringLiteral(key), !isName);
-      const reader = t.functionDeclaration(
+      return t.functionDeclaration(
         t.identifier(name),
         [t.identifier("o")],
         t.blockStatement([t.returnStatement(read)]),
       );
-      return Object.assign(reader, { _compact: true });
     });
     const { body } = program.node;
     const load = this.#load();
@@ -83,7 +81,7 @@ export class RuntimeReferences {
 
   #load(): t.Statement {
     const t = this.#t;
-    const source = t.stringLiteral(this.#hooks.runtimeSource ?? INTERNAL);
+    const source = t.stringLiteral(this.#choice!.source);
     if (this.#namespace) {
       const require = this.#program.scope.hasOwnBinding("require")
         ? t.memberExpression(t.identifier("module"), t.identifier("require"))

@@ -1,0 +1,26 @@
+import { readOptions } from "../../plugin/options.ts";
+import { takeFilter } from "../filter.ts";
+import { FILE_OPTIONS, type BundlerOptions } from "../options.ts";
+import type { Loader } from "./source.ts";
+
+/** The options in `ONWRITE_OPTIONS`, checked. */
+export function optionsFromEnvironment(): BundlerOptions {
+  let options;
+  try {
+    options = JSON.parse(process.env.ONWRITE_OPTIONS || "{}") as BundlerOptions;
+  } catch (cause) {
+    throw new TypeError(
+      `onwrite: ONWRITE_OPTIONS must be JSON, such as {"properties":["balance"]}. ${(cause as Error).message}`,
+      { cause },
+    );
+  }
+  readOptions(options, FILE_OPTIONS);
+  return options;
+}
+
+export const createLoader = ({ root, options }: { root: string; options: BundlerOptions }): Loader => ({
+  root,
+  ...takeFilter(options),
+});
+
+export const recipeUrl = import.meta.url;

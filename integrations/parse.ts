@@ -1,0 +1,60 @@
+import type { ParserOptions } from "@babel/core";
+import type * as t from "@babel/types";
+import { isStackOverflow, TOO_DEEP } from "../plugin/plugin.ts";
+import { loadBabel } from "./babel.ts";
+
+type ParserPlugins = NonNullable<ParserOptions["plugins"]>;
+
+/** The `code` of the errors that blame the user's file. */
+export const BAD_SOURCE = "ONWRITE_BAD_SOURCE";
+
+export const isTypeScript = (filename: string): boolean => /\.[cm]?tsx?$/.test(filename);
+
+export function syntaxOf(code: string, filename: string): ("typescript" | "jsx" | "flow")[] {
+  if (isTypeScript(filename)) return filename.endsWith("x") ? ["typescript", "jsx"] : ["typescript"];
+  return /@flow\b/.test(code) ? ["flow", "jsx"] : ["jsx"];
+}
+
+/** Our own frames would only bury the place in the user's file. */
+export function sourceError(message: string): SyntaxError {
+  const error = Object.assign(new SyntaxError(message), { code: BAD_SOURCE });
+  error.stack = `SyntaxError: ${message}`;
+  return error;
+}
+
+function explain(error: unknown, name: string): unknown {
+  if (isStackOverflow(error)) return sourceError(`${name}: ${TOO_DEEP}`);
+  const { loc, message } = error as { loc?: { line: number; column: number }; message: string };
+  if (!loc) return error;
+  const reason = message.split("\n")[0]!.replace(/^unknown( file)?: | \(\d+:\d+\):?$/g, "");
+  return sourceError(`${name}:${loc.line}:${loc.column + 1}: ${reason}`);
+}
+
+/** Parses whatever the file's extension allows, with no Babel config. Errors call the file `name`. */
+export function parse(code: string, filename: string, name: string): t.File {
+  const babel = loadBabel();
+  const attempt = (decorators: "decorators" | "decorators-legacy") => {
+    const plugins: string[] = [...syntaxOf(code, filename), decorators, "decoratorAutoAccessors"];
+    if (babel.version.startsWith("7")) plugins.push("deprecatedImportAssert", "explicitResourceManagement");
+    return babel.parseSync(code, {
+      babelrc: false,
+      configFile: false,
+      browserslistConfigFile: false,
+      highlightCode: false,
+      sourceType: /\.m[jt]s$/.test(filename) ? "module" : filename.endsWith(".cjs") ? "script" : "unambiguous",
+      parserOpts: { plugins: plugins as ParserPlugins, allowReturnOutsideFunction: true, allowUndeclaredExports: true },
+    })!;
+  };
+  try {
+    return attempt("decorators");
+  } catch (standard) {
+    if (!code.includes("@")) throw explain(standard, name);
+    // Only the older proposal has parameter decorators.
+    try {
+      return attempt("decorators-legacy");
+    } catch (legacy) {
+      const reach = (error: unknown) => (error as { pos?: number }).pos ?? 0;
+      throw explain(reach(legacy) > reach(standard) ? legacy : standard, name);
+    }
+  }
+}

@@ -1,0 +1,16 @@
+// node --import babel-plugin-onwrite/register app.ts
+import { hub } from "../runtime/hub.ts";
+import { createLoader, optionsFromEnvironment, recipeUrl } from "./node/environment.ts";
+import { install } from "./node/install.ts";
+
+let data, loader;
+try {
+  data = { root: process.cwd(), options: optionsFromEnvironment() };
+  loader = createLoader(data);
+} catch (error) {
+  console.error((error as Error).message);
+  process.exit(1);
+}
+install(loader, { url: recipeUrl, data });
+// Compiled code may load at any time from now on.
+hub.hasSource = true;
