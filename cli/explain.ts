@@ -1,0 +1,138 @@
+import { readFileSync } from "node:fs";
+import path from "node:path";
+import type { NodePath } from "@babel/core";
+import type * as t from "@babel/types";
+import { structuredPatch } from "diff";
+import { loadBabel } from "../integrations/babel.ts";
+import { compile, relativeName, stripBom } from "../integrations/compile.ts";
+import { parse, syntaxOf } from "../integrations/parse.ts";
+import type { Decision } from "../plugin/context.ts";
+import { MUTATING_METHODS } from "../plugin/mutators.ts";
+import { readOptions } from "../plugin/options.ts";
+import { isMember, staticKey, unwrap } from "../plugin/syntax.ts";
+import { projectOptions } from "./project-options.ts";
+import { escapeControls, hasColour, palette, plural, shorten, type Palette } from "./terminal.ts";
+import { UsageError } from "./usage-error.ts";
+
+function readSource(file: string): string {
+  let bytes;
+  try {
+    bytes = readFileSync(file);
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    throw new UsageError(
+      code === "ENOENT"
+        ? `cannot find the file ${file}.`
+        : code === "EISDIR"
+          ? `${file} is a folder, not a file.`
+          : message,
+    );
+  }
+  if (/^(fffe|feff)/.test(bytes.toString("hex", 0, 2)))
+    throw new UsageError(`${file} is UTF-16. Save it as UTF-8, as Node needs.`);
+  return stripBom(bytes.toString());
+}
+
+/** Things that look like writes and that no visitor takes. They are the usual reason for a missing event. */
+function nearMisses(ast: t.File): Decision[] {
+  const found: Decision[] = [];
+  const note = ({ node }: NodePath, reason: string) =>
+    found.push({ visitor: node.type, node, reason, line: node.loc!.start.line, column: node.loc!.start.column + 1 });
+  const VARIABLE = "it changes a variable, and only properties can be observed";
+  const FIELD = "a field's initial value is a definition, not a write";
+  loadBabel().traverse(ast, {
+    AssignmentExpression: (write) => void (unwrap(write.node.left).type === "Identifier" && note(write, VARIABLE)),
+    UpdateExpression: (write) => void (unwrap(write.node.argument).type === "Identifier" && note(write, VARIABLE)),
+    ClassProperty: (field) => void (field.node.value && note(field, FIELD)),
+    ClassPrivateProperty: (field) => void (field.node.value && note(field, FIELD)),
+    CallExpression(call) {
+      const { callee } = call.node;
+      if (!isMember(callee) || !isMember(callee.object) || !/^(call|apply)$/.test(staticKey(callee) ?? "")) return;
+      if (MUTATING_METHODS.has(staticKey(callee.object) ?? ""))
+        note(call, "a borrowed mutator cannot be seen: call it as a method");
+    },
+  });
+  return found;
+}
+
+function describeParse(ast: t.File, code: string, filename: string): string[] {
+  let nodes = 0;
+  loadBabel().types.traverseFast(ast.program, () => void nodes++);
+  const language = { typescript: "TypeScript", flow: "Flow", jsx: "JavaScript" }[syntaxOf(code, filename)[0]!];
+  const { body, sourceType } = ast.program;
+  return [
+    `${language} ${sourceType}: ${plural(nodes, "node")} in ${plural(body.length, "top-level statement")}`,
+    ...body
+      .slice(0, 20)
+      .map(
+        (statement) =>
+          `${String(statement.loc!.start.line).padStart(4)}  ${statement.type.padEnd(24)}  ${excerpt(code, statement)}`,
+      ),
+    ...(body.length > 20 ? [`      and ${body.length - 20} more`] : []),
+  ];
+}
+
+const excerpt = (code: string, node: t.Node) =>
+  escapeControls(shorten(code.slice(node.start!, node.end!).replace(/\s+/g, " "), 60));
+
+function describeDecisions(
+  decisions: Decision[],
+  code: string,
+  name: string,
+  { cyan, green, yellow }: Palette,
+): string[] {
+  if (!decisions.length) return ["No visitor found a write."];
+  return decisions
+    .sort((a, b) => a.line - b.line || a.column - b.column)
+    .flatMap(({ line, column, visitor, node, reason }) => [
+      `${cyan(`${name}:${line}:${column}`)}  ${visitor}  ${excerpt(code, node)}`,
+      `    ${reason ? yellow(`left alone: ${escapeControls(reason)}`) : green("instrumented")}`,
+    ]);
+}
+
+function describeDiff(before: string, after: string, { dim, green, red }: Palette): string[] {
+  const { hunks } = structuredPatch("", "", `${before}\n`, `${after}\n`, "", "", { context: 1 });
+  if (!hunks.length) return ["The output is what Babel alone would print."];
+  const paint = (line: string) => (line.startsWith("+") ? green(line) : line.startsWith("-") ? red(line) : line);
+  return hunks.flatMap(({ oldStart, oldLines, newStart, newLines, lines }) => [
+    dim(`@@ -${oldStart},${oldLines} +${newStart},${newLines} @@`),
+    ...lines.map((line) => paint(escapeControls(line.replace(/\r$/, "").replaceAll("\t", "  ")))),
+  ]);
+}
+
+export async function explain(file: string, flags: { watch?: string[] }): Promise<void> {
+  const root = process.cwd();
+  const filename = path.resolve(file);
+  const name = relativeName(root, filename);
+  const code = readSource(file);
+  const colours = palette(hasColour(1));
+  const project = await projectOptions(filename);
+  const options = flags.watch ? { ...project.options, properties: flags.watch } : project.options;
+  const { properties, dynamic, sites } = readOptions(options);
+
+  const ast = parse(code, filename, name);
+  const decisions = nearMisses(ast);
+  const after = compile({
+    code,
+    filename,
+    root,
+    options,
+    hooks: { onDecision: (decision) => decisions.push(decision) },
+  });
+  const before = loadBabel().transformFromAstSync(ast, code, { babelrc: false, configFile: false, compact: false })!;
+
+  const origin = flags.watch ? "from --watch" : project.origin;
+  const sections = {
+    "1. Parse": describeParse(ast, code, filename),
+    "2. Transform": [
+      escapeControls(`Options (${origin}): ${JSON.stringify({ properties, dynamic, sites })}`),
+      ...describeDecisions(decisions, code, escapeControls(name), colours),
+    ],
+    "3. Generate": describeDiff(before.code!, after.code!, colours),
+  };
+  console.log(
+    Object.entries(sections)
+      .map(([title, lines]) => [colours.bold(title), ...lines].join("\n"))
+      .join("\n\n"),
+  );
+}

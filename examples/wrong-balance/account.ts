@@ -1,0 +1,7 @@
+export class Account {
+  balance = 100;
+
+  deposit(amount: number): void {
+    this.balance += amount;
+  }
+}
