@@ -1,27 +1,20 @@
-import { transformAsync } from "@babel/core";
+import onwrite from "babel-plugin-onwrite/vite";
 import { defineConfig } from "vitest/config";
 
+const project = (name, include, more) => ({ extends: true, test: { name, include, ...more } });
+const installed = { globalSetup: "test/support/install.js" };
+
 export default defineConfig({
-  plugins: [
-    {
-      name: "onwrite",
-      transform: (code, filename) =>
-        filename.includes("/test/runtime/")
-          ? transformAsync(code, {
-              filename,
-              configFile: false,
-              sourceMaps: true,
-              plugins: [["./dist/plugin/index.js", { properties: ["*", "#*"] }]],
-            })
-          : undefined,
-    },
-  ],
+  plugins: [onwrite({ include: "test/runtime", properties: ["*", "#*"] })],
   test: {
-    include: ["test/**/*.test.js"],
     execArgv: ["--expose-gc"],
     testTimeout: 120_000,
-    hookTimeout: 600_000,
     // Node loads the built package, as it does for users.
     server: { deps: { external: [/\/dist\//] } },
+    projects: [
+      project("unit", ["test/*.test.js", "test/runtime/*.test.js"]),
+      project("packed", ["test/packed/*.test.js"], installed),
+      project("browser", ["test/browser/*.test.js"], installed),
+    ],
   },
 });

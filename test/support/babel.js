@@ -5,7 +5,8 @@ import onwrite from "babel-plugin-onwrite";
 export const root = path.resolve(import.meta.dirname, "../..");
 
 // The Babel 8 suite runs the same tests with the packages of its own folder.
-const require = createRequire(path.join(root, process.env.BABEL_FOLDER ?? ".", "package.json"));
+export const babelFolder = path.join(root, process.env.BABEL_FOLDER ?? ".");
+const require = createRequire(path.join(babelFolder, "package.json"));
 export const babel = require("@babel/core");
 export const isBabel8 = babel.version.startsWith("8");
 

@@ -1,0 +1,110 @@
+import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { chromium } from "playwright-core";
+import { build, createServer, preview } from "vite";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { root } from "../support/babel.js";
+import { createProject } from "../support/project.js";
+import { COMPONENT_SITES, COMPONENTS } from "../support/sample.js";
+
+const POLL = { timeout: 20_000 };
+let browser;
+
+beforeAll(async () => {
+  const onPath = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) =>
+    process.env.PATH.split(path.delimiter).map((folder) => path.join(folder, name)),
+  );
+  const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
+  if (!executablePath) throw new Error("Install Chromium, or set CHROMIUM to its path.");
+  browser = await chromium.launch({ executablePath, args: ["--disable-quic"] });
+}, 60_000);
+afterAll(() => browser?.close());
+
+async function open(folder, mode) {
+  const local = { host: "127.0.0.1", port: 0 };
+  const config = { root: folder, logLevel: "error", server: local, preview: local };
+  process.env.NODE_ENV = mode === "dev" ? "development" : "production";
+  if (mode === "build") await build(config);
+  const server = mode === "build" ? await preview(config) : await (await createServer(config)).listen();
+  const page = await browser.newPage({ viewport: { width: 880, height: 660 } });
+  const errors = [];
+  page.on("pageerror", (error) => errors.push(error.message));
+  onTestFinished(async () => {
+    await page.close();
+    await server.close();
+    expect(errors).toEqual([]);
+  });
+  await page.goto(server.resolvedUrls.local[0]);
+  return page;
+}
+
+function edit(file, from, to) {
+  writeFileSync(file, readFileSync(file, "utf8").replace(from, to));
+}
+
+test.each(["dev", "build"])("the weather app updates and names its lines: %s", async (mode) => {
+  const folder = createProject({});
+  cpSync(path.join(root, "examples/weather-app"), folder, { recursive: true });
+  const page = await open(folder, mode);
+  const shows = (selector, text) => expect.poll(() => page.locator(selector).first().textContent(), POLL).toBe(text);
+
+  await page.click("text=Calibrate");
+  await shows("#temperature", "21.5");
+  await shows(".site", "src/station.ts:18:5");
+  await page.click("text=Measure");
+  await shows("#count", "6");
+  await page.click("text=Make it rain");
+  await shows(".site", "src/Controls.tsx:8:31");
+  if (mode === "build") return;
+
+  edit(
+    path.join(folder, "src/Controls.tsx"),
+    "<button onClick={() => (station.humidity = 100)}>Make it rain",
+    "\n<button onClick={() => (station.humidity = 0)}>Dry",
+  );
+  await page.click("text=Dry");
+  await shows("#humidity", "0");
+  await shows(".site", "src/Controls.tsx:9:25");
+  // A reload would have lost the sixth reading.
+  await shows("#count", "6");
+});
+
+test.each(["dev", "build"])("components and an included dependency report their sites: %s", async (mode) => {
+  const folder = createProject({
+    ...COMPONENTS,
+    "node_modules/dependency/package.json": '{ "name": "dependency", "type": "module", "main": "index.js" }',
+    "node_modules/dependency/index.js": "export const touch = (o) => { o.touched = true; };",
+    "index.html": '<div id="a"></div><div id="b"></div><script type="module" src="/src/main.js"></script>',
+    "src/main.js": `import { observe } from "babel-plugin-onwrite/runtime";
+      import { touch } from "dependency";
+      import { mount } from "svelte";
+      import { createApp } from "vue";
+      import Svelte from "./Counter.svelte";
+      import Vue from "./Counter.vue";
+      import Plain from "./Plain.vue";
+      import { store } from "./store.js";
+      window.sites = [];
+      observe(store, ({ site }) => window.sites.push(site), { deep: true });
+      createApp(Vue).mount("#a");
+      createApp(Plain).mount("#b");
+      mount(Svelte, { target: document.body });
+      touch(store);`,
+    "vite.config.js": `import { svelte } from "@sveltejs/vite-plugin-svelte";
+      import vue from "@vitejs/plugin-vue";
+      import onwrite from "babel-plugin-onwrite/vite";
+      export default { plugins: [onwrite({ include: ["src", /dependency/] }), vue(), svelte({ configFile: false })] };`,
+  });
+  const page = await open(folder, mode);
+  await page.click("#vue");
+  await page.click("#svelte");
+  const inTemplates = ["src/Counter.vue:2:28", "src/Counter.svelte:9:38"];
+  expect(await page.evaluate("sites")).toEqual([
+    ...COMPONENT_SITES,
+    "node_modules/dependency/index.js:1:31",
+    ...inTemplates,
+  ]);
+  if (mode === "build") return;
+
+  edit(path.join(folder, "src/Counter.vue"), "store.log.push(label);", "\nstore.log.push(label, 2);");
+  await expect.poll(() => page.evaluate("sites.at(-1)"), POLL).toBe("src/Counter.vue:13:1");
+});

@@ -1,0 +1,186 @@
+import { readFileSync } from "node:fs";
+import path from "node:path";
+import { pathToFileURL } from "node:url";
+import * as acorn from "acorn";
+import onwrite from "babel-plugin-onwrite";
+import { on } from "babel-plugin-onwrite/runtime";
+import { describe, expect, test, vi } from "vitest";
+import { mayWrite } from "../dist/integrations/may-write.js";
+import { gateBit as pluginBit } from "../dist/plugin/builders/runtime.js";
+import { readOptions } from "../dist/plugin/options.js";
+import { gateBit as runtimeBit } from "../dist/runtime/gate.js";
+import { compile, resolveEntry, root, transform } from "./support/babel.js";
+import { node } from "./support/process.js";
+import { scratchFolder, writeFiles } from "./support/scratch.js";
+
+const scratch = scratchFolder();
+
+test("acorn, compiled, parses a large file to the same tree, and reports the right lines", async () => {
+  const filename = path.join(root, "node_modules/acorn/dist/acorn.mjs");
+  const source = readFileSync(filename, "utf8");
+  writeFiles(scratch, { "dist/acorn.mjs": compile(source, { properties: ["*", "#*"] }, { filename, cwd: root }).code });
+  const compiled = await import(pathToFileURL(path.join(scratch, "dist/acorn.mjs")));
+  const options = { ecmaVersion: "latest", sourceType: "module", locations: true };
+
+  const sites = new Set();
+  let last;
+  const stops = [on("*", () => {}), on("pos", ({ site, value }) => (sites.add(site), (last = value)))];
+  const tree = compiled.parse(source, options);
+  stops.forEach((stop) => stop());
+  expect(JSON.stringify(tree) === JSON.stringify(acorn.parse(source, options))).toBe(true);
+  expect(last).toBe(source.length);
+  expect(sites.size).toBeGreaterThan(20);
+  const lines = source.split("\n");
+  for (const site of sites) {
+    const [file, line, column] = site.split(":");
+    expect(file).toBe("node_modules/acorn/dist/acorn.mjs");
+    expect(lines[line - 1].slice(column - 1)).toMatch(
+      /^((\+\+|--)[\w$]+\.pos\b|[\w$]+\.pos ?(\+\+|--|[+-]?= )|checkClashes\[expr\.name\] =)/,
+    );
+  }
+});
+
+test("metadata lists the sites", () => {
+  const { metadata } = compile(
+    "o.a = 1;\n  o[k]++;\nlist.push(1);",
+    {},
+    { filename: path.join(root, "src/a.js"), cwd: root },
+  );
+  expect(metadata.onwrite.sites).toEqual([
+    { site: "src/a.js:1:1", line: 1, column: 1, kind: "assignment", key: "a" },
+    { site: "src/a.js:2:3", line: 2, column: 3, kind: "update", key: null },
+    { site: "src/a.js:3:1", line: 3, column: 1, kind: "call", key: "push" },
+  ]);
+});
+
+test("a file with no observed write comes out as Babel alone prints it", () => {
+  const source = "// note\nlet a = { b: 1 };\na.other = a.b;\nclass C { x = 1 }";
+  expect(compile(source, { properties: ["x"] }).code).toBe(transform(source).code);
+});
+
+test.each(["module", "script"])("compiling a %s twice changes nothing more", (sourceType) => {
+  const once = compile("o.x = f(); a.push(1);", {}, { sourceType }).code;
+  expect(compile(once, {}, { sourceType }).code).toBe(once);
+});
+
+test("a path is text, whatever it holds", () => {
+  const name = "a\"b'c`${d}*/\n.js";
+  const { code } = compile("o.x = 1", {}, { filename: path.join(root, name), cwd: root });
+  const tokens = [...acorn.tokenizer(code, { ecmaVersion: "latest" })];
+  expect(tokens.map(({ value }) => value)).toContain(`${name}:1:1`);
+});
+
+test("patterns are no regular expressions", () => {
+  const keys = compile("o.a$ = o.ab = o['a.c'] = o.abc = 1", { properties: ["a$", "a.c"] }).metadata.onwrite.sites.map(
+    ({ key }) => key,
+  );
+  expect(keys).toEqual(["a.c", "a$"]);
+});
+
+test("gate bits are the same in the plugin, in the runtime and in code that is already published", () => {
+  for (const gateBit of [pluginBit, runtimeBit])
+    expect(["x", "temperature", "#p", "", "größe"].map(gateBit)).toEqual([256, 16384, 8, 1, 8]);
+});
+
+test.each([[[]], [[[resolveEntry("@babel/preset-env"), { modules: false }]]]])(
+  "stack traces point at the user's lines (%#)",
+  async (presets) => {
+    const source = `function store(o) {\n  o.x =\n    compute();\n}\nconst compute = () => 1;\nconst box = { add: (o) => store(o) };\nbox\n  .add(Object.freeze({}));\n`;
+    const name = `trace-${presets.length}.mjs`;
+    writeFiles(scratch, { [name]: compile(source, {}, { filename: "user.js", sourceMaps: "inline", presets }).code });
+    const { stderr } = await node(["--enable-source-maps", name], { cwd: scratch });
+    expect(
+      stderr
+        .match(/^ +at .*/gm)
+        .slice(0, 3)
+        .map((frame) => /user\.js:(\d+)/.exec(frame)?.[1]),
+    ).toEqual(["2", "6", "8"]);
+  },
+);
+
+test("istanbul counts the same statements and branches in either order", () => {
+  const source =
+    "const f = (o) => (o.x ??= g());\nif (a) b.c++;\nthis.x = 1;\nconst v = (this.y = 2);\nlist.push(a ? 1 : 2);";
+  const countsWith = (order) => {
+    let coverage;
+    const istanbul = [resolveEntry("babel-plugin-istanbul"), { exclude: [], onCover: (_, data) => (coverage = data) }];
+    transform(source, { filename: path.join(root, "covered.js"), cwd: root, plugins: order(istanbul) });
+    return [coverage.statementMap, coverage.branchMap, coverage.fnMap].map((map) => Object.keys(map).length);
+  };
+  const plain = countsWith((istanbul) => [istanbul]);
+  expect([countsWith((istanbul) => [istanbul, onwrite]), countsWith((istanbul) => [onwrite, istanbul])]).toEqual([
+    plain,
+    plain,
+  ]);
+});
+
+test("a key that can never fire is warned about, once", () => {
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  const source = `import { observe as watch } from "babel-plugin-onwrite/runtime";
+    const runtime = require("babel-plugin-onwrite/runtime");
+    watch(o, ["balance", "blance", "length"], f);
+    runtime.observe(o, "#secret", f);
+    (function (watch) { watch(o, "shadowed", f); })();`;
+  for (let turn = 0; turn < 2; turn++) compile(source, { properties: ["balance"] }, { filename: "a.js" });
+  expect(warn.mock.calls.map(([message]) => /a\.js:\d+:\d+ observes ".*?"/.exec(message)[0])).toEqual([
+    'a.js:3:26 observes "blance"',
+    'a.js:4:24 observes "#secret"',
+  ]);
+  warn.mockRestore();
+});
+
+describe("the test that spares a parse", () => {
+  const OPTIONS = [
+    {},
+    { properties: ["x"] },
+    { properties: ["x"], dynamic: false },
+    { properties: ["1*"], dynamic: false },
+  ];
+
+  test.each([
+    "o.x=1",
+    "o.x>>=1",
+    "o.x<<=1",
+    "--o.x",
+    "delete o.x",
+    "for(o.x of a);",
+    "[o.x]=a",
+    "o.\\u0078=1",
+    "o['\\x78']=1",
+    "o[0xa]=1",
+    "o[k]=1",
+    "a.length=0",
+    "a.pop()",
+    "a.p\\u006fp()",
+    "a['p\\x6fp']()",
+    "Object.assign(a,b)",
+  ])("lets %s through whenever the plugin would compile it", (code) => {
+    const compiling = OPTIONS.filter((options) => compile(code, options).metadata.onwrite.sites.length);
+    expect(compiling).not.toEqual([]);
+    for (const options of compiling) expect(mayWrite(code, readOptions(options))).toBe(true);
+  });
+
+  test("turns away files that cannot write", () => {
+    expect(mayWrite('export { a } from "./a.js"; f(a.b === 1, () => 2)', readOptions({}))).toBe(false);
+    expect(mayWrite("o.other = 1", readOptions({ properties: ["balance"] }))).toBe(false);
+  });
+});
+
+describe("size", () => {
+  const SHAPES = {
+    statements: (count) => "o.x = f();\n".repeat(count),
+    "chained assignments": (count) => `${"f().x = ".repeat(count)}1`,
+    "chained calls": (count) => `m${".set(1, f())".repeat(count + 20)}`,
+    "calls in callbacks": (count) => `${"a.push(() => ".repeat(count)}1${")".repeat(count)}`,
+    "patterns in defaults": (count) => `${"[o.x = ".repeat(count)}1${"] = a".repeat(count)}`,
+  };
+
+  test.each(Object.keys(SHAPES))("output grows linearly: %s", (shape) => {
+    const [small, large] = [10, 100].map((count) => compile(SHAPES[shape](count), {}, { compact: true }).code.length);
+    expect(large / small).toBeLessThan(11);
+  });
+
+  test("a chain deeper than Babel can traverse gets a clear error", () => {
+    expect(() => compile(`a${".x".repeat(20_000)} = 1`)).toThrow(/nested too deeply|Maximum call stack/);
+  });
+});

@@ -1,0 +1,100 @@
+// @vitest-environment jsdom
+import { useObserved } from "babel-plugin-onwrite/react";
+import { listenerCount } from "babel-plugin-onwrite/runtime";
+import { act, createElement, StrictMode, useLayoutEffect, useMemo } from "react";
+import { createRoot, hydrateRoot } from "react-dom/client";
+import { renderToString } from "react-dom/server";
+import { expect, onTestFinished, test, vi } from "vitest";
+
+globalThis.IS_REACT_ACT_ENVIRONMENT = true;
+
+function mount(Component, props) {
+  const container = document.createElement("div");
+  const root = createRoot(container);
+  const render = (next) => act(() => root.render(createElement(StrictMode, null, createElement(Component, next))));
+  const unmount = () => act(() => root.unmount());
+  render(props);
+  onTestFinished(unmount);
+  return { render, unmount, after: (write) => (act(() => void write()), container.textContent) };
+}
+
+const useSum = (list) => useMemo(() => list.reduce((sum, item) => sum + item, 0), [list]);
+
+test("a mutated array shows its new sum, also when memoised", () => {
+  const list = [1];
+  const view = mount(() => useSum(useObserved(list)));
+  expect([view.after(() => list.push(2)), view.after(() => (list[0] = 5))]).toEqual(["3", "7"]);
+});
+
+test("a key follows the collection that it holds, and nothing stays subscribed", () => {
+  const [first, second] = [[1], [10]];
+  const cart = { items: first };
+  const view = mount(() => useSum(useObserved(cart, "items")));
+  expect([
+    view.after(() => first.push(2)),
+    view.after(() => (cart.items = second)),
+    view.after(() => second.push(1)),
+  ]).toEqual(["3", "10", "11"]);
+  expect([cart, first, second].map(listenerCount)).toEqual([1, 0, 1]);
+  view.unmount();
+  expect([cart, first, second].map(listenerCount)).toEqual([0, 0, 0]);
+});
+
+test("an instance keeps its private fields and methods", () => {
+  class Counter {
+    #count = 0;
+    get count() {
+      return this.#count;
+    }
+    bump() {
+      this.#count++;
+    }
+  }
+  const counter = new Counter();
+  let shown;
+  const view = mount(() => {
+    shown = useObserved(counter);
+    return useMemo(() => shown.count, [shown]);
+  });
+  expect([view.after(() => counter.bump()), view.after(() => shown.bump())]).toEqual(["1", "2"]);
+  expect(() => (shown.other = 1)).toThrow("on the observed object");
+});
+
+test("deep hears nested changes, and another key causes no render", () => {
+  const state = { user: { address: { city: "Oslo" } }, other: 0 };
+  const City = vi.fn(() => useObserved(state, "user", { deep: true }).address.city);
+  const view = mount(City);
+  expect(view.after(() => (state.user.address.city = "Lima"))).toBe("Lima");
+  City.mockClear();
+  view.after(() => state.other++);
+  expect(City).not.toHaveBeenCalled();
+});
+
+test("a new target replaces the old one", () => {
+  const [a, b] = [{ n: 1 }, { n: 2 }];
+  const view = mount(({ target }) => useObserved(target, "n"), { target: a });
+  view.render({ target: b });
+  expect([view.after(() => b.n++), listenerCount(a)]).toEqual(["3", 0]);
+});
+
+test("a write between the render and the subscription is shown", () => {
+  const list = [];
+  const view = mount(() => {
+    useLayoutEffect(() => void (list.length || list.push(4)), []);
+    return useSum(useObserved(list));
+  });
+  expect(view.after(() => {})).toBe("4");
+});
+
+test("server rendering subscribes to nothing, and hydrates", () => {
+  const state = { n: 1 };
+  const element = createElement(() => createElement("p", null, useObserved(state).n));
+  const container = Object.assign(document.createElement("div"), { innerHTML: renderToString(element) });
+  expect([container.innerHTML, listenerCount(state)]).toEqual(["<p>1</p>", 0]);
+  const onRecoverableError = vi.fn();
+  let root;
+  act(() => void (root = hydrateRoot(container, element, { onRecoverableError })));
+  act(() => void state.n++);
+  expect([container.innerHTML, onRecoverableError.mock.calls]).toEqual(["<p>2</p>", []]);
+  act(() => root.unmount());
+});

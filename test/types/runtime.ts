@@ -1,0 +1,46 @@
+import { useObserved } from "babel-plugin-onwrite/react";
+import { batch, changes, collect, observe, on, patches, when } from "babel-plugin-onwrite/runtime";
+
+type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+declare function hasType<Expected>(): <Actual>(
+  value: Actual,
+  ...wrong: Same<Actual, Expected> extends true ? [] : [never]
+) => void;
+
+const station = { temperature: 20, name: "roof", readings: [1], byDay: new Map<string, boolean>(), since: new Date() };
+
+observe(station, "temperature", ({ value, oldValue }) => hasType<number[]>()([value, oldValue]));
+observe(station, ["temperature", "name"], (change) => change.key === "name" && hasType<string>()(change.value));
+observe(station, (change) => change.key === "temperature" && hasType<number>()(change.value));
+observe(station, ({ path }) => hasType<unknown[]>()(path), { deep: true });
+observe(station, "readings", ({ path }) => hasType<unknown[]>()(path), { deep: true });
+observe(station, "#secret", ({ value }) => hasType<unknown>()(value));
+observe(station, "name", { update: ({ value }) => hasType<string>()(value) });
+observe(station.readings, (change) => change.type === "splice" && hasType<number[]>()(change.value));
+observe(station.readings, "length", ({ value }) => hasType<number>()(value));
+observe(station.byDay, "monday", ({ value }) => hasType<boolean | undefined>()(value));
+observe(station.since, "time", ({ value }) => hasType<number>()(value));
+on<number>("temperature", ({ value }) => hasType<number>()(value));
+collect(station, (list) => hasType<number>()(list.length), { debounce: 5 });
+patches(station, ([operation]) => hasType<string>()(operation.path));
+hasType<Promise<string>>()(when(station, "name", (name) => name.startsWith("r")));
+hasType<number>()(batch((): number => 1));
+hasType<number[]>()(useObserved(station, "readings"));
+for await (const { value } of changes(station, "temperature")) hasType<number>()(value);
+using stop = observe(station, () => {});
+stop();
+
+// @ts-expect-error a misspelt key
+observe(station, "temperatur", () => {});
+// @ts-expect-error a misspelt key in a list
+observe(station, ["name", "nmae"], () => {});
+// @ts-expect-error a misspelt key
+changes(station, "temperatur");
+// @ts-expect-error a misspelt key
+useObserved(station, "temperatur");
+// @ts-expect-error a listener for another type
+observe(station, "name", (change: { value: number }) => change);
+// @ts-expect-error a primitive target
+observe(5, () => {});
+// @ts-expect-error the check itself can fail
+hasType<string>()(1);
