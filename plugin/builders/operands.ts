@@ -11,11 +11,13 @@ export type Operand = () => t.Expression;
 export class Operands {
   readonly frame: Frame;
   readonly #t: Types;
+  readonly #runtime: Context["runtime"];
   readonly #path: NodePath;
   #steps: t.Expression[] = [];
 
   constructor(context: Context, path: NodePath) {
     this.#t = context.t;
+    this.#runtime = context.runtime;
     this.#path = path;
     this.frame = context.temporaries.open(path);
   }
@@ -60,14 +62,11 @@ export class Operands {
     const isAnonymous =
       bare.type === "ArrowFunctionExpression" ||
       (/^(Function|Class)Expression$/.test(bare.type) && !(bare as t.ClassExpression).id);
-    // `_value = () => {}` would name the function.
-    this.add(
-      t.assignmentExpression(
-        "=",
-        this.frame.variable(role),
-        isAnonymous ? t.sequenceExpression([t.numericLiteral(0), node]) : node,
-      ),
-    );
+    // `_value = () => {}` would name the function, and minifiers undo `(0, f)`. With no write, `emit` just passes it on.
+    const value = isAnonymous
+      ? this.#runtime.call("emit", [t.unaryExpression("void", t.numericLiteral(0)), node])
+      : node;
+    this.add(t.assignmentExpression("=", this.frame.variable(role), value));
     return () => this.frame.variable(role);
   }
 
