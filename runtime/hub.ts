@@ -88,7 +88,7 @@ const createHub = () => ({
 type Hub = ReturnType<typeof createHub>;
 
 // Every copy of the runtime in a realm works on this one object, so fields may be added but never changed.
-const HUB = Symbol.for("babel-plugin-onwrite");
+export const HUB = Symbol.for("babel-plugin-onwrite");
 const realm = globalThis as { [HUB]?: Hub };
 
 export const hub: Hub = realm[HUB] ?? createHub();

@@ -2,10 +2,12 @@
 import { existsSync, rmSync } from "node:fs";
 import path from "node:path";
 import { isMainThread } from "node:worker_threads";
+import { optionsFromEnvironment } from "../../integrations/node/environment.ts";
 import { install } from "../../integrations/node/install.ts";
 import { BAD_SOURCE } from "../../integrations/parse.ts";
 import { SESSION_VARIABLE, type Session } from "../session.ts";
 import { escapeControls, writeFully } from "../terminal.ts";
+import { traceJest } from "./jest.ts";
 import { createLoader, recipeUrl } from "./loader.ts";
 import { createReporter } from "./report.ts";
 import { watch } from "./watch.ts";
@@ -13,8 +15,11 @@ import { watch } from "./watch.ts";
 const session = JSON.parse(process.env[SESSION_VARIABLE] ?? "null") as Session | null;
 
 if (session && existsSync(session.folder)) {
-  install(createLoader(session), { url: recipeUrl, data: session });
+  const hasOwnLoader = [...process.execArgv, process.env.NODE_OPTIONS].join().includes("babel-plugin-onwrite/register");
+  const data = { ...session, own: hasOwnLoader ? optionsFromEnvironment() : undefined };
+  install(createLoader(data), { url: recipeUrl, data });
   watch(session.watch, createReporter(session));
+  traceJest(session);
 
   process.on("uncaughtExceptionMonitor", (error: NodeJS.ErrnoException) => {
     if (error?.code !== BAD_SOURCE || !isMainThread || process.listenerCount("uncaughtException")) return;

@@ -1,7 +1,7 @@
 // Module hooks. Newer Nodes call `load` and `resolve` in the program's thread; Node 20 loads this file in a thread
 // of its own, which builds the loader again from `Recipe`.
 import { existsSync, readFileSync } from "node:fs";
-import type { LoadFnOutput, LoadHook, ResolveHook } from "node:module";
+import type { LoadFnOutput, LoadHook, ResolveFnOutput, ResolveHook } from "node:module";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { EXTENSIONS, isWanted, sourceFor, type Loader } from "./source.ts";
@@ -33,6 +33,16 @@ export function respell(specifier: string, parent: string | undefined): string {
 export const parentFile = (url: string | undefined): string | undefined =>
   url?.startsWith("file:") ? fileURLToPath(url) : undefined;
 
+export function substituted(
+  loader: Loader | undefined,
+  specifier: string,
+  parentUrl: string | undefined,
+  resolved: ResolveFnOutput,
+): ResolveFnOutput {
+  const url = loader?.substitute?.(specifier, parentUrl, resolved.url);
+  return url ? { url, format: "module", shortCircuit: true } : resolved;
+}
+
 export const textOf = (source: LoadFnOutput["source"]): string =>
   typeof source === "string" ? source : new TextDecoder().decode(source as Uint8Array);
 
@@ -43,8 +53,13 @@ export async function initialize({ url, data }: Recipe): Promise<void> {
   loader = ((await import(url)) as { createLoader(data: unknown): Loader }).createLoader(data);
 }
 
-export const resolve: ResolveHook = (specifier, context, next) =>
-  next(respell(specifier, parentFile(context.parentURL)), context);
+export const resolve: ResolveHook = async (specifier, context, next) =>
+  substituted(
+    loader,
+    specifier,
+    context.parentURL,
+    await next(respell(specifier, parentFile(context.parentURL)), context),
+  );
 
 export const load: LoadHook = async (url, context, next) => {
   const filename = loader && fileOf(loader, url);

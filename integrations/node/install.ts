@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
-import Module, { type LoadFnOutput } from "node:module";
+import Module, { type LoadFnOutput, type ResolveFnOutput } from "node:module";
 import { addHook } from "pirates";
-import { fileOf, parentFile, respell, textOf, type Recipe } from "./hooks.ts";
+import { fileOf, parentFile, respell, substituted, textOf, type Recipe } from "./hooks.ts";
 import { EXTENSIONS, isWanted, sourceFor, type Loader } from "./source.ts";
 import { needsLowering } from "./typescript.ts";
 
@@ -16,8 +16,8 @@ const internals = Module as unknown as {
     resolve(
       specifier: string,
       context: HookContext,
-      next: (specifier: string, context: HookContext) => unknown,
-    ): unknown;
+      next: (specifier: string, context: HookContext) => ResolveFnOutput,
+    ): ResolveFnOutput;
     load(url: string, context: HookContext, next: (url: string, context: HookContext) => LoadFnOutput): LoadFnOutput;
   }) => void;
   _resolveFilename(request: string, parent: { filename?: string } | undefined, ...rest: unknown[]): string;
@@ -25,7 +25,13 @@ const internals = Module as unknown as {
 
 function installInThread(loader: Loader): void {
   internals.registerHooks!({
-    resolve: (specifier, context, next) => next(respell(specifier, parentFile(context.parentURL)), context),
+    resolve: (specifier, context, next) =>
+      substituted(
+        loader,
+        specifier,
+        context.parentURL,
+        next(respell(specifier, parentFile(context.parentURL)), context),
+      ),
     load(url, context, next) {
       const filename = fileOf(loader, url);
       if (!filename) return next(url, context);
@@ -61,8 +67,12 @@ function installForNode20(loader: Loader, recipe: Recipe): void {
   };
 }
 
-/** Compiles every file that this thread loads from now on. */
+const INSTALLED = Symbol.for("babel-plugin-onwrite.loader");
+
+/** Compiles every file that this thread loads from now on. A second loader would report each write twice. */
 export function install(loader: Loader, recipe: Recipe): void {
+  if (INSTALLED in process) return;
+  Object.defineProperty(process, INSTALLED, { value: true });
   process.setSourceMapsEnabled(true);
   if (internals.registerHooks) installInThread(loader);
   else installForNode20(loader, recipe);

@@ -17,6 +17,8 @@ export interface Loader {
   /** A second plugin. It makes every file worth parsing. `id` stands for it in the cache. */
   companion?: { id: string; plugin: PluginItem };
   onFile?: (filename: string) => void;
+  /** The URL to load in place of the one that an import resolved to. */
+  substitute?: (specifier: string, parentUrl: string | undefined, url: string) => string | undefined;
 }
 
 export interface Source {

@@ -3,8 +3,9 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
-import { run } from "../support/process.js";
-import { binary, createProject, onwrite } from "../support/project.js";
+import { isBabel8 } from "../support/babel.js";
+import { node, run } from "../support/process.js";
+import { binary, createProject, installed, onwrite } from "../support/project.js";
 
 const BANK = `class Account {
   balance: number = 10;
@@ -205,6 +206,46 @@ onwrite: 4 changes from 3 lines
       'Object#1.n  (absent) → "child"  child.cjs:1:1',
       'Object#1.n  (absent) → "worker"  worker.js:1:1',
     ]);
+  });
+
+  test.for([
+    ["Vitest", "vitest/vitest.mjs", "run --globals", "export const make", 'import { make } from "./cart.js";'],
+    ["Jest", "jest/bin/jest.js", "", "exports.make", 'const { make } = require("./cart.js");'],
+  ])("traces the tests of %s, with no config", async ([name, runner, args, definition, load], { expect, skip }) => {
+    if (name === "Jest" && isBabel8) skip("babel-jest brings a Babel 7 of its own");
+    const cwd = createProject({
+      "package.json": "{}",
+      "cart.js": `${definition} = () => {\n  const cart = { items: [] };\n  cart.items.push(1);\n  cart.total = 5;\n  return cart;\n};`,
+      "cart.test.js": `${load}\ntest("makes", () => { expect(make().total).toBe(5); });`,
+    });
+    const command = [installed(runner), ...args.split(" ").filter(Boolean)];
+    const { code, stderr } = await onwrite(cwd, [
+      "run",
+      "-w",
+      "items",
+      "-w",
+      "total",
+      "--",
+      process.execPath,
+      ...command,
+    ]);
+    expect(stderr).toContain("Object#1.items[0]  [] → [1]  cart.js:3:3\nObject#1.total  (absent) → 5  cart.js:4:3\n");
+    expect([code, (await node(command, { cwd })).code]).toEqual([0, 0]);
+  });
+
+  test("stands in for the program's own loader", async () => {
+    const app =
+      'import { on } from "babel-plugin-onwrite/runtime";\non("*", ({ key }) => console.log(key));\n({}).n = ({}).other = 1;';
+    const result = await trace({ "app.js": app }, [
+      "-w",
+      "n",
+      "--",
+      process.execPath,
+      "--import",
+      "babel-plugin-onwrite/register",
+      "app.js",
+    ]);
+    expect([result.stdout, changesIn(result)]).toEqual(["other\nn\n", ["Object#1.n  (absent) → 1  app.js:3:1"]]);
   });
 
   test("keeps memory flat over a million writes", async () => {

@@ -64,7 +64,7 @@ describe.concurrent("the loader", () => {
 
     writeFiles(cwd, {
       "spy.cjs":
-        'process.on("exit", () => console.log(Object.keys(require.cache).some((file) => /@babel.parser/.test(file))));',
+        'process.on("exit", () => console.log(Object.keys(require.cache).some((file) => /@babel.core.lib/.test(file))));',
     });
     writeFiles(cwd, { "app.cjs": "({}).a = 1;\nrequire('./spy.cjs');" });
     expect([await outputOf(start(cwd, "app.cjs")), await outputOf(start(cwd, "app.cjs"))]).toEqual([
