@@ -1,0 +1,18 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { checkLaws } from "../conformance/generated/laws.js";
+import { programs } from "../conformance/generated/programs.js";
+
+test.each([
+  ["alone", 400],
+  ["es5", 60],
+  ["minified", 60],
+])("generated programs obey both laws: %s", async (pipeline, numRuns) => {
+  let records = 0;
+  const property = fc.asyncProperty(
+    programs,
+    async (source) => void (records += (await checkLaws(source, pipeline)) ?? 0),
+  );
+  await fc.assert(property, { seed: 20261221, numRuns });
+  expect(records).toBeGreaterThan(numRuns);
+});
