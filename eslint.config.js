@@ -10,6 +10,8 @@ const onlyImports = (allowed, message) => ({
 export default defineConfig(
   { ignores: ["**/dist/", "fixtures/", ".scratch/"] },
   js.configs.recommended,
+  // `==` can run a program's own `valueOf` or `toString`.
+  { rules: { eqeqeq: ["error", "always", { null: "ignore" }] } },
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
     files: ["**/*.ts", "**/*.tsx"],

@@ -22,7 +22,7 @@ function renew(value: object): object {
   return new Proxy(value, {
     get(target, key) {
       const member = Reflect.get(target, key) as unknown;
-      return typeof member == "function" && key !== "constructor" && !Object.hasOwn(target, key)
+      return typeof member === "function" && key !== "constructor" && !Object.hasOwn(target, key)
         ? member.bind(target)
         : member;
     },
@@ -36,7 +36,7 @@ function isStillCopyOf(copy: unknown, value: unknown): boolean {
   if (!isObject(copy) || !isObject(value) || !(isArray(value) || isPlain(value))) return Object.is(copy, value);
   const keys = Object.keys(value);
   return (
-    keys.length == Object.keys(copy).length &&
+    keys.length === Object.keys(copy).length &&
     keys.every((key) => Object.is(Reflect.get(copy, key), Reflect.get(value, key)))
   );
 }
@@ -54,7 +54,7 @@ function createStore(target: object, key: unknown, deep: boolean) {
   function refresh() {
     source = read(target, key);
     const isRenewed =
-      isCollection(source) || (isObject(source) && typeof source == "object" && (deep || key === undefined));
+      isCollection(source) || (isObject(source) && typeof source === "object" && (deep || key === undefined));
     snapshot = isRenewed ? renew(source as object) : source;
   }
   let isStale = true;

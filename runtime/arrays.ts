@@ -14,7 +14,7 @@ type Visit = (item: PropertyDescriptor, index: number) => void;
 /** Visits the items that exist in a range. It runs no getter, iterator or constructor of the program. */
 export function forEachItem(array: unknown[], start: number, end: number, visit: Visit): void {
   const step = (index: PropertyKey) => {
-    const item = typeof index == "number" && index >= start && index < end && describe(array, index);
+    const item = typeof index === "number" && index >= start && index < end && describe(array, index);
     if (item) visit(item, index);
   };
   if (end - start > MAX_SCAN) for (const key of Reflect.ownKeys(array)) step(toIndex(key));
@@ -39,7 +39,7 @@ function slice(array: unknown[], start: number, end: number): unknown[] {
 function isSameItem(a: unknown[], indexA: number, b: unknown[], indexB: number): boolean {
   const first = describe(a, indexA);
   const second = describe(b, indexB);
-  return !first == !second && is(first?.value, second?.value);
+  return !first === !second && is(first?.value, second?.value);
 }
 
 /** Reports the difference between `removed` and what stands in its place, without the ends that are unchanged. */
@@ -51,7 +51,7 @@ function reportDifference(array: unknown[], start: number, removed: unknown[], o
   while (head < shortest && isSameItem(added, head, removed, head)) head++;
   while (head + tail < shortest && isSameItem(added, added.length - 1 - tail, removed, removed.length - 1 - tail))
     tail++;
-  if (head + tail == max(added.length, removed.length)) return;
+  if (head + tail === max(added.length, removed.length)) return;
   const trim = (items: unknown[]) => (head + tail ? slice(items, head, items.length - tail) : items);
   publishSplice(array, start + head, trim(added), trim(removed), site);
 }
@@ -59,7 +59,7 @@ function reportDifference(array: unknown[], start: number, removed: unknown[], o
 /** For `a.length = n`. Converting an object would run its code once more, so then any item may go. */
 export function beginResize(array: unknown[], site: Site, length: unknown): (() => void) | undefined {
   const oldLength = array.length;
-  const start = typeof length == "number" ? min(length >>> 0, oldLength) : 0;
+  const start = typeof length === "number" ? min(length >>> 0, oldLength) : 0;
   const removed = slice(array, start, oldLength);
   const finish = () => reportDifference(array, start, removed, oldLength, site);
   let isBlocked = false;
@@ -79,7 +79,7 @@ function beforeFailedMove(array: unknown[], start: number, removed: unknown[], g
   const end = start + removed.length;
   const isLocked = (index: number, flag: "writable" | "configurable") => describe(array, index)?.[flag] === false;
   let stop = growth < 0 ? start : oldLength + growth - 1;
-  let hasMoved = array.length != oldLength;
+  let hasMoved = array.length !== oldLength;
   if (growth < 0) {
     while (stop < oldLength + growth && !isLocked(stop, "writable")) stop++;
     hasMoved = stop < oldLength + growth || !describe(array, "length")!.writable;
@@ -112,21 +112,21 @@ export function mutateArray(name: string, method: Method, array: unknown[], args
   let start = 0;
   let end = length;
   let added: unknown[] | undefined;
-  if (name == "push" || name == "unshift") {
-    start = end = name == "push" ? length : 0;
+  if (name === "push" || name === "unshift") {
+    start = end = name === "push" ? length : 0;
     added = args;
-  } else if (name == "pop" || name == "shift") {
-    start = name == "pop" ? max(length - 1, 0) : 0;
+  } else if (name === "pop" || name === "shift") {
+    start = name === "pop" ? max(length - 1, 0) : 0;
     end = min(start + 1, length);
     added = [];
-  } else if (name == "splice") {
+  } else if (name === "splice") {
     start = position(0, 0);
-    if (count != 1) end = min(start + max(integer(1, 0), 0), length);
+    if (count !== 1) end = min(start + max(integer(1, 0), 0), length);
     added = slice(args, 2, count);
-  } else if (name == "fill") {
+  } else if (name === "fill") {
     start = position(1, 0);
     end = max(position(2, length), start);
-  } else if (name == "copyWithin") {
+  } else if (name === "copyWithin") {
     start = position(0, 0);
     end = min(start + max(position(2, length) - position(1, 0), 0), length);
   }

@@ -16,7 +16,7 @@ const callers = new WeakMap<Method, Caller>();
 function callerFor(method: Method, name: string): Caller {
   const isBuiltIn = (holder: object) => {
     const own = peek(holder, name);
-    return own == method || (typeof own == "function" && apply(toString, own, []) == apply(toString, method, []));
+    return own === method || (typeof own === "function" && apply(toString, own, []) === apply(toString, method, []));
   };
   const when =
     (fits: (receiver: object, args: unknown[]) => unknown, mutate: Mutate, otherwise: Caller = apply): Caller =>
@@ -30,11 +30,11 @@ function callerFor(method: Method, name: string): Caller {
     caller = when((date) => isHeard(date, "time") && timeOf(date) !== undefined, mutateDate);
   if (isBuiltIn(Map.prototype) || isBuiltIn(Set.prototype)) {
     const fits = (target: object, args: unknown[]) =>
-      (name == "clear" || isHeard(target, args[0], true)) && (isMap(target) || isSet(target));
+      (name === "clear" || isHeard(target, args[0], true)) && (isMap(target) || isSet(target));
     caller = when(fits, mutateEntries);
   }
   if (isBuiltIn(Object) || isBuiltIn(Reflect)) {
-    caller = when((namespace) => namespace == Object || namespace == Reflect, mutateReflectively, caller);
+    caller = when((namespace) => namespace === Object || namespace === Reflect, mutateReflectively, caller);
   }
   return caller;
 }

@@ -140,9 +140,9 @@ export function changes(target: object, second?: unknown, third?: ChangesOptions
   expectTarget(target);
   const hasKey = second !== undefined && (isKey(second) || isArray(second) || !!third || isEntryKey(target, second));
   const options = ((hasKey ? third : (second ?? third)) ?? {}) as ChangesOptions;
-  expect(typeof options == "object", "an options object", options);
+  expect(typeof options === "object", "an options object", options);
   const { limit = DEFAULT_LIMIT } = options;
-  expect(typeof limit == "number" && limit >= 1, "a number, 1 or more, as limit", limit);
+  expect(typeof limit === "number" && limit >= 1, "a number, 1 or more, as limit", limit);
   return createStream(new WeakRef(target), hasKey ? keysOf(target, second) : undefined, options);
 }
 

@@ -21,7 +21,7 @@ export function mutateEntries(name: string, method: Method, target: object, args
   const holdsValues = isMap(target);
   const natives = holdsValues ? MAP : SET;
   const oldSize = apply(natives.size, target, []);
-  if (name == "clear") {
+  if (name === "clear") {
     // Listeners wait for the end of the batch, when the entries are gone.
     return batch(() => {
       const entries = new Map<unknown, unknown>();
@@ -39,7 +39,7 @@ export function mutateEntries(name: string, method: Method, target: object, args
   const had = apply(natives.has, target, [key]);
   const oldValue = had ? (holdsValues ? apply(get, target, [key]) : key) : undefined;
   const result = apply(method, target, args);
-  const isDelete = name == "delete";
+  const isDelete = name === "delete";
   const value = isDelete ? undefined : holdsValues ? args[1] : key;
   if (isDelete ? had : !had || !is(value, oldValue)) {
     const change = record(isDelete ? "delete" : had ? "update" : "add", target, key, value, oldValue, site);

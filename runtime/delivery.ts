@@ -1,6 +1,9 @@
-import { hub, type Job, type Subscription } from "./hub.ts";
+import { hub as sharedHub, type Audience, type Job, type Subscription } from "./hub.ts";
 import type { Change } from "./types.ts";
 import { expect } from "./values.ts";
+
+// A constant of this module, which V8 can fold.
+const hub = sharedHub;
 
 /** A round delivers the writes that listeners made in the round before. */
 export const MAX_ROUNDS = 1000;
@@ -22,18 +25,17 @@ export function fail(onError: Subscription["onError"], error: unknown): void {
 export const loopError = (sites: Iterable<string>): Error =>
   new RangeError(`onwrite: stopped listeners that keep feeding each other, at ${[...sites].join(", ")}`);
 
-export const placeOf = ({ site, key }: Change): string => site ?? (typeof key == "string" ? key : typeof key);
+export const placeOf = ({ site, key }: Change): string => site ?? (typeof key === "string" ? key : typeof key);
 
-function notifyAll(listeners: Subscription[], change: Change): void {
-  for (let index = 0; index < listeners.length; index++) {
-    const subscription = listeners[index]!;
-    if (subscription.active) {
-      try {
-        const { notify } = subscription;
-        notify(change);
-      } catch (error) {
-        fail(subscription.onError, error);
-      }
+/** `version` is the hub's at a time when all of the audience was active. While it stands, nobody has left. */
+function notifyAll({ subscriptions, calls }: Audience, change: Change, version: number): void {
+  for (let index = 0, { length } = calls; index < length; index++) {
+    if (hub.version !== version && !subscriptions[index]!.active) continue;
+    try {
+      const call = calls[index]!;
+      call(change);
+    } catch (error) {
+      fail(subscriptions[index]!.onError, error);
     }
   }
 }
@@ -48,32 +50,32 @@ function drain(): void {
       if (round > MAX_ROUNDS / 2 || feedback > MAX_FEEDBACK / 2) (sites ??= new Set()).add(placeOf(job.change));
       if (round >= MAX_ROUNDS || feedback > MAX_FEEDBACK) {
         hub.first = hub.last = undefined;
-        fail(job.listeners.find((listener) => listener.onError)?.onError, loopError(sites!));
+        fail(job.audience.subscriptions.find((listener) => listener.onError)?.onError, loopError(sites!));
         // What `onError` wrote could start the loop again.
         hub.first = hub.last = undefined;
         return;
       }
       const tail = hub.last as Job | undefined;
-      notifyAll(job.listeners, job.change);
+      notifyAll(job.audience, job.change, -1);
       if (round)
         for (let added = tail ? tail.next : (hub.first as Job | undefined); added; added = added.next) feedback++;
     }
   }
 }
 
-function enqueue(listeners: Subscription[], change: Change): void {
-  const job = { listeners, change, next: undefined };
+function enqueue(audience: Audience, change: Change): void {
+  const job = { audience, change, next: undefined };
   hub.onQueue?.(change);
   if (hub.last) hub.last.next = job;
   else hub.first = job;
   hub.last = job;
 }
 
-export function deliver(listeners: Subscription[], change: Change): void {
-  if (hub.held) return enqueue(listeners, change);
+export function deliver(audience: Audience, change: Change, version: number): void {
+  if (hub.held) return enqueue(audience, change);
   hub.held = 1;
   try {
-    notifyAll(listeners, change);
+    notifyAll(audience, change, version);
     if (hub.first) drain();
   } finally {
     hub.held = 0;
@@ -85,13 +87,13 @@ export function deliver(listeners: Subscription[], change: Change): void {
  * A batch is synchronous: writes after an `await` are outside it.
  */
 export function batch<Result>(run: () => Result): Result {
-  expect(typeof run == "function", "a function to batch", run);
+  expect(typeof run === "function", "a function to batch", run);
   hub.held++;
   try {
     return run();
   } finally {
     try {
-      if (hub.held == 1) drain();
+      if (hub.held === 1) drain();
     } finally {
       hub.held--;
     }

@@ -13,9 +13,9 @@ export function emit(change: Partial<Omit<Change, "path">> & { key: unknown }): 
   expect(["add", "update", "delete", "splice"].includes(type), 'a type of "add", "update", "delete" or "splice"', type);
   expect(target === undefined || isObject(target), "an object as the change's target", target);
   hub.hasSource = true;
-  if (type == "splice") {
+  if (type === "splice") {
     expect(isArray(target), "an array as a splice's target", target);
-    expect(typeof key == "number", "an index as a splice's key", key);
+    expect(typeof key === "number", "an index as a splice's key", key);
     expect(isArray(value), "the added items as a splice's value", value);
     expect(isArray(oldValue), "the removed items as a splice's oldValue", oldValue);
     publishSplice(target, key, value, oldValue, site);

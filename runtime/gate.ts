@@ -1,11 +1,11 @@
-import { hub } from "./hub.ts";
+import { audiencesChanged, hub } from "./hub.ts";
 
 export const ALL_BITS = 0xffff;
 
 /** The gate bit of a key. The plugin writes the same number into compiled code, so it can never change. */
 export function gateBit(key: unknown): number {
   let sum = 0;
-  if (typeof key == "string") for (let index = 0; index < key.length; index++) sum += key.charCodeAt(index);
+  if (typeof key === "string") for (let index = 0; index < key.length; index++) sum += key.charCodeAt(index);
   return 1 << (sum & 15);
 }
 
@@ -14,7 +14,7 @@ function count(bits: number, isWide: boolean, step: number): void {
   if (total) hub.gateCounts.set(bits, total);
   else hub.gateCounts.delete(bits);
   if (isWide) hub.wide += step;
-  hub.version++;
+  audiencesChanged();
   hub.gate = 0;
   for (const open of hub.gateCounts.keys()) hub.gate |= open;
   for (const mirror of hub.gateMirrors) mirror(hub.gate);

@@ -36,7 +36,7 @@ export function gather<Item>(call: (items: Item[]) => unknown, subscription: Sub
         timer = setTimeout(flush, debounce);
       } else if (!items.length) {
         cause = round;
-        if (round == MAX_ROUNDS / 2) loopSites.clear();
+        if (round === MAX_ROUNDS / 2) loopSites.clear();
         if (round > MAX_ROUNDS / 2) loopSites.add(placeOf(change));
         queueMicrotask(flush);
       }

@@ -11,18 +11,24 @@ export interface Subscription {
   isGone?: () => boolean;
 }
 
+/** Subscriptions in order. It is never edited, so a change keeps the audience that it had at the write. */
+export interface Audience {
+  subscriptions: Subscription[];
+  /** Their `notify` functions, side by side: a long list is walked without touching each subscription. */
+  calls: Subscription["notify"][];
+}
+
 /** The subscriptions to one key, or to every key. */
 export interface Channel {
   members: Set<Subscription>;
-  /** The members as delivery walks them. Replaced, never edited, so a delivery under way keeps its audience. */
-  list: Subscription[] | undefined;
+  /** The members as delivery walks them; made on demand. */
+  audience: Audience | undefined;
 }
 
 /** Everyone who hears one own data property. Valid while `version` is the hub's. */
-export interface Route {
+export interface Route extends Audience {
   key: unknown;
   version: number;
-  listeners: Subscription[];
 }
 
 /** The subscriptions to one object, or those of `on`. It holds no reference to the object. */
@@ -39,7 +45,7 @@ export interface Watch {
 
 /** A record with its audience. A linked list, because programs may put setters on `Array.prototype`. */
 export interface Job {
-  listeners: Subscription[];
+  audience: Audience;
   change: Change;
   next: Job | undefined;
 }
@@ -66,6 +72,8 @@ const createHub = () => ({
   forest: undefined as Forest | undefined,
   /** Subscriptions that hear objects without a watch: those of `on`, and deep ones. */
   wide: 0,
+  /** The last object written that nobody listens to. Most writes go to the same object as the one before. */
+  unheard: undefined as unknown,
   /** Rises whenever an audience may have changed. */
   version: 0,
   /** Open batches, plus one while listeners run. */
@@ -95,3 +103,9 @@ export const hub: Hub = realm[HUB] ?? createHub();
 Reflect.defineProperty(realm, HUB, { value: hub });
 
 export const { watches, bus } = hub;
+
+/** Drops what is cached about who hears what. */
+export function audiencesChanged(): void {
+  hub.version++;
+  hub.unheard = undefined;
+}

@@ -16,7 +16,7 @@ const pointer = (parent: string, key: string | number) =>
 /** What `JSON.stringify` shows of a value under `key`, which `toJSON` is told. Nothing if it leaves the value out. */
 function stringify(key: string | number, value: unknown): string | undefined {
   const text = JSON.stringify({ __proto__: null, [key]: value });
-  return text == "{}" ? undefined : text.slice(JSON.stringify(`${key}`).length + 2, -1);
+  return text === "{}" ? undefined : text.slice(JSON.stringify(`${key}`).length + 2, -1);
 }
 
 /** Every edge on a way from the root to `node`, by parent. JSON repeats a shared object in each of its places. */
@@ -52,15 +52,15 @@ export class Mirror {
     const edges = edgesAbove(changed);
     const visit = (value: object, node: TreeNode, holder: Json, key: string | number, path: string) => {
       const copy = holder[key];
-      const isCustom = typeof (value as Json).toJSON == "function" || (node == changed && change.key === "toJSON");
+      const isCustom = typeof (value as Json).toJSON === "function" || (node === changed && change.key === "toJSON");
       if (isCustom || !isObject(copy)) return this.#put(holder, key, path, stringify(key, value));
-      if (node == changed) return this.#apply(value, copy as Json, path, change);
+      if (node === changed) return this.#apply(value, copy as Json, path, change);
       for (const [childKey, child] of edges.get(node) ?? []) {
         if (!this.#shows(value, childKey)) continue;
         const childValue = peek(value, childKey);
         // The same key can also be a map's, which JSON does not show.
         let owner = child.tree.nodes.get(childValue as object);
-        while (owner && owner != child) owner = owner.next;
+        while (owner && owner !== child) owner = owner.next;
         if (owner) visit(childValue as object, child, copy as Json, childKey, pointer(path, childKey));
       }
     };
@@ -68,12 +68,12 @@ export class Mirror {
   }
 
   #shows(object: object, key: unknown): key is string | number {
-    if (typeof key != "string" && typeof key != "number") return false;
-    return isArray(object) ? typeof toIndex(key) == "number" : !!describe(object, key)?.enumerable;
+    if (typeof key !== "string" && typeof key !== "number") return false;
+    return isArray(object) ? typeof toIndex(key) === "number" : !!describe(object, key)?.enumerable;
   }
 
   #apply(object: object, copy: Json, path: string, { type, key, value, oldValue }: Change): void {
-    if (type == "splice") {
+    if (type === "splice") {
       this.#splice(
         object as unknown[],
         copy,
@@ -83,10 +83,10 @@ export class Mirror {
         (oldValue as unknown[]).length,
       );
     } else if (isArray(object) && isArray(copy)) {
-      if (typeof key != "number") return;
+      if (typeof key !== "number") return;
       if (key < copy.length) this.#splice(object, copy, path, key, 1, 1);
       else this.#splice(object, copy, path, copy.length, key + 1 - copy.length, 0);
-    } else if (typeof key == "string" || typeof key == "number") {
+    } else if (typeof key === "string" || typeof key === "number") {
       this.#put(
         copy,
         key,
@@ -115,11 +115,11 @@ export class Mirror {
 
   #put(holder: Json, key: string | number, path: string, shown: string | undefined): void {
     const had = Object.hasOwn(holder, key);
-    const text = shown ?? (isArray(holder) || holder == this.#top ? "null" : undefined);
+    const text = shown ?? (isArray(holder) || holder === this.#top ? "null" : undefined);
     if (text === undefined) {
       if (had) this.#output({ op: "remove", path });
       delete holder[key];
-    } else if (!had || JSON.stringify(holder[key]) != text) {
+    } else if (!had || JSON.stringify(holder[key]) !== text) {
       // A definition, since the key may be "__proto__".
       Object.defineProperty(holder, key, {
         value: JSON.parse(text),

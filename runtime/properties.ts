@@ -1,7 +1,7 @@
 // The careful way to see a property write: compare descriptors before and after it.
 import { beginResize } from "./arrays.ts";
 import { hub, watches, type Watch } from "./hub.ts";
-import { audience, hears, inOrder, isHeard, publish, record } from "./publish.ts";
+import { addressAll, hears, inOrder, isHeard, publish, record, toAudience } from "./publish.ts";
 import type { Change } from "./types.ts";
 import { attempt, describe, getPrototypeOf, is, isArray, isObject, recordKey, toIndex } from "./values.ts";
 
@@ -50,7 +50,7 @@ function beginSetter(target: object, key: PropertyKey, site: Site, read: Reader 
   return (assigned) => {
     const value = read ? readGetter(read, target) : assigned;
     // A setter that passes the write on, as with `super.x = v`, has reported it already.
-    const inner = reported.get(key) != earlier && reported.get(key);
+    const inner = reported.get(key) !== earlier && reported.get(key);
     const from = inner ? inner.value : oldValue;
     if (read ? !is(value, from) : !inner)
       report(record("update", target, recordKey(target, key), value, from, site), key, false);
@@ -67,9 +67,11 @@ function beginPrivate(target: object, key: string, site: Site, read: Reader): Fi
 /** Lets the next write to this own data property skip all of this file. */
 function cacheRoute(watch: Watch, target: object, key: PropertyKey): void {
   if (hub.forest?.nodes.has(target)) return;
-  const jobs = audience(watch, key, record("update", target, key, undefined, undefined, undefined));
-  const listeners = jobs?.next ? inOrder(jobs).map((job) => job.listeners[0]!) : jobs!.listeners;
-  watch.lastRoute = { key, version: hub.version, listeners };
+  const jobs = addressAll(watch, key, record("update", target, key, undefined, undefined, undefined));
+  const { subscriptions, calls } = jobs!.next
+    ? toAudience(inOrder(jobs).map((call) => call.subscription))
+    : jobs!.audience;
+  watch.lastRoute = { key, version: hub.version, subscriptions, calls };
   (watch.routes ??= new Map()).set(key, watch.lastRoute);
 }
 
@@ -80,30 +82,30 @@ function beginProperty(
   access: Access,
   value: unknown,
 ): Finish | undefined {
-  const hasItems = (typeof key == "number" || key === "length") && isArray(target);
+  const hasItems = (typeof key === "number" || key === "length") && isArray(target);
   if (!isHeard(target, key, hasItems)) return undefined;
   if (hasItems && key === "length") return beginResize(target as unknown[], site, value);
 
   const watch = watches.get(target);
   const isDirect = hears(watch, key);
   const mayRead = isDirect && !hub.isReadingGetter;
-  if (typeof access == "object") return beginSetter(target, key, site, mayRead ? access.get : undefined);
-  if (typeof access == "function" && (key as string)[0] == "#")
+  if (typeof access === "object") return beginSetter(target, key, site, mayRead ? access.get : undefined);
+  if (typeof access === "function" && (key as string)[0] === "#")
     return beginPrivate(target, key as string, site, access);
 
   const before = describe(target, key);
   let found = before;
-  if (access != "own") {
+  if (access !== "own") {
     for (let holder: unknown = target; !found && (holder = getPrototypeOf(holder));) found = describe(holder, key);
     if (isAccessor(found))
       return found!.set && beginSetter(target, key, site, mayRead && found!.get ? readerOf(key) : undefined);
   }
-  if (isDirect && before && typeof access == "function") cacheRoute(watch!, target, key);
-  else if (access == "own" && watch) watch.routes = watch.lastRoute = undefined;
+  if (isDirect && before && typeof access === "function") cacheRoute(watch!, target, key);
+  else if (access === "own" && watch) watch.routes = watch.lastRoute = undefined;
 
   // With no descriptor, an observed Proxy may still have a value: it can keep its properties elsewhere.
   const valueOf = (own: PropertyDescriptor | undefined): unknown =>
-    mayRead && (own ? isAccessor(own) : !found && access != "own") ? readGetter(readerOf(key), target) : own?.value;
+    mayRead && (own ? isAccessor(own) : !found && access !== "own") ? readGetter(readerOf(key), target) : own?.value;
   const oldValue = valueOf(before);
   const oldLength = hasItems ? (target as unknown[]).length : 0;
   return () => {
@@ -114,14 +116,14 @@ function beginProperty(
       return;
     }
     const newValue = valueOf(after);
-    if (!before == !after && is(newValue, oldValue)) return;
+    if (!before === !after && is(newValue, oldValue)) return;
     const type = before && !after ? "delete" : before || oldValue !== undefined ? "update" : "add";
     const change = record(
       type,
       target,
       recordKey(target, key),
       newValue,
-      before || type == "update" ? oldValue : undefined,
+      before || type === "update" ? oldValue : undefined,
       site,
     );
     report(change, key, !!after && !isAccessor(after), hasItems ? (target as unknown[]).length : 0, oldLength);

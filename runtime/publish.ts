@@ -1,5 +1,5 @@
 import { batch, deliver } from "./delivery.ts";
-import { bus, hub, watches, type Channel, type Job, type Watch } from "./hub.ts";
+import { bus, hub, watches, type Audience, type Channel, type Job, type Subscription, type Watch } from "./hub.ts";
 import type { Change } from "./types.ts";
 import { describe, is, isArray } from "./values.ts";
 
@@ -19,25 +19,30 @@ export const hears = (watch: Watch | undefined, key: unknown, isCollection?: boo
 export const isHeard = (target: object, key: unknown, isCollection?: boolean): boolean =>
   hears(watches.get(target), key, isCollection) || hears(bus, key, isCollection) || !!hub.forest?.nodes.has(target);
 
+export const toAudience = (subscriptions: Subscription[]): Audience => ({
+  subscriptions,
+  calls: subscriptions.map(({ notify }) => notify),
+});
+
 export const address = (channel: Channel | undefined, change: Change, next: Job | undefined): Job | undefined =>
-  channel ? { listeners: (channel.list ??= [...channel.members]), change, next } : next;
+  channel ? { audience: (channel.audience ??= toAudience([...channel.members])), change, next } : next;
 
 const addressKey = (watch: Watch | undefined, key: unknown, change: Change, next: Job | undefined) =>
   watch?.channels.size ? address(watch.channels.get(key), change, next) : next;
 
 /** Everyone outside deep trees who hears this record. */
-export function audience(watch: Watch | undefined, key: unknown, change: Change): Job | undefined {
+export function addressAll(watch: Watch | undefined, key: unknown, change: Change): Job | undefined {
   const jobs = address(bus.any, change, address(watch?.any, change, undefined));
-  return change.type == "splice" ? jobs : addressKey(bus, key, change, addressKey(watch, key, change, jobs));
+  return change.type === "splice" ? jobs : addressKey(bus, key, change, addressKey(watch, key, change, jobs));
 }
 
-/** One job for each listener, in the order of subscription. */
-export function inOrder(jobs: Job | undefined): Job[] {
-  const single: Job[] = [];
+/** Each subscription with the record that it gets, in the order of subscription. */
+export function inOrder(jobs: Job | undefined): { subscription: Subscription; change: Change }[] {
+  const calls = [];
   for (; jobs; jobs = jobs.next) {
-    for (const listener of jobs.listeners) single.push({ ...jobs, listeners: [listener] });
+    for (const subscription of jobs.audience.subscriptions) calls.push({ subscription, change: jobs.change });
   }
-  return single.reverse().sort((a, b) => a.listeners[0]!.order - b.listeners[0]!.order);
+  return calls.reverse().sort((a, b) => a.subscription.order - b.subscription.order);
 }
 
 /** What a splice did to one index, if anything. */
@@ -50,7 +55,7 @@ function indexChange({ target, key, value, oldValue, site }: Change, index: numb
       ? describe(removed, offset)
       : describe(target, index - removed.length + (value as unknown[]).length);
   const after = describe(target, index);
-  return !before == !after && is(before?.value, after?.value)
+  return !before === !after && is(before?.value, after?.value)
     ? undefined
     : record(after ? (before ? "update" : "add") : "delete", target, index, after?.value, before?.value, site);
 }
@@ -59,16 +64,16 @@ function indexChange({ target, key, value, oldValue, site }: Change, index: numb
 function addDependents(watch: Watch | undefined, change: Change, size: number, oldSize: number, jobs: Job | undefined) {
   if (!watch?.dependents) return jobs;
   const { target, site } = change;
-  if (change.type == "splice") {
+  if (change.type === "splice") {
     for (const [key, channel] of watch.channels) {
-      const moved = typeof key == "number" && indexChange(change, key);
+      const moved = typeof key === "number" && indexChange(change, key);
       if (!moved) continue;
       jobs = address(channel, moved, jobs);
-      if (watch != bus) hub.forest?.follow(moved, true, undefined, true);
+      if (watch !== bus) hub.forest?.follow(moved, true, undefined, true);
     }
   }
   const key = isArray(target) ? "length" : "size";
-  return size == oldSize ? jobs : addressKey(watch, key, record("update", target, key, size, oldSize, site), jobs);
+  return size === oldSize ? jobs : addressKey(watch, key, record("update", target, key, size, oldSize, site), jobs);
 }
 
 /**
@@ -77,15 +82,15 @@ function addDependents(watch: Watch | undefined, change: Change, size: number, o
  */
 export function publish(change: Change, key: unknown, holdsValue: boolean, size = 0, oldSize = 0): void {
   const watch = watches.get(change.target as object);
-  let jobs = audience(watch, key, change);
-  if (size != oldSize || change.type == "splice") {
+  let jobs = addressAll(watch, key, change);
+  if (size !== oldSize || change.type === "splice") {
     jobs = addDependents(bus, change, size, oldSize, addDependents(watch, change, size, oldSize, jobs));
   }
   if (hub.forest) jobs = hub.forest.follow(change, holdsValue, jobs);
   if (jobs?.next) {
     const ordered = inOrder(jobs);
-    batch(() => ordered.forEach((job) => deliver(job.listeners, job.change)));
-  } else if (jobs) deliver(jobs.listeners, jobs.change);
+    batch(() => ordered.forEach((call) => deliver(toAudience([call.subscription]), call.change, -1)));
+  } else if (jobs) deliver(jobs.audience, jobs.change, -1);
 }
 
 export function publishSplice(target: unknown[], start: number, added: unknown[], removed: unknown[], site?: string) {

@@ -22,7 +22,7 @@ function observed(target: object, key: unknown, site: Site, access: Access, valu
   try {
     return (result = write());
   } finally {
-    if (result !== false || access == "own" || key === "length") finish?.(value);
+    if (result !== false || access === "own" || key === "length") finish?.(value);
   }
 }
 
@@ -36,10 +36,10 @@ export function mutateReflectively(
 ): unknown {
   const first = args[0];
   // `Reflect.set` stores on its receiver.
-  const target = name == "set" && args.length > 3 ? args[3] : first;
+  const target = name === "set" && args.length > 3 ? args[3] : first;
   if (!isObject(first) || !mayBeHeard(target)) return apply(method, namespace, args);
 
-  if (name == "assign" || name == "defineProperties") {
+  if (name === "assign" || name === "defineProperties") {
     // The native function reads the sources in its own order, and hands each write to this stand-in.
     // A Proxy may only confirm a definition that its own target has, hence the second one.
     const define = (key: PropertyKey, descriptor: PropertyDescriptor) =>
@@ -58,7 +58,7 @@ export function mutateReflectively(
     return target;
   }
   args[1] = toKey(first, args[1]);
-  const isSet = name == "set";
+  const isSet = name === "set";
   return observed(target, args[1], site, isSet ? "set" : "own", isSet ? args[2] : undefined, () =>
     apply(method, namespace, args),
   );

@@ -18,7 +18,7 @@ let isWarningDue = false;
 const collectedTargets = /* @__PURE__ */ new FinalizationRegistry<() => void>((closeGate) => closeGate());
 
 export const isListener = (value: unknown): value is Listener<never> =>
-  typeof value == "function" || typeof (value as { update?: unknown } | undefined)?.update == "function";
+  typeof value === "function" || typeof (value as { update?: unknown } | undefined)?.update === "function";
 
 export const isKey = (value: unknown): value is PropertyKey => /^(string|number|symbol)/.test(typeof value);
 
@@ -44,7 +44,7 @@ function file(watch: Watch, keys: Set<unknown> | undefined, subscription: Subscr
   const edit = step > 0 ? "add" : "delete";
   const edited = (members = new Set<Subscription>()) => {
     members[edit](subscription);
-    return members.size ? { members, list: undefined } : undefined;
+    return members.size ? { members, audience: undefined } : undefined;
   };
   watch.members[edit](subscription);
   watch.routes = watch.lastRoute = undefined;
@@ -53,7 +53,7 @@ function file(watch: Watch, keys: Set<unknown> | undefined, subscription: Subscr
     const channel = edited(watch.channels.get(key)?.members);
     if (channel) watch.channels.set(key, channel);
     else watch.channels.delete(key);
-    if (typeof key == "number" || key === "length" || key === "size") watch.dependents += step;
+    if (typeof key === "number" || key === "length" || key === "size") watch.dependents += step;
   });
 }
 
@@ -61,10 +61,10 @@ function file(watch: Watch, keys: Set<unknown> | undefined, subscription: Subscr
 // listener is in scope: closures of one scope share everything that any of them captures.
 
 const invoke = <Payload>(listener: Listener<Payload> | undefined, payload: Payload) =>
-  typeof listener == "function" ? listener(payload) : listener?.update(payload);
+  typeof listener === "function" ? listener(payload) : listener?.update(payload);
 
 const strongCall = <Payload>(listener: Listener<Payload>) =>
-  typeof listener == "function" ? listener : (payload: Payload) => listener.update(payload);
+  typeof listener === "function" ? listener : (payload: Payload) => listener.update(payload);
 
 function weakCall<Payload>(listener: WeakRef<Listener<Payload>>, subscription: Subscription) {
   subscription.isGone = () => !listener.deref();
@@ -121,9 +121,9 @@ export function subscribe<Payload = Change>(
   adapter: Adapter<Payload> = {},
 ): Unsubscribe {
   expect(isListener(listener), "a listener: a function or an object with update()", listener);
-  expect(options && typeof options == "object", "an options object", options);
+  expect(options && typeof options === "object", "an options object", options);
   const { deep, signal, onError } = options;
-  expect(!onError || typeof onError == "function", "a function as onError", onError);
+  expect(!onError || typeof onError === "function", "a function as onError", onError);
   expect(!signal || signal.addEventListener, "an AbortSignal as signal", signal);
 
   const keys = keyList && new Set(keyList.map(channelKey.bind(undefined, target)));

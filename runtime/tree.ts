@@ -35,14 +35,14 @@ export interface TreeNode {
 /** How far to look for the root before taking a subtree apart, which is always right but costs its size. */
 const MAX_CLIMB = 100;
 
-export const isItem = (parent: TreeNode, key: unknown): key is number => !!parent.items && typeof key == "number";
+export const isItem = (parent: TreeNode, key: unknown): key is number => !!parent.items && typeof key === "number";
 
 /** The items of one array share an edge key, since their indexes move. */
 const edgeKey = (parent: TreeNode, key: unknown) => (isItem(parent, key) ? 0 : key);
 
 function nodeOf(tree: Tree, value: unknown): TreeNode | undefined {
   let node = tree.nodes.get(value as object);
-  while (node && node.tree != tree) node = node.next;
+  while (node && node.tree !== tree) node = node.next;
   return node;
 }
 
@@ -65,8 +65,8 @@ function dropNode(node: TreeNode, object: object): void {
   const { nodes } = node.tree;
   let previous = nodes.get(object);
   node.isDropped = true;
-  if (previous != node) {
-    while (previous && previous.next != node) previous = previous.next;
+  if (previous !== node) {
+    while (previous && previous.next !== node) previous = previous.next;
     if (previous) previous.next = node.next;
   } else if (node.next) nodes.set(object, node.next);
   else nodes.delete(object);
@@ -86,10 +86,10 @@ type Edit = (parent: TreeNode, key: unknown, value: unknown, work: object[]) => 
 
 /** Adds an edge. An object that is new to the tree goes on `fresh`, for `settle` to walk. */
 export const link: Edit = (parent, key, value, fresh) => {
-  if (typeof value != "object" || !value) return;
+  if (typeof value !== "object" || !value) return;
   const { tree } = parent;
   let node = nodeOf(tree, value);
-  if (node == tree.root) return;
+  if (node === tree.root) return;
   if (!node) {
     node = createNode(tree, value);
     fresh.push(value);
@@ -104,12 +104,12 @@ export const link: Edit = (parent, key, value, fresh) => {
 
 /** Removes an edge. An object that lost its main edge goes on `loose`, for `settle` to rehang or drop. */
 export const cut: Edit = (parent, key, value, loose) => {
-  const node = typeof value == "object" && nodeOf(parent.tree, value);
+  const node = typeof value === "object" && nodeOf(parent.tree, value);
   if (!node) return;
   const edge = edgeKey(parent, key);
   if (isItem(parent, key) && parent.items![key]) parent.items![key] = undefined;
   if (node.others?.get(parent)?.has(edge)) countOther(node, parent, edge, -1);
-  else if (node.parent == parent && is(edgeKey(parent, node.key), edge)) {
+  else if (node.parent === parent && is(edgeKey(parent, node.key), edge)) {
     node.parent = undefined;
     loose.push(value!);
   }
@@ -117,16 +117,16 @@ export const cut: Edit = (parent, key, value, loose) => {
 
 /** Applies `edit` to each own data property, array item and map value. */
 function editChildren(node: TreeNode, object: object, edit: Edit, work: object[]): void {
-  const only = node == node.tree.root && node.tree.keys;
+  const only = node === node.tree.root && node.tree.keys;
   const visit = (value: unknown, key: unknown) => {
-    if (!only || only.has(typeof key == "string" && !isMap(object) ? toIndex(key) : key)) edit(node, key, value, work);
+    if (!only || only.has(typeof key === "string" && !isMap(object) ? toIndex(key) : key)) edit(node, key, value, work);
   };
   try {
     if (ArrayBuffer.isView(object)) return;
     const hasItems = isArray(object);
     for (const key of Reflect.ownKeys(object)) {
       const value = peek(object, key);
-      if (typeof value == "object") visit(value, hasItems ? toIndex(key) : key);
+      if (typeof value === "object") visit(value, hasItems ? toIndex(key) : key);
     }
     if (isMap(object)) Map.prototype.forEach.call(object, visit);
   } catch {
@@ -136,7 +136,7 @@ function editChildren(node: TreeNode, object: object, edit: Edit, work: object[]
 
 function reachesRoot(node: TreeNode): boolean {
   for (let steps = 0; node.parent && steps < MAX_CLIMB; steps++) node = node.parent;
-  return node == node.tree.root;
+  return node === node.tree.root;
 }
 
 /** Makes another reference the main edge, if `isUsable` accepts its holder. */
@@ -180,9 +180,9 @@ export function keyOf(node: TreeNode): unknown {
   const seen = Math.min(key, items.length - 1);
   // An item is near where it was last seen or, in a queue, near the front.
   for (let distance = 0; distance < items.length; distance++) {
-    if (items[seen + distance] == node) return (node.key = seen + distance);
-    if (distance <= seen && items[seen - distance] == node) return (node.key = seen - distance);
-    if (items[distance] == node) return (node.key = distance);
+    if (items[seen + distance] === node) return (node.key = seen + distance);
+    if (distance <= seen && items[seen - distance] === node) return (node.key = seen - distance);
+    if (items[distance] === node) return (node.key = distance);
   }
   return key;
 }

@@ -3,22 +3,23 @@ export const { apply } = Reflect;
 export const { isArray } = Array;
 
 export const isObject = (value: unknown): value is object =>
-  typeof value == "object" ? value !== null : typeof value == "function";
+  typeof value === "object" ? value !== null : typeof value === "function";
 
 /** An own data property's value. It never runs a getter. */
 export const peek = (target: object, key: PropertyKey): unknown => describe(target, key)?.value;
 
 /** An array index as a number, any other property key as a string or symbol. */
 export function toIndex(key: unknown): PropertyKey {
-  if (typeof key == "number" && key >>> 0 === key && key < 2 ** 32 - 1) return key >>> 0;
-  if (typeof key == "symbol") return key;
+  if (typeof key === "number" && key >>> 0 === key && key < 2 ** 32 - 1) return key >>> 0;
+  if (typeof key === "symbol") return key;
   const name = `${key as string}`;
-  return name < ":" && `${+name >>> 0}` === name && +name < 2 ** 32 - 1 ? +name : name;
+  // Most names start with a letter, which comes after the digits.
+  return name.charCodeAt(0) < 58 && `${+name >>> 0}` === name && +name < 2 ** 32 - 1 ? +name : name;
 }
 
 /** The key as a record shows it: only arrays have numeric keys. */
 export const recordKey = (target: object, key: PropertyKey): PropertyKey =>
-  typeof key == "number" && !isArray(target) && !ArrayBuffer.isView(target) ? `${key}` : key;
+  typeof key === "number" && !isArray(target) && !ArrayBuffer.isView(target) ? `${key}` : key;
 
 /** Runs `read`, and gives `undefined` if it throws. */
 export function attempt<Input, Output>(read: (input: Input) => Output, input: Input): Output | undefined {

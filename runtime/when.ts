@@ -11,7 +11,7 @@ function current(target: object, key: unknown): [unknown] | undefined {
   if (isMap(target) || isSet(target))
     return [key === "size" || Object.hasOwn(target, key as string) ? Reflect.get(target, key as string) : undefined];
   if (key === "time" && timeOf(target) !== undefined) return [timeOf(target)];
-  if (typeof key == "string" && key[0] == "#" && !(key in target)) return undefined;
+  if (typeof key === "string" && key[0] === "#" && !(key in target)) return undefined;
   return [Reflect.get(target, key as PropertyKey)];
 }
 
@@ -49,7 +49,7 @@ export function when<T extends object, const K extends KeyOf<T>>(
 ): Promise<ValueOf<T, K>> {
   expectTarget(target);
   expect(!isArray(key) || isMap(target) || isSet(target), "one key", key);
-  expect(typeof predicate == "function", "a function as predicate", predicate);
+  expect(typeof predicate === "function", "a function as predicate", predicate);
   const keys = keysOf(target, [key]);
   const now = current(target, key);
   const signal = options?.signal;

@@ -76,9 +76,10 @@ function accessOf({ t, runtime }: Context, path: NodePath, member: Member): t.Ex
       ? t.objectExpression(accessor === "get" ? [t.objectProperty(t.identifier("get"), reader)] : [])
       : reader;
   }
-  return key === undefined || isCollectionKey(key) || member.object.type === "Super"
-    ? t.stringLiteral("set")
-    : runtime.reader(key);
+  if (key === undefined || isCollectionKey(key) || member.object.type === "Super") return t.stringLiteral("set");
+  // A reader pays for its bytes only where the write can run again.
+  const mayRepeat = path.findParent((ancestor) => ancestor.isFunction() || ancestor.isLoop() || ancestor.isClassBody());
+  return mayRepeat ? runtime.reader(key) : t.stringLiteral("set");
 }
 
 /**
