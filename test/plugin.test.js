@@ -3,7 +3,9 @@ import path from "node:path";
 import { pathToFileURL } from "node:url";
 import * as acorn from "acorn";
 import onwrite from "babel-plugin-onwrite";
+import * as internal from "babel-plugin-onwrite/internal";
 import { on } from "babel-plugin-onwrite/runtime";
+import { minify_sync as minify } from "terser";
 import { describe, expect, test, vi } from "vitest";
 import { mayWrite } from "../dist/integrations/may-write.js";
 import { gateBit as pluginBit } from "../dist/plugin/builders/runtime.js";
@@ -180,7 +182,28 @@ describe("size", () => {
     expect(large / small).toBeLessThan(11);
   });
 
-  test("a chain deeper than Babel can traverse gets a clear error", () => {
-    expect(() => compile(`a${".x".repeat(20_000)} = 1`)).toThrow(/nested too deeply|Maximum call stack/);
+  test("a chain that Babel alone can take is compiled, or gets a clear error", () => {
+    const failureOf = (run) => {
+      try {
+        return void run();
+      } catch (error) {
+        return error.message;
+      }
+    };
+    const failures = [];
+    for (let depth = 200; failures.length < 2; depth = Math.round(depth * 1.15)) {
+      const source = SHAPES["chained calls"](depth);
+      if (failureOf(() => transform(source))) break;
+      failures.push(...[failureOf(() => compile(source, {}, { compact: true }))].filter(Boolean));
+    }
+    expect(failures).not.toEqual([]);
+    for (const message of failures) expect(message).toContain("onwrite: the code is nested too deeply to compile.");
   });
+});
+
+test("an assigned function stays nameless through a minifier", () => {
+  const { code } = minify(compile("const o = {}; o.f = () => {}; found(o.f.name);", {}, { sourceType: "script" }).code);
+  const found = vi.fn();
+  new Function("require", "found", code)(() => internal, found);
+  expect(found).toHaveBeenCalledWith("");
 });

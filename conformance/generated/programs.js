@@ -67,6 +67,7 @@ function writer(tape) {
       () => `${list()}.splice(${choose(["0", "1", "-1", "coerced"])}, 1, ...[${value()}]).length`,
       () => `(list.length = ${choose(["0", "1", "3"])})`,
       () => `map${choose(["", "?"])}.set(k, ${value()}).${choose(["size", "delete(k)", 'set("z", 1).size'])}`,
+      () => `${choose(["box", "box?", "nothing?"])}${choose([".pop()", ".pop?.()"])}(${value()})`,
       () => `box.push(${value()})`,
       () => `(Object.assign(${object(scope)}, { x: ${value()}, y: 1 }), 1)`,
       () => `Reflect.set(${object(scope)}, ${choose(["k", "loudKey"])}, ${value()})`,

@@ -97,6 +97,10 @@ export function createWorld({ isRecorded = false, isHeard = false } = {}) {
       self() {
         return this;
       },
+      pop: () =>
+        function (value) {
+          return log(`popped function, this is ${typeof this}`, value);
+        },
       push(value) {
         return log(`own push, this is ${this.list === list}`, value);
       },

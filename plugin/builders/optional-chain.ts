@@ -1,6 +1,7 @@
+import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import type { Context } from "../context.ts";
-import { isMember, type Member } from "../syntax.ts";
+import { isMember, withWrappers, type Member } from "../syntax.ts";
 import type { Operand, Operands } from "./operands.ts";
 
 type Link = t.OptionalMemberExpression | t.OptionalCallExpression;
@@ -62,4 +63,32 @@ export function splitChain(
     base = Object.assign(plain, { loc: link.loc });
   }
   return { stops, member: base as Member };
+}
+
+interface Box {
+  wrap(value: t.Expression): t.Expression;
+  unwrap(box: t.Expression): t.Expression;
+}
+
+/**
+ * If the chain goes on after `path`, a short circuit must skip the rest too. A box has the engine do that:
+ *
+ *     a?.pop().x   →   (stops ? void 0 : { value: CALL })?.value.x
+ */
+export function boxFor({ t }: Context, path: NodePath): Box | undefined {
+  const { parent, key } = withWrappers(path);
+  if (!isLink(parent) || parent.optional || (key !== "object" && key !== "callee")) return undefined;
+  const value = () => t.identifier("value");
+  if (key === "object") {
+    return {
+      wrap: (result) => t.objectExpression([t.objectProperty(value(), result)]),
+      unwrap: (box) => t.optionalMemberExpression(box, value(), false, true),
+    };
+  }
+  // The result is called next, and an object box would become its `this`.
+  return {
+    wrap: (result) =>
+      t.callExpression(t.arrowFunctionExpression([value()], t.arrowFunctionExpression([], value())), [result]),
+    unwrap: (box) => t.optionalCallExpression(box, [], true),
+  };
 }

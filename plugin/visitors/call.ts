@@ -1,13 +1,13 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { Operands } from "../builders/operands.ts";
-import { isNullish, splitChain } from "../builders/optional-chain.ts";
+import { boxFor, isNullish, splitChain } from "../builders/optional-chain.ts";
 import { receiverOf, reference } from "../builders/write.ts";
 import { DEFINES_EXPORTS, isExportsObject } from "../commonjs.ts";
 import type { Context } from "../context.ts";
 import { MUTATING_FUNCTIONS, MUTATING_METHODS } from "../mutators.ts";
 import { describeCallee, rememberCall } from "../callee-text.ts";
-import { isMember, isNamed, staticKey, unwrap, withWrappers, type Member } from "../syntax.ts";
+import { isMember, isNamed, staticKey, unwrap, type Member } from "../syntax.ts";
 
 type Call = t.CallExpression | t.OptionalCallExpression;
 
@@ -36,13 +36,6 @@ function reasonToSkip(
   return namespace === "Object" && method === "defineProperty" && first && isExportsObject(first)
     ? DEFINES_EXPORTS
     : undefined;
-}
-
-/** Whether the optional chain goes on after this call, with a link that a short circuit must skip. */
-function chainContinues(path: NodePath<Call>): boolean {
-  const { parent, key } = withWrappers(path);
-  const isLink = parent.type === "OptionalMemberExpression" || parent.type === "OptionalCallExpression";
-  return isLink && (key === "object" || key === "callee") && !parent.optional;
 }
 
 /**
@@ -97,12 +90,11 @@ export function visitCall(path: NodePath<Call>, context: Context): void {
   let result = operands.endWith(invocation);
 
   const guards = [isMissing, stops].filter((guard) => guard !== undefined);
-  // `(stops ? void 0 : { value: call })?.value.rest` lets the engine skip the rest of the chain.
-  const isBoxed = guards.length > 0 && chainContinues(path);
-  if (isBoxed) result = t.objectExpression([t.objectProperty(t.identifier("value"), result)]);
+  const box = guards.length ? boxFor(context, path) : undefined;
+  if (box) result = box.wrap(result);
   for (const guard of guards) result = t.conditionalExpression(guard, nothing(), result);
   result = operands.frame.close(result);
-  if (isBoxed) result = t.optionalMemberExpression(result, t.identifier("value"), false, true);
+  if (box) result = box.unwrap(result);
   rememberCall(result, description);
   context.replace(path, result);
 }
