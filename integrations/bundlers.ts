@@ -7,7 +7,7 @@ import { INTERNAL } from "../plugin/module-format.ts";
 import { readOptions } from "../plugin/options.ts";
 import { compile, relativeName, siteCount, stripBom } from "./compile.ts";
 import { takeFilter } from "./filter.ts";
-import { locator } from "./locate.ts";
+import { locateByMap, locateByText } from "./locate.ts";
 import { mayWrite } from "./may-write.ts";
 import { FILE_OPTIONS, type BundlerOptions } from "./options.ts";
 import { isTypeScript } from "./parse.ts";
@@ -18,6 +18,7 @@ const SCRIPT = /\.[cm]?[jt]sx?$/;
 const COMPONENT = /\.(vue|svelte)$/;
 /** Svelte needs to see these writes as the user wrote them. */
 const SVELTE_MODULE = /\.svelte\.[jt]s$/;
+const INLINE_SCRIPT = /^html-proxy.*\.js$/;
 const NOT_CODE = /(^|&)(raw|url|worker|sharedworker|inline)(&|$)|type=(style|custom)/;
 
 type Pass = "pre" | "post";
@@ -51,7 +52,7 @@ export const bundlers = createUnplugin<BundlerOptions | undefined, true>((given 
     // Vite hands over a Vue script by itself, and later strips its types without a map.
     if (COMPONENT.test(filename)) return knowsOnlyImport && query.includes("type=script") ? "pre" : "post";
     if (SVELTE_MODULE.test(filename)) return "post";
-    return SCRIPT.test(filename) || query.includes("html-proxy") ? "pre" : undefined;
+    return SCRIPT.test(filename) || INLINE_SCRIPT.test(query) ? "pre" : undefined;
   }
 
   function transform(context: Context, code: string, id: string) {
@@ -65,9 +66,10 @@ export const bundlers = createUnplugin<BundlerOptions | undefined, true>((given 
     let { sites } = settings;
     const original = existsSync(filename) ? stripBom(readFileSync(filename, "utf8")) : undefined;
     if (original !== undefined && original !== stripBom(code)) {
-      const map = inputMap(context);
-      if (map) hooks.locate = locator(code, original, map);
-      else if (isComponent) {
+      hooks.locate = locateByText(stripBom(code), original);
+      const map = hooks.locate ? undefined : inputMap(context);
+      if (map) hooks.locate = locateByMap(code, original, map, isComponent);
+      else if (isComponent && !hooks.locate) {
         if (sites)
           context.warn(`${hooks.siteFile} has no source map, so its changes have no site. Turn source maps on.`);
         sites = false;

@@ -14,6 +14,8 @@ export interface Request {
   options: Options;
   hooks?: Hooks;
   caller?: TransformCaller;
+  /** Whether the map should lead on through one that the file itself names. */
+  followsOwnMap?: boolean;
   /** Runs after our plugin. */
   companion?: PluginItem | undefined;
 }
@@ -24,7 +26,16 @@ export const relativeName = (root: string, filename: string): string =>
 export const stripBom = (code: string): string => code.replace(/^\uFEFF/, "");
 
 /** Runs the plugin and nothing else: types, JSX and decorators stay for the host to compile. */
-export function compile({ code, filename, root, options, hooks, caller, companion }: Request): BabelFileResult {
+export function compile({
+  code,
+  filename,
+  root,
+  options,
+  hooks,
+  caller,
+  companion,
+  followsOwnMap,
+}: Request): BabelFileResult {
   const name = relativeName(root, filename);
   const plugin = (api: Parameters<typeof createPlugin>[0]) => createPlugin(api, options, hooks);
   const source = stripBom(code);
@@ -41,6 +52,7 @@ export function compile({ code, filename, root, options, hooks, caller, companio
       sourceType: "unambiguous",
       sourceMaps: true,
       sourceFileName: filename,
+      ...(!followsOwnMap && { inputSourceMap: false as never }),
       ...(caller && { caller }),
       plugins: companion ? [plugin, companion] : [plugin],
     })!;

@@ -1,32 +1,62 @@
+// Finds, for a position in code that another tool made, the position in the user's file.
 import { decodedMappings, TraceMap, type SourceMapInput } from "@jridgewell/trace-mapping";
-import type { Hooks } from "../plugin/context.ts";
+import type { Hooks, Position } from "../plugin/context.ts";
 
-/** What Vue, Svelte and module transforms put before a user's variable: `$setup.`, `_unref(`, `$.get(`. */
-const ACCESS_PREFIX = /^(?:[$_][\w$]*[.(]|get\(|\()*$/;
+type Locate = NonNullable<Hooks["locate"]>;
+
+/** A framework may put `$setup.` or `$.get(` before the user's variable. Past one of these, the write is another one. */
+const END_OF_TARGET = /[=,;`]/;
+const PREFIX_OPERATOR = /^(\+\+|--|delete )/;
 
 const tokenAt = (line: string | undefined, column: number) =>
-  /^(?:[\p{ID_Continue}$]+|.)/u.exec(line?.slice(column) ?? "")?.[0];
+  /^[\p{ID_Continue}$#]+/u.exec(line?.slice(column) ?? "")?.[0];
+
+/** For code that stands in the file as it is, such as a script in a page. */
+export function locateByText(code: string, original: string): Locate | undefined {
+  const offset = original.indexOf(code);
+  if (offset < 0) return undefined;
+  const before = original.slice(0, offset).split("\n");
+  return ({ line, column }) => ({
+    line: line + before.length - 1,
+    column: line === 1 ? column + before.at(-1)!.length : column,
+  });
+}
 
 /**
- * Finds, for a position in code that another compiler made, the position in the user's file.
- * Source maps also cover generated code, so a position counts only if the same word stands at both ends.
+ * Source maps also cover generated code, so a position is exact only if the same word stands at both ends.
+ * With `isMostlyGenerated`, any other is left out. Otherwise it gets the nearest guess, rather than go unreported.
  */
-export function locator(generated: string, original: string, map: unknown): NonNullable<Hooks["locate"]> {
+export function locateByMap(code: string, original: string, map: unknown, isMostlyGenerated: boolean): Locate {
   const mappings = decodedMappings(new TraceMap(map as SourceMapInput));
-  const generatedLines = generated.split(/\r?\n/);
+  const codeLines = code.split(/\r?\n/);
   const originalLines = original.split(/\r?\n/);
-  return ({ line, column }) => {
-    const text = generatedLines[line - 1] ?? "";
+
+  function exact({ line, column }: Position): Position | undefined {
+    const text = codeLines[line - 1] ?? "";
+    const target = text.slice(column - 1).split(END_OF_TARGET, 1)[0]!;
     for (const [from, , sourceLine, sourceColumn] of mappings[line - 1] ?? []) {
+      if (from >= column - 1 + target.length) break;
       if (from < column - 1 || sourceLine === undefined || sourceColumn === undefined) continue;
       const token = tokenAt(originalLines[sourceLine], sourceColumn);
-      const rest = text.slice(column - 1, from + 80);
-      const start = token ? rest.indexOf(token, from - column + 1) : -1;
-      if (start >= 0 && tokenAt(rest, start) === token && ACCESS_PREFIX.test(rest.slice(0, start))) {
-        return { line: sourceLine + 1, column: sourceColumn + 1 };
-      }
-      if (from > column + 40) break;
+      if (
+        !token ||
+        !target
+          .slice(from - column + 1)
+          .match(/[\p{ID_Continue}$#]+/gu)
+          ?.includes(token)
+      )
+        continue;
+      const operator = PREFIX_OPERATOR.exec(target)?.[0] ?? "";
+      const hasOperator = originalLines[sourceLine]!.endsWith(operator, sourceColumn);
+      return { line: sourceLine + 1, column: sourceColumn + 1 - (hasOperator ? operator.length : 0) };
     }
     return undefined;
-  };
+  }
+
+  function nearest(position: Position): Position {
+    const [from, , line, column] = mappings[position.line - 1]?.findLast(([start]) => start < position.column) ?? [];
+    return line === undefined ? position : { line: line + 1, column: column! + position.column - from! };
+  }
+
+  return (position) => exact(position) ?? (isMostlyGenerated ? undefined : nearest(position));
 }

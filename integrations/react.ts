@@ -98,7 +98,7 @@ function createStore(target: object, key: unknown, deep: boolean) {
 export function useObserved<T extends object>(target: T, options?: HookOptions): Readonly<T>;
 export function useObserved<T extends object>(target: T, key: undefined, options?: HookOptions): Readonly<T>;
 /** The value of `key`. Renders again when it changes, or when the collection that it holds does. */
-export function useObserved<T extends object, const K extends KeyOf<T>>(
+export function useObserved<T extends object, const K extends Exclude<KeyOf<T>, `#${string}`>>(
   target: T,
   key: K,
   options?: HookOptions,

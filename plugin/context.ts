@@ -38,8 +38,8 @@ export interface RuntimeChoice {
 /** How this package's own integrations steer the plugin. Not public. */
 export interface Hooks {
   onDecision?: (decision: Decision) => void;
-  /** The position in the user's file, for code that another compiler made from it. Nothing marks generated code. */
-  locate?: (position: Position) => Position | undefined;
+  /** The position in the user's file, for code that another compiler made from it. Nothing, for generated code. */
+  locate?: ((position: Position) => Position | undefined) | undefined;
   /** How and from where the file loads the runtime. It is asked once for every file. */
   chooseRuntime?: (program: NodePath<t.Program>, pass: PluginPass) => RuntimeChoice;
   /** Names the file in sites, in place of its path from Babel's working directory. */

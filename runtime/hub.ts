@@ -35,6 +35,8 @@ export interface Route extends Audience {
 export interface Watch {
   members: Set<Subscription>;
   byListener: WeakMap<object, Set<Subscription>>;
+  /** Shuts each subscription's gate. It is apart from them, because it has to outlive the object. */
+  gates: Set<() => void>;
   channels: Map<unknown, Channel>;
   any: Channel | undefined;
   /** How many subscribed keys (an index, `length`, `size`) a change of another key can affect. */
@@ -59,6 +61,7 @@ export interface Forest {
 export const createWatch = (): Watch => ({
   members: new Set(),
   byListener: new WeakMap(),
+  gates: new Set(),
   channels: new Map(),
   any: undefined,
   dependents: 0,

@@ -15,7 +15,18 @@ export interface Adapter<Payload> {
 const WARNING_DELAY_MS = 200;
 let isWarningDue = false;
 
-const collectedTargets = /* @__PURE__ */ new FinalizationRegistry<() => void>((closeGate) => closeGate());
+const collectedTargets = /* @__PURE__ */ new FinalizationRegistry<Watch["gates"]>((gates) =>
+  gates.forEach((close) => close()),
+);
+
+function watchOf(target: object): Watch {
+  let watch = watches.get(target);
+  if (!watch) {
+    watches.set(target, (watch = createWatch()));
+    collectedTargets.register(target, watch.gates);
+  }
+  return watch;
+}
 
 export const isListener = (value: unknown): value is Listener<never> =>
   typeof value === "function" || typeof (value as { update?: unknown } | undefined)?.update === "function";
@@ -103,11 +114,12 @@ function join(
   closeGate: () => void,
 ) {
   siblings.add(subscription);
+  watch.gates.add(closeGate);
   file(watch, keys, subscription, 1);
   return () => {
     siblings.delete(subscription);
     file(watch, keys, subscription, -1);
-    collectedTargets.unregister(closeGate);
+    watch.gates.delete(closeGate);
     closeGate();
   };
 }
@@ -137,16 +149,12 @@ export function subscribe<Payload = Change>(
   const notify = adapter.wrap?.(call, subscription) ?? (call as Subscription["notify"]);
   subscription.notify = deep && target ? withPath(notify) : notify;
 
-  const watch = target ? (watches.get(target) ?? createWatch()) : bus;
+  const watch = target ? watchOf(target) : bus;
   const siblings = watch.byListener.get(listener) ?? new Set();
   const closeGate = openGate(bits, !target || !!deep);
   watch.byListener.set(listener, siblings);
   cleanups.push(join(watch, keys, subscription, siblings, closeGate));
-  if (target) {
-    watches.set(target, watch);
-    collectedTargets.register(target, closeGate, closeGate);
-    if (deep) cleanups.push(plant(target, keys, subscription, adapter.tap));
-  }
+  if (target && deep) cleanups.push(plant(target, keys, subscription, adapter.tap));
   if (signal?.aborted) subscription.end();
   else warnIfNothingIsCompiled();
   return Object.assign(subscription.end, {

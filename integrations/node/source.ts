@@ -57,6 +57,7 @@ function build(loader: Loader, code: string, filename: string, isInstrumented: b
     root,
     options: isInstrumented ? options : { properties: [], dynamic: false },
     hooks,
+    followsOwnMap: true,
     companion: isInstrumented ? companion?.plugin : undefined,
   });
   const isChanged = siteCount(result) > 0 || "hasCompanionEdits" in result.metadata!;

@@ -74,7 +74,12 @@ test.each(["dev", "build"])("components and an included dependency report their 
     ...COMPONENTS,
     "node_modules/dependency/package.json": '{ "name": "dependency", "type": "module", "main": "index.js" }',
     "node_modules/dependency/index.js": "export const touch = (o) => { o.touched = true; };",
-    "index.html": '<div id="a"></div><div id="b"></div><script type="module" src="/src/main.js"></script>',
+    "index.html": `<div id="a"></div><div id="b"></div><style>[a=b] { c: d.e }</style>
+      <script type="module" src="/src/main.js"></script>
+      <script type="module">
+        import { store } from "/src/store.js";
+        store.inline = true;
+      </script>`,
     "src/main.js": `import { observe } from "babel-plugin-onwrite/runtime";
       import { touch } from "dependency";
       import { mount } from "svelte";
@@ -92,15 +97,16 @@ test.each(["dev", "build"])("components and an included dependency report their 
     "vite.config.js": `import { svelte } from "@sveltejs/vite-plugin-svelte";
       import vue from "@vitejs/plugin-vue";
       import onwrite from "babel-plugin-onwrite/vite";
-      export default { plugins: [onwrite({ include: ["src", /dependency/] }), vue(), svelte({ configFile: false })] };`,
+      export default { plugins: [onwrite({ include: ["src", "index.html", /dependency/] }), vue(), svelte({ configFile: false })] };`,
   });
   const page = await open(folder, mode);
   await page.click("#vue");
   await page.click("#svelte");
-  const inTemplates = ["src/Counter.vue:2:28", "src/Counter.svelte:9:38"];
+  const inTemplates = ["src/Counter.vue:2:28", "src/Counter.svelte:11:38"];
   expect(await page.evaluate("sites")).toEqual([
     ...COMPONENT_SITES,
     "node_modules/dependency/index.js:1:31",
+    "index.html:5:9",
     ...inTemplates,
   ]);
   if (mode === "build") return;

@@ -94,6 +94,21 @@ test("esbuild keeps the user's loaders, and compiles decorators", async () => {
   expect(await outputOf(node(["out.cjs"], { cwd }))).toBe("meter.ts:6:5\nmain.js:6:7\n");
 });
 
+test("sites survive a plugin that compiles while it loads, as @rollup/plugin-typescript does", async () => {
+  const cwd = createProject({
+    "meter.ts":
+      'import { on } from "babel-plugin-onwrite/runtime";\ninterface Gone {\n  n: 1;\n}\non("n", ({ site }) => console.log(site));\nconst o = { n: 0 };\n  ++o.n;\n[o.n] = [5];',
+    "build.js": `import { readFileSync } from "node:fs";
+      import onwrite from "babel-plugin-onwrite/rollup";
+      import { transform } from "esbuild";
+      import { rollup } from "rollup";
+      const typescript = { name: "typescript", load: (id) => transform(readFileSync(id), { loader: "ts", sourcemap: true }) };
+      await (await rollup({ input: "meter.ts", external: /onwrite\\//, plugins: [typescript, onwrite()] })).write({ file: "out.js" });`,
+  });
+  await outputOf(node(["build.js"], { cwd }));
+  expect(await outputOf(node(["out.js"], { cwd }))).toBe("meter.ts:7:3\nmeter.ts:8:2\n");
+});
+
 test("Vite reports the same sites for components in SSR dev and in an SSR build", async () => {
   const cwd = createProject({
     ...COMPONENTS,

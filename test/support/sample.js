@@ -102,6 +102,8 @@ export default {
   let label: Label = $state("svelte");
   store.count += 10;
   store.log.push("svelte");
+  ++store.count;
+  delete store.plain;
 </script>
 
 <button id="svelte" onclick={() => { store.count--; }}>{label}</button>
@@ -114,4 +116,6 @@ export const COMPONENT_SITES = [
   "src/Plain.vue:5:5",
   "src/Counter.svelte:5:3",
   "src/Counter.svelte:6:3",
+  "src/Counter.svelte:7:3",
+  "src/Counter.svelte:8:3",
 ];
