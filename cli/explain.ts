@@ -15,9 +15,8 @@ import { escapeControls, hasColour, palette, plural, shorten, type Palette } fro
 import { UsageError } from "./usage-error.ts";
 
 function readSource(file: string): string {
-  let bytes;
   try {
-    bytes = readFileSync(file);
+    return stripBom(readFileSync(file, "utf8"));
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     throw new UsageError(
@@ -28,9 +27,6 @@ function readSource(file: string): string {
           : message,
     );
   }
-  if (/^(fffe|feff)/.test(bytes.toString("hex", 0, 2)))
-    throw new UsageError(`${file} is UTF-16. Save it as UTF-8, as Node needs.`);
-  return stripBom(bytes.toString());
 }
 
 /** Things that look like writes and that no visitor takes. They are the usual reason for a missing event. */

@@ -1,5 +1,6 @@
 import { spawn } from "node:child_process";
 import { closeSync, existsSync, mkdtempSync, openSync, readSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { constants, tmpdir } from "node:os";
 import path from "node:path";
 import { isatty } from "node:tty";
@@ -28,8 +29,12 @@ function commandFor(target: string, args: string[]): [string, string[]] {
   const isCommand =
     process.argv[process.argv.length - args.length - 2] === "--" && !EXTENSIONS.includes(path.extname(target));
   if (isCommand) return [target, args];
-  if (!existsSync(target)) {
-    const hint = path.extname(target) ? "" : ` To run a command, put -- before it.`;
+  try {
+    // As `node` does, this takes a folder or a name without its extension.
+    createRequire(import.meta.url).resolve(path.resolve(target));
+  } catch {
+    if (existsSync(target)) throw new UsageError(`${target} is a folder with no main file.`);
+    const hint = path.extname(target) ? "" : " To run a command, put -- before it.";
     throw new UsageError(`cannot find the file ${target}.${hint}`);
   }
   return [process.execPath, [path.resolve(target), ...args]];

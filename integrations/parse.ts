@@ -32,6 +32,8 @@ function explain(error: unknown, name: string): unknown {
 
 /** Parses whatever the file's extension allows, with no Babel config. Errors call the file `name`. */
 export function parse(code: string, filename: string, name: string): t.File {
+  // A UTF-16 byte-order mark, read as UTF-8.
+  if (code.startsWith("\uFFFD\uFFFD")) throw sourceError(`${name} is UTF-16. Save it as UTF-8.`);
   const babel = loadBabel();
   const attempt = (decorators: "decorators" | "decorators-legacy") => {
     const plugins: string[] = [...syntaxOf(code, filename), decorators, "decoratorAutoAccessors"];

@@ -70,6 +70,9 @@ describe.concurrent("the command", () => {
   test.for([
     ["run -w n missing.js", "cannot find the file missing.js."],
     ["run -w n -- no-such-command", "cannot find the command no-such-command."],
+    ["run -w n .", ". is a folder with no main file."],
+    ["run -w n wide.js", "wide.js is UTF-16. Save it as UTF-8."],
+    ["explain wide.js", "wide.js is UTF-16. Save it as UTF-8."],
     ["run ok.js", "required option '-w, --watch <name>' not specified"],
     ["run -w n --stak ok.js", "unknown option '--stak' (Did you mean --stack?)"],
     ["run -w n --when value< ok.js", `--when "value<" is not a JavaScript expression.`],
@@ -86,6 +89,7 @@ describe.concurrent("the command", () => {
   ])("%s fails with one line", async ([args, message], { expect }) => {
     const cwd = createProject({
       "ok.js": "console.log('ran');",
+      "wide.js": Buffer.from("\uFEFF({}).n = 1;", "utf16le"),
       "broken.ts": "\nlet a = ;",
       "imports.js": 'import "./broken.ts";',
       "requires.cjs": 'require("./broken.ts");',
