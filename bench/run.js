@@ -50,17 +50,18 @@ async function forPackages(get) {
 
 const SECTIONS = {
   async writes() {
-    for (const [measure, column, kind, listeners, limit] of [
+    for (const [measure, column, kind, listeners, limit, hasOwnFiles = false] of [
       ["An observed write, one listener", "1 listener, ns", "key", 1, 0.5],
-      ["The same with 10 listeners", "10, ns", "key", 10, 1],
-      ["The same with 1,000 listeners", "1,000, ns", "key", 1000, 1],
+      ["The same, with each shape in a file of its own", "own files, ns", "key", 1, 0.5, true],
+      ["An observed write, 10 listeners", "10, ns", "key", 10, 1],
+      ["An observed write, 1,000 listeners", "1,000, ns", "key", 1000, 1],
       ["`push` on an observed array", "`push`, ns", "array", 1, 1],
       ["A write five levels down, under `deep`", "deep write, ns", "deep", 1, 1],
     ]) {
       judgeAgainstPeers(
         measure,
         column,
-        await compare(NAMES, (name) => ["writes", "write", name, kind, listeners]),
+        await compare(NAMES, (name) => ["writes", "write", name, kind, listeners, hasOwnFiles]),
         limit,
       );
     }

@@ -6,24 +6,31 @@ import { fastest, loadProgram, saveProgram } from "./tools.js";
 const SHAPES = 24;
 const TREE_SIZE = 100_000;
 
-/** Each shape has its own loops, as each class of a program has its own methods. All share one key, which is our worst case. */
-function program(write = "o.value = v") {
+const IDS = Array.from({ length: SHAPES }, (_, id) => id);
+
+/** Each shape has its own loops, as each class of a program has its own methods. All use the same key. */
+function shapeSource(id, write = "o.value = v") {
   const loop = (body) => `(o, from, to) => { for (let v = from; v < to; v++) { ${body}; } }`;
-  const shape = (id) => `{
+  return `{
     create: () => ({ id${id}: 0, name: "", value: 0 }),
     key: ${loop(write)},
     array: ${loop("o.push(v)")},
     deep: ${loop("o.a.b.c.d.value = v")},
     read: (o, count) => { let sum = 0; while (count--) sum += o[count & 1].value; return sum; },
   }`;
-  return `export default [${Array.from({ length: SHAPES }, (_, id) => shape(id))}];`;
+}
+
+/** The shapes in one file, where they share a reader, and again with a file for each. */
+function savePrograms(name, write, build = (code) => code) {
+  saveProgram(`writes-${name}`, build(`export default [${IDS.map((id) => shapeSource(id, write))}];`));
+  for (const id of IDS) saveProgram(`writes-${name}-${id}`, build(`export default ${shapeSource(id, write)};`));
 }
 
 export async function prepare(compile) {
-  saveProgram("writes-plain", program());
+  savePrograms("plain");
   for (const [name, load] of Object.entries(LIBRARIES)) {
     const { write, isCompiled } = await load();
-    saveProgram(`writes-${name}`, isCompiled ? compile(program(write), "writes.js") : program(write));
+    savePrograms(name, write, isCompiled ? (code) => compile(code, "writes.js") : undefined);
   }
 }
 
@@ -34,10 +41,11 @@ const TARGETS = {
 };
 
 /** Nanoseconds for a write; nothing if the library does not offer it. */
-export async function write(name, kind, listenerCount) {
+export async function write(name, kind, listenerCount, hasOwnFiles) {
   const library = await LIBRARIES[name]();
   if (!library[kind]) return undefined;
-  const { default: shapes } = await loadProgram(`writes-${name}`);
+  const files = hasOwnFiles ? IDS.map((id) => `writes-${name}-${id}`) : [`writes-${name}`];
+  const shapes = (await Promise.all(files.map(loadProgram))).flatMap((program) => program.default);
   // In a typed array, so that the sum is never boxed.
   const heard = new Float64Array(2);
   const listeners = Array.from({ length: listenerCount }, () => (value) => {
