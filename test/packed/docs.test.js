@@ -1,0 +1,55 @@
+// Runs what the README and the docs show.
+import { cpSync, readFileSync } from "node:fs";
+import path from "node:path";
+import { describe, expect, test } from "vitest";
+import { root } from "../support/babel.js";
+import { node, outputOf } from "../support/process.js";
+import { createProject, onwrite } from "../support/project.js";
+
+const page = (name) => readFileSync(path.join(root, name), "utf8");
+const REGISTER = ["--import", "babel-plugin-onwrite/register"];
+
+describe.concurrent("the docs", () => {
+  const programs = [...page("docs/runtime.md").matchAll(/```js\n(.*?)```\n\n```text\n(.*?)```/gs)];
+
+  test("show the output of every runtime example", () => {
+    expect(programs).toHaveLength(page("docs/runtime.md").split("```js").length - 1);
+  });
+
+  test.for(programs.map(([, code, output]) => [/\{ (.*?) \}/.exec(code)[1], code, output]))(
+    "are right about %s",
+    async ([, code, output], { expect }) => {
+      expect(await outputOf(node([...REGISTER, "example.js"], { cwd: createProject({ "example.js": code }) }))).toBe(
+        output,
+      );
+    },
+  );
+
+  const BUILDERS = {
+    "vite.config.js": 'await (await import("vite")).build({ build: { ssr: "src/main.js" } });',
+    "rollup.config.js": 'await (await (await import("rollup")).rollup(config)).write(config.output);',
+    "rolldown.config.js": 'await (await import("rolldown")).build(config);',
+    "webpack.config.js": '(await import("webpack")).default({ mode: "production", ...config }, () => {});',
+    "rspack.config.js": '(await import("@rspack/core")).rspack({ mode: "production", ...config }, () => {});',
+    "esbuild.js": "",
+  };
+
+  test.for(Object.keys(BUILDERS))("have a working %s", async (file, { expect }) => {
+    const cwd = createProject({
+      [file]: page("docs/build-tools.md").split(`// ${file}\n`)[1].split("```")[0],
+      "build.js": `const { default: config } = await import("./${file}");\n${BUILDERS[file]}`,
+      "src/main.js":
+        'import { on } from "babel-plugin-onwrite/runtime";\non("x", ({ site }) => console.log(site));\n({}).x = 1;',
+    });
+    await outputOf(node(["build.js"], { cwd }));
+    expect(await outputOf(node(["dist/main.js"], { cwd }))).toBe("src/main.js:3:1\n");
+  });
+
+  test("show the real output of onwrite run", async () => {
+    const [, args, shown] = /\$ npx onwrite (.*?)\n(.*?)```/s.exec(page("README.md"));
+    const cwd = createProject({});
+    cpSync(path.join(root, "examples/wrong-balance"), cwd, { recursive: true });
+    const { stdout, stderr } = await onwrite(cwd, args.split(" "));
+    expect(stderr.replace("\n\n", `\n${stdout}\n`)).toBe(shown);
+  });
+});
