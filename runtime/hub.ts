@@ -100,10 +100,11 @@ type Hub = ReturnType<typeof createHub>;
 
 // Every copy of the runtime in a realm works on this one object, so fields may be added but never changed.
 export const HUB = Symbol.for("babel-plugin-onwrite");
-const realm = globalThis as { [HUB]?: Hub };
+const realm = globalThis as { [HUB]?: () => Hub };
 
-export const hub: Hub = realm[HUB] ?? createHub();
-Reflect.defineProperty(realm, HUB, { value: hub });
+export const hub: Hub = realm[HUB]?.() ?? createHub();
+// Behind a function, because Jest guts the objects that it finds on the global when a test file ends.
+Reflect.defineProperty(realm, HUB, { value: realm[HUB] ?? (() => hub) });
 
 export const { watches, bus } = hub;
 

@@ -233,6 +233,14 @@ onwrite: 4 changes from 3 lines
     expect([code, (await node(command, { cwd })).code]).toEqual([0, 0]);
   });
 
+  test.skipIf(isBabel8)("goes on tracing after Jest has cleaned up a test file's globals", async () => {
+    const file = (name) => `test("${name}", () => {\n  ({}).n = "${name}";\n  ({ items: [] }).items.push(1);\n});`;
+    const cwd = createProject({ "package.json": "{}", "a.test.js": file("a"), "b.test.js": file("b") });
+    const jest = [process.execPath, installed("jest/bin/jest.js"), "--runInBand"];
+    const { code, stderr } = await onwrite(cwd, ["run", "-w", "n", "-w", "items", "--", ...jest]);
+    expect([code, stderr]).toEqual([0, expect.stringContaining("onwrite: 4 changes from 4 lines")]);
+  });
+
   test("stands in for the program's own loader", async () => {
     const app =
       'import { on } from "babel-plugin-onwrite/runtime";\non("*", ({ key }) => console.log(key));\n({}).n = ({}).other = 1;';
