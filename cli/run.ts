@@ -5,7 +5,6 @@ import { constants, tmpdir } from "node:os";
 import path from "node:path";
 import { isatty } from "node:tty";
 import { EXTENSIONS } from "../integrations/node/source.ts";
-import { readOptions } from "../plugin/options.ts";
 import { checkCondition } from "./check-condition.ts";
 import { SESSION_VARIABLE, spoolFile, stderrIdentity, type Session } from "./session.ts";
 import { summarise } from "./summary.ts";
@@ -110,7 +109,6 @@ function start(command: string, args: string[], session: Session): Promise<[numb
 
 export async function run(target: string, args: string[], flags: Flags): Promise<void> {
   if (flags.watch.includes("")) throw new UsageError("--watch needs a property name.");
-  readOptions({ properties: flags.watch });
   if (flags.when !== undefined) checkCondition(flags.when);
   const [command, commandArgs] = commandFor(target, args);
   flags.include?.forEach(checkDependency);

@@ -17,7 +17,7 @@ function textOf(file: string): string {
   }
 }
 
-export const splitLines = (text: string): string[] => text.split(/\r\n|[\n\r\u2028\u2029]/);
+const splitLines = (text: string): string[] => text.split(/\r\n|[\n\r\u2028\u2029]/);
 
 function sourceAt(root: string, site: string): string {
   const [, file, line, column] = /^(.*):(\d+):(\d+)$/s.exec(site) ?? [];

@@ -1,5 +1,6 @@
 import { useMemo, useSyncExternalStore } from "react";
 import { observe } from "../runtime/observe.ts";
+import { expectTarget } from "../runtime/subscribe.ts";
 import type { KeyOf, Options, ValueOf } from "../runtime/types.ts";
 import { isArray, isMap, isObject, isSet } from "../runtime/values.ts";
 
@@ -104,8 +105,7 @@ export function useObserved<T extends object, const K extends Exclude<KeyOf<T>, 
   options?: HookOptions,
 ): ValueOf<T, K>;
 export function useObserved(target: object, second?: unknown, third?: HookOptions): unknown {
-  if (!isObject(target))
-    throw new TypeError(`onwrite: expected an object to observe, got ${target === null ? "null" : typeof target}`);
+  expectTarget(target);
   const isOptions =
     !third &&
     isObject(second) &&

@@ -1,8 +1,5 @@
 import { publishSplice } from "./publish.ts";
-import { apply, describe, is, isObject, toIndex } from "./values.ts";
-
-type Site = string | undefined;
-type Method = (...args: unknown[]) => unknown;
+import { apply, describe, is, isObject, toIndex, type Method, type Site } from "./values.ts";
 
 const { min, max, trunc } = Math;
 

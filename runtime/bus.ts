@@ -1,5 +1,5 @@
 import { bus, watches, type Subscription } from "./hub.ts";
-import { isKey, isListener, subscribe } from "./subscribe.ts";
+import { expectListener, isKey, subscribe } from "./subscribe.ts";
 import type { Change, Listener, Options, Unsubscribe } from "./types.ts";
 import { expect, isObject, toIndex } from "./values.ts";
 
@@ -21,7 +21,7 @@ function subscriptionsOf(targetOrKey: unknown): Set<Subscription> | undefined {
 
 /** Ends one listener's subscriptions to an object or to a key of `on`; without a listener, all of them. */
 export function off(targetOrKey: object | PropertyKey, listener?: Listener<never>): void {
-  expect(listener === undefined || isListener(listener), "a listener: a function or an object with update()", listener);
+  if (listener !== undefined) expectListener(listener);
   const all = subscriptionsOf(targetOrKey);
   const watch = isObject(targetOrKey) ? watches.get(targetOrKey) : bus;
   for (const subscription of [...((listener ? watch?.byListener.get(listener) : all) ?? [])]) {

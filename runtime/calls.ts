@@ -3,9 +3,8 @@ import { mutateArray } from "./arrays.ts";
 import { mutateDate, mutateEntries, timeOf } from "./collections.ts";
 import { isHeard } from "./publish.ts";
 import { mayBeHeard, mutateReflectively } from "./reflection.ts";
-import { apply, attempt, isArray, isMap, isSet, peek } from "./values.ts";
+import { apply, attempt, isArray, isMap, isSet, peek, type Method } from "./values.ts";
 
-type Method = (...args: unknown[]) => unknown;
 export type Caller = (method: Method, receiver: never, args: unknown[], site?: string) => unknown;
 type Mutate = (name: string, method: Method, receiver: never, args: unknown[], site: string | undefined) => unknown;
 

@@ -1,9 +1,6 @@
 import { batch } from "./delivery.ts";
 import { publish, record } from "./publish.ts";
-import { apply, attempt, describe, is, isMap } from "./values.ts";
-
-type Site = string | undefined;
-type Method = (...args: unknown[]) => unknown;
+import { apply, attempt, describe, is, isMap, type Method, type Site } from "./values.ts";
 
 // The built-in methods, since a subclass may override them.
 const nativesOf = (prototype: Map<unknown, unknown> | Set<unknown>) => ({

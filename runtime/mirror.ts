@@ -1,6 +1,6 @@
 // Turns changes into JSON Patch operations, against a private copy of what the receiver has.
 // The copy settles what no record can: whether JSON showed a key before, and how long an array was.
-import { isItem, keyOf, type TreeNode } from "./tree.ts";
+import { isItem, keyOf, nodeOf, type TreeNode } from "./tree.ts";
 import type { Change } from "./types.ts";
 import { describe, isArray, isObject, peek, toIndex } from "./values.ts";
 
@@ -59,9 +59,8 @@ export class Mirror {
         if (!this.#shows(value, childKey)) continue;
         const childValue = peek(value, childKey);
         // The same key can also be a map's, which JSON does not show.
-        let owner = child.tree.nodes.get(childValue as object);
-        while (owner && owner !== child) owner = owner.next;
-        if (owner) visit(childValue as object, child, copy as Json, childKey, pointer(path, childKey));
+        if (nodeOf(child.tree, childValue) === child)
+          visit(childValue as object, child, copy as Json, childKey, pointer(path, childKey));
       }
     };
     visit(root, changed.tree.root!, this.#top, "", "");

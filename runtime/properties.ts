@@ -3,7 +3,7 @@ import { beginResize } from "./arrays.ts";
 import { hub, watches, type Watch } from "./hub.ts";
 import { addressAll, hears, inOrder, isHeard, publish, record, toAudience } from "./publish.ts";
 import type { Change } from "./types.ts";
-import { attempt, describe, getPrototypeOf, is, isArray, isObject, recordKey, toIndex } from "./values.ts";
+import { attempt, describe, getPrototypeOf, is, isArray, isObject, recordKey, toIndex, type Site } from "./values.ts";
 
 export type Reader = (target: never) => unknown;
 
@@ -15,8 +15,6 @@ export type Access = Reader | { get?: Reader } | "set" | "own";
 
 /** Reports the write once it has completed. It is given the assigned value. */
 export type Finish = (assigned?: unknown) => void;
-
-type Site = string | undefined;
 
 /** A getter may assign its own property, and observing that write must not run the getter again. */
 function readGetter(read: Reader, target: object): unknown {

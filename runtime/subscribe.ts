@@ -31,6 +31,9 @@ function watchOf(target: object): Watch {
 export const isListener = (value: unknown): value is Listener<never> =>
   typeof value === "function" || typeof (value as { update?: unknown } | undefined)?.update === "function";
 
+export const expectListener = (listener: unknown): void =>
+  expect(isListener(listener), "a listener: a function or an object with update()", listener);
+
 export const isKey = (value: unknown): value is PropertyKey => /^(string|number|symbol)/.test(typeof value);
 
 export function expectTarget(target: unknown): asserts target is object {
@@ -132,7 +135,7 @@ export function subscribe<Payload = Change>(
   options: Options = {},
   adapter: Adapter<Payload> = {},
 ): Unsubscribe {
-  expect(isListener(listener), "a listener: a function or an object with update()", listener);
+  expectListener(listener);
   expect(options && typeof options === "object", "an options object", options);
   const { deep, signal, onError } = options;
   expect(!onError || typeof onError === "function", "a function as onError", onError);

@@ -40,7 +40,7 @@ export const isItem = (parent: TreeNode, key: unknown): key is number => !!paren
 /** The items of one array share an edge key, since their indexes move. */
 const edgeKey = (parent: TreeNode, key: unknown) => (isItem(parent, key) ? 0 : key);
 
-function nodeOf(tree: Tree, value: unknown): TreeNode | undefined {
+export function nodeOf(tree: Tree, value: unknown): TreeNode | undefined {
   let node = tree.nodes.get(value as object);
   while (node && node.tree !== tree) node = node.next;
   return node;

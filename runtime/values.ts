@@ -1,3 +1,6 @@
+export type Site = string | undefined;
+export type Method = (...args: unknown[]) => unknown;
+
 export const { getOwnPropertyDescriptor: describe, getPrototypeOf, is } = Object;
 export const { apply } = Reflect;
 export const { isArray } = Array;

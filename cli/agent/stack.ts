@@ -2,9 +2,9 @@ import { findSourceMap } from "node:module";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import { relativeName } from "../../integrations/compile.ts";
+import { OWN_FOLDER } from "../../integrations/node/source.ts";
 
 const MAX_CALLERS = 10;
-const OWN_FOLDER = fileURLToPath(new URL("../..", import.meta.url));
 
 const toPath = (name: string) => (name.startsWith("file:") ? fileURLToPath(name) : name);
 

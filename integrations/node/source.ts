@@ -31,14 +31,14 @@ export const RUNTIME_SOURCES = {
   import: new URL("../../runtime/internal.js", import.meta.url).href,
   require: fileURLToPath(new URL("../../commonjs/runtime/internal.js", import.meta.url)),
 };
-const OWN_FOLDER = fileURLToPath(new URL("../..", import.meta.url));
+export const OWN_FOLDER = fileURLToPath(new URL("../..", import.meta.url));
 
 export const EXTENSIONS = [".js", ".cjs", ".mjs", ".jsx", ".ts", ".cts", ".mts", ".tsx"];
 
 export const isWanted = ({ filter, root }: Loader, filename: string): boolean =>
   !filename.startsWith(OWN_FOLDER) && filter(filename, root);
 
-export const inlineMap = (map: object): string =>
+const inlineMap = (map: object): string =>
   `\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(JSON.stringify(map)).toString("base64")}`;
 
 function build(loader: Loader, code: string, filename: string, isInstrumented: boolean, asCommonJs: boolean): Source {
