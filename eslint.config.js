@@ -14,7 +14,7 @@ export default defineConfig(
   { rules: { eqeqeq: ["error", "always", { null: "ignore" }] } },
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
-    files: ["**/*.ts", "**/*.tsx"],
+    files: ["**/*.ts", "**/*.tsx", "cli/**/*.cts"],
     extends: [typescript.configs.strict],
     rules: {
       // With noUncheckedIndexedAccess, `!` is how an index known to be in range is written.
@@ -28,7 +28,7 @@ export default defineConfig(
   {
     files: ["plugin/**"],
     rules: onlyImports(
-      "\\./|\\.\\./(?!runtime|integrations|cli)|@babel/|node:(fs|path)$",
+      "\\./|\\.\\./(?!runtime|integrations|cli)|@babel/|node:(fs|module|path|url)$",
       "The plugin needs only Babel.",
     ),
   },

@@ -4,9 +4,11 @@ import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { structuredPatch } from "diff";
 import { loadBabel } from "../integrations/babel.ts";
-import { compile, relativeName, stripBom } from "../integrations/compile.ts";
-import { parse, syntaxOf } from "../integrations/parse.ts";
-import type { Decision } from "../plugin/context.ts";
+import { compile } from "../integrations/compile.ts";
+import { relativeName } from "../plugin/context.ts";
+import { stripBom } from "../plugin/origin/parse.ts";
+import { parse, syntaxOf } from "../plugin/origin/parse.ts";
+import type { Decision } from "../plugin/types.ts";
 import { MUTATING_METHODS } from "../plugin/mutators.ts";
 import { readOptions } from "../plugin/options.ts";
 import { isMember, staticKey, unwrap } from "../plugin/syntax.ts";
@@ -106,7 +108,7 @@ export async function explain(file: string, flags: { watch?: string[] }): Promis
   const options = flags.watch ? { ...project.options, properties: flags.watch } : project.options;
   const { properties, dynamic, sites } = readOptions(options);
 
-  const ast = parse(code, filename, name);
+  const ast = parse(loadBabel(), code, filename, name);
   const decisions = nearMisses(ast);
   const after = compile({
     code,

@@ -4,7 +4,8 @@ import { createRequire } from "node:module";
 import { constants, tmpdir } from "node:os";
 import path from "node:path";
 import { isatty } from "node:tty";
-import { EXTENSIONS } from "../integrations/node/source.ts";
+import { fileURLToPath } from "node:url";
+import { EXTENSIONS } from "../integrations/node/typescript.ts";
 import { checkCondition } from "./check-condition.ts";
 import { SESSION_VARIABLE, spoolFile, stderrIdentity, type Session } from "./session.ts";
 import { summarise } from "./summary.ts";
@@ -79,14 +80,15 @@ function openRelay(session: Session): () => void {
 }
 
 function start(command: string, args: string[], session: Session): Promise<[number | null, NodeJS.Signals | null]> {
-  const agent = `--import=${new URL("./agent/main.js", import.meta.url).href}`;
+  // Not `--import`, which makes Node start a CommonJS entry in another way, and comes after other tools' `--require`.
+  const agent = `--require ${JSON.stringify(fileURLToPath(new URL("./agent/preload.cjs", import.meta.url)))}`;
   const child = spawn(command, args, {
     stdio: "inherit",
     // On Windows, commands such as npm are batch files.
     shell: process.platform === "win32" && command !== process.execPath,
     env: {
       ...process.env,
-      NODE_OPTIONS: `${process.env.NODE_OPTIONS ?? ""} ${agent}`.trim(),
+      NODE_OPTIONS: `${agent} ${process.env.NODE_OPTIONS ?? ""}`.trim(),
       [SESSION_VARIABLE]: JSON.stringify(session),
     },
   });

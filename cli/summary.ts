@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { distance } from "fastest-levenshtein";
-import { stripBom } from "../integrations/compile.ts";
+import { stripBom } from "../plugin/origin/parse.ts";
 import { createMatcher } from "../plugin/options.ts";
 import { notedFiles, readTallies, type Session } from "./session.ts";
 import { escapeControls, palette, plural, shorten } from "./terminal.ts";

@@ -1,10 +1,12 @@
-import path from "node:path";
 import type { BabelFileResult, PluginItem, TransformCaller } from "@babel/core";
-import type { Hooks } from "../plugin/context.ts";
+import { relativeName } from "../plugin/context.ts";
+import { isStackOverflow, sourceError, TOO_DEEP } from "../plugin/errors.ts";
 import type { Options } from "../plugin/options.ts";
-import { createPlugin, isStackOverflow, TOO_DEEP } from "../plugin/plugin.ts";
+import { traceBack, type Compiled } from "../plugin/origin/locate.ts";
+import { parse, stripBom } from "../plugin/origin/parse.ts";
+import { createPlugin, type Api } from "../plugin/plugin.ts";
+import type { Hooks } from "../plugin/types.ts";
 import { loadBabel } from "./babel.ts";
-import { parse, sourceError } from "./parse.ts";
 
 export interface Request {
   code: string;
@@ -14,45 +16,44 @@ export interface Request {
   options: Options;
   hooks?: Hooks;
   caller?: TransformCaller;
-  /** Whether the map should lead on through one that the file itself names. */
-  followsOwnMap?: boolean;
+  /** An extension to parse the code by, where the file's own would mislead. */
+  language?: string | undefined;
+  /** The result's map leads on through this one. */
+  inputMap?: object | undefined;
+  /** Keeps each line where it is, for a tool that maps stack traces by its own record of `code`. */
+  keepsLines?: boolean;
   /** Runs after our plugin. */
   companion?: PluginItem | undefined;
 }
 
-export const relativeName = (root: string, filename: string): string =>
-  path.relative(root, filename).split(path.sep).join("/");
+const pluginWith = (options: Options, hooks: Hooks) => (api: Api) => createPlugin(api, options, hooks);
 
-export const stripBom = (code: string): string => code.replace(/^\uFEFF/, "");
+/** The way back from another tool's output to the file that the user wrote. */
+export const traceToSource = (compiled: Compiled, options: Options): ReturnType<typeof traceBack> =>
+  traceBack(loadBabel(), compiled, (hooks) => pluginWith(options, hooks));
 
 /** Runs the plugin and nothing else: types, JSX and decorators stay for the host to compile. */
-export function compile({
-  code,
-  filename,
-  root,
-  options,
-  hooks,
-  caller,
-  companion,
-  followsOwnMap,
-}: Request): BabelFileResult {
+export function compile(request: Request): BabelFileResult {
+  const { filename, root, options, hooks, caller, language, companion } = request;
+  const babel = loadBabel();
   const name = relativeName(root, filename);
-  const plugin = (api: Parameters<typeof createPlugin>[0]) => createPlugin(api, options, hooks);
-  const source = stripBom(code);
-  const ast = parse(source, filename, name);
+  const plugin = pluginWith(options, { locate: undefined, siteFile: name, ...hooks });
+  const source = stripBom(request.code);
+  const ast = parse(babel, source, language ? `${filename}.${language}` : filename, name);
   try {
-    return loadBabel().transformFromAstSync(ast, source, {
+    return babel.transformFromAstSync(ast, source, {
       babelrc: false,
       configFile: false,
       browserslistConfigFile: false,
       cloneInputAst: false,
       compact: false,
+      retainLines: !!request.keepsLines,
       cwd: root,
       filename,
       sourceType: "unambiguous",
       sourceMaps: true,
       sourceFileName: filename,
-      ...(!followsOwnMap && { inputSourceMap: false as never }),
+      inputSourceMap: (request.inputMap ?? false) as never,
       ...(caller && { caller }),
       plugins: companion ? [plugin, companion] : [plugin],
     })!;
@@ -62,5 +63,7 @@ export function compile({
   }
 }
 
-export const siteCount = (result: BabelFileResult): number =>
-  (result.metadata as unknown as { onwrite: { sites: unknown[] } }).onwrite.sites.length;
+export const isChanged = (result: BabelFileResult): boolean => {
+  const metadata = result.metadata as unknown as { onwrite: { sites: unknown[] }; hasCompanionEdits?: true };
+  return metadata.onwrite.sites.length > 0 || !!metadata.hasCompanionEdits;
+};

@@ -3,59 +3,12 @@ import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
 import { RuntimeReferences } from "./builders/runtime.ts";
 import { Temporaries } from "./builders/temporaries.ts";
-import { exclusion } from "./exclusions.ts";
+import { exclusion, fileExclusion } from "./exclusions.ts";
 import type { Settings } from "./options.ts";
+import type { Candidate, Hooks, Origin, Site, Types } from "./types.ts";
 
-export type Types = typeof t;
-
-/** A line and a column, both from 1. */
-export interface Position {
-  line: number;
-  column: number;
-}
-
-/** An entry of `result.metadata.onwrite.sites`. */
-export interface Site extends Position {
-  /** As the change record has it: `"src/cart.ts:12:5"`. */
-  site: string;
-  kind: "assignment" | "update" | "delete" | "pattern" | "call";
-  /** The property or the method; `null` if it is computed. */
-  key: string | null;
-}
-
-export interface Decision extends Position {
-  visitor: string;
-  node: t.Node;
-  /** Why the write is left alone. Absent if it is instrumented. */
-  reason: string | undefined;
-}
-
-export interface RuntimeChoice {
-  format: "import" | "require";
-  source: string;
-}
-
-/** How this package's own integrations steer the plugin. Not public. */
-export interface Hooks {
-  onDecision?: (decision: Decision) => void;
-  /** The position in the user's file, for code that another compiler made from it. Nothing, for generated code. */
-  locate?: ((position: Position) => Position | undefined) | undefined;
-  /** How and from where the file loads the runtime. It is asked once for every file. */
-  chooseRuntime?: (program: NodePath<t.Program>, pass: PluginPass) => RuntimeChoice;
-  /** Names the file in sites, in place of its path from Babel's working directory. */
-  siteFile?: string | undefined;
-}
-
-/** A write that a visitor found. */
-export interface Candidate {
-  visitor: string;
-  kind: Site["kind"];
-  key: string | null;
-  /** Why the visitor would leave it alone. */
-  reason: string | undefined;
-  /** The node where the site is; by default, the write. */
-  anchor?: t.Node;
-}
+export const relativeName = (root: string, filename: string): string =>
+  path.relative(root, filename).split(path.sep).join("/");
 
 /** The state of one file's compilation. */
 export class Context {
@@ -69,47 +22,42 @@ export class Context {
   readonly temporaries: Temporaries;
   readonly #file: string;
 
-  constructor(
-    types: Types,
-    settings: Settings,
-    hooks: Hooks,
-    pass: PluginPass,
-    program: NodePath<t.Program>,
-    fileExclusion: string | undefined,
-  ) {
+  constructor(types: Types, settings: Settings, hooks: Hooks, pass: PluginPass, program: NodePath<t.Program>) {
     this.t = types;
     this.settings = settings;
     this.hooks = hooks;
     this.pass = pass;
-    this.fileExclusion = fileExclusion;
+    this.fileExclusion = fileExclusion(program, pass);
     this.runtime = new RuntimeReferences(types, program, pass, hooks);
     this.temporaries = new Temporaries(types, program);
-    this.#file =
-      hooks.siteFile ?? (pass.filename ? path.relative(pass.cwd, pass.filename).split(path.sep).join("/") : "unknown");
+    this.#file = hooks.siteFile ?? (pass.filename ? relativeName(pass.cwd, pass.filename) : "unknown");
   }
 
-  positionOf(node: t.Node): Position | undefined {
+  originOf(node: t.Node, write?: Candidate): Origin | undefined {
     if (!node.loc) return undefined;
     const { line, column } = node.loc.start;
     // Editors do not count a byte-order mark.
     const position = { line, column: line === 1 && this.pass.file.code.startsWith("\uFEFF") ? column : column + 1 };
-    return this.hooks.locate ? this.hooks.locate(position) : position;
+    return this.hooks.locate ? this.hooks.locate(position, write) : position;
   }
 
-  siteAt({ line, column }: Position): string {
-    return `${this.#file}:${line}:${column}`;
+  siteAt({ file, line, column }: Origin): string {
+    const name = file && file !== this.pass.filename ? relativeName(this.pass.cwd, file) : this.#file;
+    return `${name}:${line}:${column}`;
   }
 
   /** Decides whether to instrument a write. If so, lists it and returns the expression for its site. */
-  accept(write: NodePath, { visitor, kind, key, reason, anchor = write.node }: Candidate): t.Expression | undefined {
+  accept(path: NodePath, write: Candidate): t.Expression | undefined {
+    const { visitor, kind, key, anchor = path.node } = write;
     // A node with no position is another plugin's.
-    const position = this.positionOf(anchor);
-    if (!position) return undefined;
-    reason = this.fileExclusion ?? reason ?? exclusion(write);
-    this.hooks.onDecision?.({ visitor, node: write.node, reason, ...position });
-    if (reason) return undefined;
-    const site = this.siteAt(position);
-    this.sites.push({ site, kind, key, ...position });
+    const origin = this.originOf(anchor, write);
+    if (!origin) return undefined;
+    const { line, column } = origin;
+    const reason = this.fileExclusion ?? write.reason ?? origin.reason ?? exclusion(path);
+    this.hooks.onDecision?.({ visitor, node: path.node, reason, line, column, write });
+    if (reason || this.hooks.isDryRun) return undefined;
+    const site = this.siteAt(origin);
+    this.sites.push({ site, kind, key, line, column });
     return this.settings.sites ? this.t.stringLiteral(site) : this.t.unaryExpression("void", this.t.numericLiteral(0));
   }
 

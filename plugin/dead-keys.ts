@@ -1,14 +1,12 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import type { Context } from "./context.ts";
+import { warnOnce } from "./errors.ts";
 import { requiredSource } from "./module-format.ts";
 import { isCollectionKey, staticString, unwrap } from "./syntax.ts";
 
 const RUNTIME = "babel-plugin-onwrite/runtime";
 const KEYED_FUNCTIONS = new Set(["observe", "changes", "when"]);
-
-/** Watch mode compiles a file many times. */
-const warned = new Set<string>();
 
 /** The runtime export that a variable stands for; `"*"` for the whole module. */
 function exportBehind(path: NodePath, name: string): string | undefined {
@@ -53,12 +51,11 @@ export function warnAboutDeadKeys(program: NodePath<t.Program>, context: Context
       if (!argument || !KEYED_FUNCTIONS.has(calledExport(call) ?? "")) return;
       for (const node of argument.type === "ArrayExpression" ? argument.elements : [argument]) {
         const key = node ? staticString(node) : undefined;
-        const position = node && context.positionOf(node);
+        const position = node && context.originOf(node);
         if (key === undefined || !position || matches(key)) continue;
         if (dynamic && (isCollectionKey(key) || key === "size" || key === "time")) continue;
         const message = `onwrite: ${context.siteAt(position)} observes ${JSON.stringify(key)}, but writes to it are not compiled. Add it to the option "properties", which is ${JSON.stringify(properties)}.`;
-        if (!warned.has(message)) console.warn(message);
-        warned.add(message);
+        warnOnce(message);
       }
     },
   });

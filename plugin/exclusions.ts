@@ -16,11 +16,17 @@ const HOISTED_CALLS = new Set([
   "vitest.hoisted",
 ]);
 
+/** The loaders name the runtime by its path. */
+const isInternal = (source: string | undefined) =>
+  source === INTERNAL || /[\\/]dist[\\/](commonjs[\\/])?runtime[\\/]internal\.js$/.test(source ?? "");
+
 function loadsRuntime(statement: t.Statement): boolean {
-  if (statement.type === "ImportDeclaration") return statement.source.value === INTERNAL;
+  if (statement.type === "ImportDeclaration") return isInternal(statement.source.value);
   return (
     statement.type === "VariableDeclaration" &&
-    statement.declarations.some(({ init }) => requiredSource(init) === INTERNAL)
+    statement.declarations.some(({ init }) =>
+      isInternal(requiredSource(init?.type === "ConditionalExpression" ? init.consequent : init)),
+    )
   );
 }
 

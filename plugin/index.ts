@@ -1,5 +1,5 @@
 import type { Options } from "./options.ts";
-import { createPlugin } from "./plugin.ts";
+import { createPlugin, type Api } from "./plugin.ts";
 
 export type { Options };
 
@@ -8,5 +8,5 @@ export type { Options };
  * Its signature names none of Babel's types, which differ between Babel 7 and 8.
  */
 export default function onwrite(api: object, options: Options = {}): { name: string; visitor: object } {
-  return createPlugin(api as Parameters<typeof createPlugin>[0], options);
+  return createPlugin(api as Api, options);
 }

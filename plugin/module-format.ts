@@ -13,7 +13,7 @@ export function requiredSource(node: t.Node | null | undefined): string | undefi
   return source?.type === "StringLiteral" ? source.value : undefined;
 }
 
-function isModuleSyntax(statement: t.Statement): boolean {
+export function isModuleSyntax(statement: t.Statement): boolean {
   switch (statement.type) {
     case "ImportDeclaration":
       return statement.importKind !== "type" && statement.importKind !== "typeof";
@@ -41,14 +41,14 @@ function needsModule(program: NodePath<t.Program>): boolean {
   return isNeeded;
 }
 
-/** The `type` of the package that holds a file, as Node finds it. */
-export function packageType(filename: string): "module" | "commonjs" {
+/** The `type` of the package that holds a file, as Node finds it; `unstated` if it names none. */
+export function packageType(filename: string, unstated: "module" | "commonjs" = "commonjs"): "module" | "commonjs" {
   for (let folder = path.dirname(filename); path.basename(folder) !== "node_modules"; folder = path.dirname(folder)) {
     const manifest = path.join(folder, "package.json");
     if (existsSync(manifest)) {
       try {
         const { type } = JSON.parse(readFileSync(manifest, "utf8").replace(/^\uFEFF/, "")) as { type?: unknown };
-        return type === "module" ? type : "commonjs";
+        return type === "module" || type === "commonjs" ? type : unstated;
       } catch {
         // Whatever loads the file reports a broken package.json.
         return "commonjs";
@@ -56,8 +56,14 @@ export function packageType(filename: string): "module" | "commonjs" {
     }
     if (folder === path.dirname(folder)) break;
   }
-  return "commonjs";
+  return unstated;
 }
+
+export const isBundledByMetro = (pass: PluginPass): boolean => pass.file.opts.caller?.name === "metro";
+
+export const usesCommonJs = (program: NodePath<t.Program>): boolean =>
+  ["require", "module", "exports", "__dirname", "__filename"].some((name) => program.scope.hasGlobal(name)) ||
+  program.node.body.some(({ type }) => type === "TSExportAssignment" || type === "TSImportEqualsDeclaration");
 
 /**
  * Whether a file loads the runtime with `import` or `require`.
@@ -71,12 +77,10 @@ export function moduleFormat(program: NodePath<t.Program>, pass: PluginPass): "i
   if (program.node.sourceType === "script" && !isAmbiguous) return "require";
   if (/\.m[jt]s$/.test(filename) || program.node.body.some(isModuleSyntax) || needsModule(program)) return "import";
 
+  if (isBundledByMetro(pass)) return "require";
   const isOnDisk = existsSync(filename);
   if (isOnDisk && packageType(filename) === "module") return "import";
-  const usesCommonJs =
-    ["require", "module", "exports", "__dirname", "__filename"].some((name) => program.scope.hasGlobal(name)) ||
-    program.node.body.some(({ type }) => type === "TSExportAssignment" || type === "TSImportEqualsDeclaration");
-  if (usesCommonJs) return "require";
+  if (usesCommonJs(program)) return "require";
 
   // Nothing in the file tells. Rollup and its kin know only `import`; webpack, like Node, goes by the package.
   const caller = pass.file.opts.caller;

@@ -1,14 +1,19 @@
 import type { ConfigAPI, NodePath, PluginPass, Visitor } from "@babel/core";
 import type * as t from "@babel/types";
-import { Context, type Hooks, type Types } from "./context.ts";
-import { fileExclusion } from "./exclusions.ts";
-import { readOptions, type Options } from "./options.ts";
+import { Context } from "./context.ts";
 import { warnAboutDeadKeys } from "./dead-keys.ts";
+import { isStackOverflow, TOO_DEEP } from "./errors.ts";
+import { readOptions, type Options } from "./options.ts";
+import { traceBack } from "./origin/locate.ts";
+import { takeTurnAfterCompiler, waitsForCompiler } from "./react-compiler.ts";
+import type { Babel, Hooks, Locate, Types } from "./types.ts";
 import { visitAssignment } from "./visitors/assignment.ts";
 import { visitCall } from "./visitors/call.ts";
 import { visitDelete } from "./visitors/delete.ts";
 import { visitPatternTarget } from "./visitors/pattern-target.ts";
 import { visitUpdate } from "./visitors/update.ts";
+
+export type Api = ConfigAPI & Babel & { types: Types };
 
 // On exit, so that a write's operands are finished before it moves them, and nothing is visited twice.
 const writes: Visitor<Context> = {
@@ -30,17 +35,28 @@ function instrument(program: NodePath<t.Program>, context: Context): void {
   program.scope.crawl();
 }
 
-export function createPlugin(api: ConfigAPI & { types: Types }, options: Options, hooks: Hooks = {}) {
+/** Babel holds a map of its input if another compiler ran first, as under ts-jest. */
+function followInputMap(api: Api, options: Options, { filename, file }: PluginPass): Locate | undefined {
+  const map = (file as { inputMap?: { sourcemap: object } }).inputMap?.sourcemap;
+  if (!map || !filename) return undefined;
+  const pluginWith = (hooks: Hooks) => (inner: Api) => createPlugin(inner, options, hooks);
+  return traceBack(api, { filename, code: file.code, map }, pluginWith).locate;
+}
+
+export function createPlugin(api: Api, options: Options, hooks: Hooks = {}) {
   api.assertVersion("^7.22.0 || ^8.0.0-0");
   const settings = readOptions(options);
   return {
     name: "onwrite",
+    manipulateOptions: takeTurnAfterCompiler,
     visitor: {
       // A traversal of our own, before other plugins lower the syntax that we look for.
       Program(program: NodePath<t.Program>, pass: PluginPass) {
-        const context = new Context(api.types, settings, hooks, pass, program, fileExclusion(program, pass));
+        if (waitsForCompiler(pass)) return;
+        const locate = "locate" in hooks ? hooks.locate : followInputMap(api, options, pass);
+        const context = new Context(api.types, settings, { ...hooks, locate }, pass, program);
         Object.assign(pass.file.metadata, { onwrite: { sites: context.sites } });
-        warnAboutDeadKeys(program, context);
+        if (!hooks.isDryRun) warnAboutDeadKeys(program, context);
         try {
           instrument(program, context);
         } catch (error) {
@@ -53,8 +69,3 @@ export function createPlugin(api: ConfigAPI & { types: Types }, options: Options
     },
   };
 }
-
-export const TOO_DEEP = "the code is nested too deeply to compile.";
-
-export const isStackOverflow = (error: unknown): boolean =>
-  error instanceof Error && /call stack size|too much recursion/i.test(error.message);

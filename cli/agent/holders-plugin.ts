@@ -3,7 +3,7 @@
 import type { NodePath, PluginPass, Visitor } from "@babel/core";
 import type * as t from "@babel/types";
 import { isExportsObject } from "../../plugin/commonjs.ts";
-import type { Types } from "../../plugin/context.ts";
+import type { Types } from "../../plugin/types.ts";
 import { exclusion, hasIgnoreFileComment } from "../../plugin/exclusions.ts";
 import { createMatcher } from "../../plugin/options.ts";
 import { staticKey, staticString, unwrap, type Member } from "../../plugin/syntax.ts";

@@ -1,7 +1,8 @@
 import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
-import { relativeName } from "../../integrations/compile.ts";
-import { isWanted, RUNTIME_SOURCES } from "../../integrations/node/source.ts";
+import { relativeName } from "../../plugin/context.ts";
+import { isWanted } from "../../integrations/node/source.ts";
+import { RUNTIME_FILES } from "../../integrations/own-files.ts";
 import { moduleFormat } from "../../plugin/module-format.ts";
 import { createPlugin } from "../../plugin/plugin.ts";
 import type { Session } from "../session.ts";
@@ -18,7 +19,7 @@ export default function trace(api: Parameters<typeof createPlugin>[0], session: 
         if (!pass.filename || !isWanted(loader, pass.filename)) return;
         loader.onFile!(pass.filename);
         const siteFile = relativeName(session.root, pass.filename);
-        const chooseRuntime = () => ({ format: moduleFormat(program, pass), source: RUNTIME_SOURCES.require });
+        const chooseRuntime = () => ({ format: moduleFormat(program, pass), source: RUNTIME_FILES.require });
         createPlugin(api, loader.options, { siteFile, chooseRuntime }).visitor.Program(program, pass);
         holders.visitor.Program(program, pass);
       },

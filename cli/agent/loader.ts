@@ -1,4 +1,4 @@
-import { relativeName } from "../../integrations/compile.ts";
+import { relativeName } from "../../plugin/context.ts";
 import { isDependency, takeFilter } from "../../integrations/filter.ts";
 import type { Loader } from "../../integrations/node/source.ts";
 import type { BundlerOptions } from "../../integrations/options.ts";

@@ -4,7 +4,7 @@ import path from "node:path";
 import { isMainThread } from "node:worker_threads";
 import { optionsFromEnvironment } from "../../integrations/node/environment.ts";
 import { install } from "../../integrations/node/install.ts";
-import { BAD_SOURCE } from "../../integrations/parse.ts";
+import { BAD_SOURCE } from "../../plugin/errors.ts";
 import { SESSION_VARIABLE, type Session } from "../session.ts";
 import { escapeControls, writeFully } from "../terminal.ts";
 import { traceJest } from "./jest.ts";

@@ -1,8 +1,8 @@
 import { findSourceMap } from "node:module";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import { relativeName } from "../../integrations/compile.ts";
-import { OWN_FOLDER } from "../../integrations/node/source.ts";
+import { relativeName } from "../../plugin/context.ts";
+import { OWN_FOLDER } from "../../integrations/own-files.ts";
 
 const MAX_CALLERS = 10;
 

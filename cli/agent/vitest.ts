@@ -1,7 +1,8 @@
 // Vitest loads files through Vite, past Node's hooks. So it gets a Vite that has one more plugin.
-import { fileURLToPath } from "node:url";
 import { compile } from "../../integrations/compile.ts";
-import { EXTENSIONS, isWanted, RUNTIME_SOURCES, type Loader } from "../../integrations/node/source.ts";
+import { EXTENSIONS } from "../../integrations/node/typescript.ts";
+import { isWanted, type Loader } from "../../integrations/node/source.ts";
+import { RUNTIME_FILES } from "../../integrations/own-files.ts";
 import type { Session } from "../session.ts";
 
 /** The module to load in place of the one that `specifier` resolved to, if this is Vitest importing Vite. */
@@ -24,7 +25,7 @@ export function substituteVite(
 }
 
 export function vitePlugin(loader: Loader): object {
-  const chooseRuntime = () => ({ format: "import" as const, source: fileURLToPath(RUNTIME_SOURCES.import) });
+  const chooseRuntime = () => ({ format: "import" as const, source: RUNTIME_FILES.import });
   return {
     name: "onwrite:trace",
     enforce: "pre",

@@ -5,7 +5,7 @@ import path from "node:path";
 
 const PACKAGES = ["qs", "minimist", "deep-equal"];
 const here = (...names) => path.join(import.meta.dirname, ...names);
-const preload = ["../../dist/integrations/register.js", "./listen.js"].flatMap((file) => [
+const preload = ["../../dist/integrations/node/register.js", "./listen.js"].flatMap((file) => [
   "--import",
   new URL(file, import.meta.url).href,
 ]);

@@ -3,6 +3,7 @@ import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "
 import { homedir } from "node:os";
 import path from "node:path";
 import { babelVersion } from "../babel.ts";
+import { buildId } from "../own-files.ts";
 
 const hash = (text: string) => createHash("sha256").update(text).digest("hex");
 
@@ -17,7 +18,7 @@ function folderFor(root: string): string {
 
 /** Gives what `make` gave for these `inputs` before, or calls it. A file keeps one entry for each `slot`. */
 export function cached<Value>(root: string, slot: unknown, inputs: unknown, make: () => Value): Value {
-  versions ??= [readFileSync(new URL("../../build-id.txt", import.meta.url), "utf8"), babelVersion(), process.version];
+  versions ??= [buildId(), babelVersion(), process.version];
   const file = path.join(folderFor(root), hash(JSON.stringify(slot)));
   const key = hash(JSON.stringify([versions, slot, inputs]));
   try {

@@ -1,14 +1,20 @@
-// Turns one file's text into what Node runs.
-import { fileURLToPath, pathToFileURL } from "node:url";
+// Adds our calls to one file's code.
+import { pathToFileURL } from "node:url";
 import type { PluginItem } from "@babel/core";
-import type { Hooks } from "../../plugin/context.ts";
+import { relativeName } from "../../plugin/context.ts";
+import { warnOnce } from "../../plugin/errors.ts";
 import { moduleFormat, packageType } from "../../plugin/module-format.ts";
 import { readOptions, type Options } from "../../plugin/options.ts";
-import { compile, relativeName, siteCount, stripBom } from "../compile.ts";
+import { differingText } from "../../plugin/origin/locate.ts";
+import { stripBom } from "../../plugin/origin/parse.ts";
+import type { UserWrite } from "../../plugin/origin/user-writes.ts";
+import type { Hooks, Site } from "../../plugin/types.ts";
+import { compile, isChanged, traceToSource } from "../compile.ts";
 import type { Filter } from "../filter.ts";
 import { mayWrite } from "../may-write.ts";
+import { OWN_FOLDER, RUNTIME_FILES } from "../own-files.ts";
+import { inlineMap, mapNamedIn } from "../source-maps.ts";
 import { cached } from "./cache.ts";
-import { compilerOptionsFor, lower, needsLowering } from "./typescript.ts";
 
 export interface Loader {
   root: string;
@@ -22,64 +28,65 @@ export interface Loader {
 }
 
 export interface Source {
+  filename: string;
   code: string;
-  isModule: boolean;
+  /** How Node will run it; absent if Node will tell by its syntax. */
+  format: "module" | "commonjs" | undefined;
+  /** Whether the code is still in the language of the file's extension, and not yet JavaScript. */
+  isAsWritten: boolean;
 }
 
-// By path, since the program need not have this package installed.
-export const RUNTIME_SOURCES = {
-  import: new URL("../../runtime/internal.js", import.meta.url).href,
-  require: fileURLToPath(new URL("../../commonjs/runtime/internal.js", import.meta.url)),
-};
-export const OWN_FOLDER = fileURLToPath(new URL("../..", import.meta.url));
-
-export const EXTENSIONS = [".js", ".cjs", ".mjs", ".jsx", ".ts", ".cts", ".mts", ".tsx"];
+const RUNTIME_SOURCES = { import: pathToFileURL(RUNTIME_FILES.import).href, require: RUNTIME_FILES.require };
 
 export const isWanted = ({ filter, root }: Loader, filename: string): boolean =>
   !filename.startsWith(OWN_FOLDER) && filter(filename, root);
 
-const inlineMap = (map: object): string =>
-  `\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(JSON.stringify(map)).toString("base64")}`;
+/** A compiler with an old target turns `this.#x = v` into a call of its own helper. */
+function lostWarning(writes: UserWrite[], sites: Site[], name: string): string | undefined {
+  const found = new Set(sites.map(({ key }) => key));
+  const lost = writes.find(({ reason, write: { key } }) => !reason && key?.startsWith("#") && !found.has(key));
+  return (
+    lost &&
+    `onwrite: the write to ${lost.write.key} at ${name}:${lost.line}:${lost.column} cannot be seen, because the file's compiler rewrote it. Set that compiler's target to ES2022 or later.`
+  );
+}
 
-function build(loader: Loader, code: string, filename: string, isInstrumented: boolean, asCommonJs: boolean): Source {
-  const { root, options, companion } = loader;
-  let isModule = false;
-  const hooks: Hooks = {
-    chooseRuntime(program, pass) {
-      isModule = moduleFormat(program, pass) === "import" && !asCommonJs;
-      const format = isModule ? "import" : "require";
-      return { format, source: RUNTIME_SOURCES[format] };
-    },
+function build({ root, options, companion }: Loader, source: Source, isCompiled: boolean) {
+  const { filename, code } = source;
+  const map = mapNamedIn(code, filename);
+  const { locate, writes } = isCompiled ? traceToSource({ filename, code, map }, options) : { locate: undefined };
+  const chooseRuntime: Hooks["chooseRuntime"] = (program, pass) => {
+    const format = source.format ? (source.format === "module" ? "import" : "require") : moduleFormat(program, pass);
+    return { format, source: RUNTIME_SOURCES[format] };
   };
   const result = compile({
     code,
     filename,
     root,
-    options: isInstrumented ? options : { properties: [], dynamic: false },
-    hooks,
-    followsOwnMap: true,
-    companion: isInstrumented ? companion?.plugin : undefined,
+    options,
+    language: source.isAsWritten ? undefined : source.format === "module" ? "mjs" : "js",
+    hooks: { locate, chooseRuntime },
+    inputMap: map,
+    keepsLines: isCompiled,
+    companion: companion?.plugin,
   });
-  const isChanged = siteCount(result) > 0 || "hasCompanionEdits" in result.metadata!;
-  const map = result.map!;
-  const sources = map.sources.map((source) => (source === filename ? pathToFileURL(filename).href : source));
-  const output = isChanged ? result.code + inlineMap({ ...map, sources }) : code;
-  return {
-    code: needsLowering(filename) ? lower(output, filename, relativeName(root, filename), isModule) : output,
-    isModule,
-  };
+  const { sites } = (result.metadata as unknown as { onwrite: { sites: Site[] } }).onwrite;
+  const warning = writes && lostWarning(writes, sites, relativeName(root, filename));
+  if (!isChanged(result)) return { warning };
+  const sources = result.map!.sources.map((name) => (name === filename ? pathToFileURL(filename).href : name));
+  return { output: result.code + inlineMap({ ...result.map, sources }), warning };
 }
 
-/** Nothing, for a file that Node can run as it is. `isRequired` says that the result must work in `require()`. */
-export function sourceFor(loader: Loader, text: string, filename: string, isRequired: boolean): Source | undefined {
+/** The code with our calls in it, or the same code if it needs none. */
+export function instrument(loader: Loader, source: Source): string {
   const { root, options, companion } = loader;
-  const code = stripBom(text);
-  const isInstrumented = isWanted(loader, filename) && (!!companion || mayWrite(code, readOptions(options)));
-  const isLowered = needsLowering(filename);
-  if (!isInstrumented && !isLowered) return undefined;
-  if (isInstrumented) loader.onFile?.(filename);
-  const asCommonJs = isRequired && isLowered;
-  const slot = [filename, root, isInstrumented && options, companion?.id, asCommonJs];
-  const inputs = [code, packageType(filename), isLowered && compilerOptionsFor(filename), RUNTIME_SOURCES];
-  return cached(root, slot, inputs, () => build(loader, code, filename, isInstrumented, asCommonJs));
+  const { filename, code, format, isAsWritten } = source;
+  if (!isWanted(loader, filename) || !(companion || mayWrite(stripBom(code), readOptions(options)))) return code;
+  loader.onFile?.(filename);
+  const original = differingText(filename, code);
+  const slot = [filename, root, options, companion?.id, format, isAsWritten];
+  const inputs = [code, original, packageType(filename), RUNTIME_SOURCES];
+  const { output = code, warning } = cached(root, slot, inputs, () => build(loader, source, original !== undefined));
+  if (warning) warnOnce(warning);
+  return output;
 }

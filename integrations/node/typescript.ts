@@ -1,48 +1,96 @@
-import { createRequire } from "node:module";
+// Decides how to run a TypeScript or JSX file that no other tool has compiled.
+import { statSync } from "node:fs";
 import path from "node:path";
-import type * as Esbuild from "esbuild";
-import type * as Tsconfig from "get-tsconfig";
-import { isTypeScript, sourceError } from "../parse.ts";
+import { BAD_SOURCE } from "../../plugin/errors.ts";
+import { packageType } from "../../plugin/module-format.ts";
+import { isTypeScript } from "../../plugin/origin/parse.ts";
+import { factsOf, type Facts, type Import } from "./file-facts.ts";
+import { tsxFor } from "./tsx.ts";
 
-const require = createRequire(import.meta.url);
-const configs = new Map<string, unknown>();
+export const EXTENSIONS = [".js", ".cjs", ".mjs", ".jsx", ".ts", ".cts", ".mts", ".tsx"];
 
-/** Whether Node needs more than our plugin to run this file. */
-export const needsLowering = (filename: string): boolean => isTypeScript(filename) || filename.endsWith(".jsx");
+export const needsCompiler = (filename: string): boolean => isTypeScript(filename) || filename.endsWith(".jsx");
 
-/** The nearest tsconfig.json's compiler options, which decide what decorators, fields and JSX mean. */
-export function compilerOptionsFor(filename: string): object {
-  const { getTsconfig } = require("get-tsconfig") as typeof Tsconfig;
-  return getTsconfig(path.dirname(filename), "tsconfig.json", configs)?.config.compilerOptions ?? {};
+const isFile = (filename: string) => !!statSync(filename, { throwIfNoEntry: false })?.isFile();
+
+/** The format that a file's name or package fixes. */
+function fixedFormat(filename: string): "module" | "commonjs" | undefined {
+  if (filename.endsWith(".cts")) return "commonjs";
+  return filename.endsWith(".mts") || packageType(filename) === "module" ? "module" : undefined;
 }
 
-/** Compiles types, JSX and decorators away. An inline map in `code` is carried through. */
-export function lower(code: string, filename: string, name: string, isModule: boolean): string {
-  const { transformSync } = require("esbuild") as typeof Esbuild;
-  try {
-    return transformSync(code, {
-      sourcefile: filename,
-      loader: path.extname(filename).replace(/^\.[cm]?/, "") as Esbuild.Loader,
-      format: isModule ? "esm" : "cjs",
-      platform: "node",
-      target: `node${process.versions.node}`,
-      sourcemap: "inline",
-      tsconfigRaw: { compilerOptions: compilerOptionsFor(filename) },
-    }).code;
-  } catch (error) {
-    const first = (error as Esbuild.TransformFailure).errors?.[0];
-    throw first?.location
-      ? sourceError(`${name}:${first.location.line}:${first.location.column + 1}: ${first.text}`)
-      : error;
+/** Whether `test` holds for a file, or for a TypeScript file that it leads to. */
+function someBelow(
+  start: string,
+  root: string,
+  resolve: (found: Import, filename: string) => string | undefined,
+  test: (facts: Facts, filename: string) => boolean,
+): boolean {
+  const files = new Set([start]);
+  for (const filename of files) {
+    let facts;
+    try {
+      facts = factsOf(filename, root);
+    } catch (error) {
+      // The program may never load that file. If it does, it gets the error then.
+      if (filename === start || (error as { code?: string }).code !== BAD_SOURCE) throw error;
+      continue;
+    }
+    if (test(facts, filename)) return true;
+    for (const found of facts.imports) {
+      const next = resolve(found, filename);
+      if (next && needsCompiler(next)) files.add(next);
+    }
   }
+  return false;
 }
 
-/** What else a relative import in a TypeScript file may mean: `./a.js` and `./a` are both `./a.ts`. */
-export function alternativesTo(specifier: string, parent: string | undefined): string[] {
-  if (!parent || !needsLowering(parent) || !specifier.startsWith(".")) return [];
-  const compiled = /\.([cm]?)jsx?$/.exec(specifier);
-  if (compiled) return [`.${compiled[1]}ts`, ".tsx"].map((extension) => specifier.slice(0, compiled.index) + extension);
-  return ["", "/index"].flatMap((index) =>
-    [".ts", ".tsx", ".js", ".jsx"].map((extension) => specifier + index + extension),
-  );
+const asNodeFindsIt = ({ specifier }: Import, parent: string) => {
+  const file = specifier.startsWith(".") ? path.resolve(path.dirname(parent), specifier) : undefined;
+  return file && isFile(file) ? file : undefined;
+};
+
+/** Node keeps an import that lacks `type`, and fails if the name is not there at run time. */
+function importsMissingName(found: Import, parent: string, root: string): boolean {
+  const target = asNodeFindsIt(found, parent);
+  if (!target) return found.typeNames.length > 0 && !found.specifier.startsWith("node:");
+  const names = [...found.typeNames, ...found.unusedNames];
+  if (!names.length || !needsCompiler(target)) return false;
+  const { exports } = factsOf(target, root);
+  return names.some((name) => !exports.includes(name));
+}
+
+function isBeyondNode(facts: Facts, filename: string, root: string): boolean {
+  const { typescript } = process.features as { typescript?: string | false };
+  if (!typescript || filename.endsWith("x") || filename.includes(`${path.sep}node_modules${path.sep}`)) return true;
+  if (facts.needs !== "strip" && facts.needs !== typescript) return true;
+  const isCommonJs = filename.endsWith(".cts") || (!fixedFormat(filename) && declaresCommonJs(filename));
+  if (facts.hasModuleSyntax && (isCommonJs || (facts.usesCommonJs && !fixedFormat(filename)))) return true;
+  return facts.imports.some((found) => importsMissingName(found, filename, root));
+}
+
+const declaresCommonJs = (filename: string) => packageType(filename, "module") === "commonjs";
+
+let isTsxInCharge = false;
+
+/** Whether Node's own type stripping can run this file and those below it. Once tsx runs one file, it runs the rest. */
+export function isForNode(filename: string, root: string): boolean {
+  isTsxInCharge ||= someBelow(filename, root, asNodeFindsIt, (facts, file) => isBeyondNode(facts, file, root));
+  return !isTsxInCharge;
+}
+
+/**
+ * The format that tsx compiles a file to. In a package that is not `"type": "module"` that is CommonJS, unless the
+ * file is part of a program of ES modules: an ES module imports it, or something below it needs to be one.
+ */
+export function formatFor(filename: string, root: string, isImportedByModule: boolean): "module" | "commonjs" {
+  const fixed = fixedFormat(filename);
+  if (fixed) return fixed;
+  const facts = factsOf(filename, root);
+  if (facts.needsModule) return "module";
+  if (facts.usesCommonJs || !facts.hasModuleSyntax) return "commonjs";
+  if (isImportedByModule) return "module";
+  const resolve = ({ specifier, kind }: Import, parent: string) =>
+    kind === "require" ? undefined : tsxFor(parent).resolve(specifier, parent);
+  return someBelow(filename, root, resolve, ({ needsModule }) => needsModule) ? "module" : "commonjs";
 }

@@ -1,6 +1,7 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
-import type { Context, Types } from "../context.ts";
+import type { Context } from "../context.ts";
+import type { Types } from "../types.ts";
 import { isPrimitiveLiteral, unwrap } from "../syntax.ts";
 import type { Frame } from "./temporaries.ts";
 

@@ -1,7 +1,8 @@
 import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
-import type { Hooks, RuntimeChoice, Types } from "../context.ts";
 import { INTERNAL, moduleFormat } from "../module-format.ts";
+import type { Hooks, RuntimeChoice, Types } from "../types.ts";
+import { importRuntime, requireRuntime } from "./load-runtime.ts";
 
 type Export = "listening" | "before" | "emit" | "toKey" | "slot" | "caller";
 
@@ -80,21 +81,10 @@ export class RuntimeReferences {
   }
 
   #load(): t.Statement {
-    const t = this.#t;
-    const source = t.stringLiteral(this.#choice!.source);
-    if (this.#namespace) {
-      const require = this.#program.scope.hasOwnBinding("require")
-        ? t.memberExpression(t.identifier("module"), t.identifier("require"))
-        : t.identifier("require");
-      return t.variableDeclaration("var", [
-        t.variableDeclarator(t.identifier(this.#namespace), t.callExpression(require, [source])),
-      ]);
-    }
+    const { source } = this.#choice!;
+    if (this.#namespace) return requireRuntime(this.#t, this.#program, this.#pass, this.#namespace, source);
     this.#program.node.sourceType = "module";
-    const specifiers = [...this.#imports].map(([name, local]) =>
-      t.importSpecifier(t.identifier(local), t.identifier(name)),
-    );
-    return t.importDeclaration(specifiers, source);
+    return importRuntime(this.#t, this.#imports, source);
   }
 }
 

@@ -1,6 +1,6 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
-import type { Types } from "../context.ts";
+import type { Types } from "../types.ts";
 
 type Owner = t.Program | t.Function | t.StaticBlock;
 
@@ -12,7 +12,7 @@ export interface Frame {
   close(expression: t.Expression): t.Expression;
 }
 
-/** The `var` scope of the code at `path`, `null` for code with none, or nothing if it is further up. */
+/** The function scope of the code at `path`, `null` for code with none, or nothing if it is further up. */
 function ownerAt(path: NodePath): Owner | null | undefined {
   const parent = path.parentPath!;
   if (parent.isProgram() || parent.isStaticBlock()) return parent.node;
@@ -90,7 +90,8 @@ export class Temporaries {
     const t = this.#t;
     for (const [owner, names] of this.#declared) {
       const declaration = t.variableDeclaration(
-        "var",
+        // React Compiler skips a function with a `var`. At the top of a script, a `let` would clash with other scripts'.
+        owner.type === "Program" ? "var" : "let",
         [...names].map((name) => t.variableDeclarator(t.identifier(name))),
       );
       if (owner.type === "Program" || owner.type === "StaticBlock") owner.body.unshift(declaration);

@@ -1,7 +1,8 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
-import type { Candidate, Context } from "../context.ts";
+import type { Context } from "../context.ts";
 import { isCollectionKey, staticKey, unwrap, yieldsPrimitive, type Member } from "../syntax.ts";
+import type { Candidate } from "../types.ts";
 import type { Operand, Operands } from "./operands.ts";
 
 /** The property that a write changes, with its object and key already evaluated. */

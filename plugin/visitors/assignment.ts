@@ -23,6 +23,7 @@ export function visitAssignment(path: NodePath<t.AssignmentExpression>, context:
     visitor: "AssignmentExpression",
     kind: "assignment",
     key,
+    target: member,
     reason: reason ?? (operator === "=" && definesExports(member, right) ? DEFINES_EXPORTS : undefined),
   });
   if (!site) return;

@@ -6,6 +6,7 @@ import { receiverOf, reference } from "../builders/write.ts";
 import { DEFINES_EXPORTS, isExportsObject } from "../commonjs.ts";
 import type { Context } from "../context.ts";
 import { MUTATING_FUNCTIONS, MUTATING_METHODS } from "../mutators.ts";
+import { takePureAnnotation } from "../pure.ts";
 import { describeCallee, rememberCall } from "../callee-text.ts";
 import { isMember, isNamed, staticKey, unwrap, type Member } from "../syntax.ts";
 
@@ -59,6 +60,7 @@ export function visitCall(path: NodePath<Call>, context: Context): void {
     visitor: call.type,
     kind: "call",
     key: name,
+    target: callee,
     anchor,
     reason: reasonToSkip(path, context, namespace, name),
   });
@@ -81,13 +83,23 @@ export function visitCall(path: NodePath<Call>, context: Context): void {
   const isMissing =
     call.type === "OptionalCallExpression" && call.optional ? operands.endWith(isNullish(context, method)) : undefined;
 
+  const invoke = (args: t.Expression) => {
+    const { loc } = callee.property;
+    const caller = Object.assign(runtime.call("caller", [method(), receiver(), text]), { loc });
+    return Object.assign(t.callExpression(caller, [method(), receiver(), args, site]), { loc });
+  };
   const list = t.arrayExpression(call.arguments as t.Expression[]);
-  const args = call.arguments.every((argument) => operands.isInert(argument)) ? list : operands.store(list, "args")();
-  const caller = Object.assign(runtime.call("caller", [method(), receiver(), text]), { loc: callee.property.loc });
-  const invocation = Object.assign(t.callExpression(caller, [method(), receiver(), args, site]), {
-    loc: callee.property.loc,
-  });
-  let result = operands.endWith(invocation);
+  const annotation = takePureAnnotation(path);
+  let result: t.Expression;
+  if (annotation && !isMissing && !stops) {
+    // Still one call, which a bundler can drop while it keeps the arguments' effects: `(…, _args => CALL)([f()])`.
+    const args = () => t.identifier(context.temporaries.name("args"));
+    result = t.callExpression(operands.endWith(t.arrowFunctionExpression([args()], invoke(args()))), [list]);
+    result.leadingComments = [annotation];
+  } else {
+    const isInert = call.arguments.every((argument) => operands.isInert(argument));
+    result = operands.endWith(invoke(isInert ? list : operands.store(list, "args")()));
+  }
 
   const guards = [isMissing, stops].filter((guard) => guard !== undefined);
   const box = guards.length ? boxFor(context, path) : undefined;

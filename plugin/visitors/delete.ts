@@ -16,7 +16,12 @@ export function visitDelete(path: NodePath<t.UnaryExpression>, context: Context)
   const argument = unwrap(path.node.argument);
   // `delete super.x` always throws.
   if (!isMember(argument) || argument.object.type === "Super") return;
-  const site = context.accept(path, { visitor: "UnaryExpression", kind: "delete", ...judgeKey(context, argument) });
+  const site = context.accept(path, {
+    visitor: "UnaryExpression",
+    kind: "delete",
+    target: argument,
+    ...judgeKey(context, argument),
+  });
   if (!site) return;
 
   const operands = new Operands(context, path);

@@ -33,7 +33,7 @@ export function visitPatternTarget(path: NodePath<t.MemberExpression>, context: 
   const { t, temporaries, runtime } = context;
   const member = path.node;
   const judgement = judgeKey(context, member);
-  const site = context.accept(path, { visitor, kind: "pattern", ...judgement });
+  const site = context.accept(path, { visitor, kind: "pattern", target: member, ...judgement });
   if (!site) return;
 
   const parameter = (role: string) => () => t.identifier(temporaries.name(role));

@@ -15,7 +15,12 @@ export function visitUpdate(path: NodePath<t.UpdateExpression>, context: Context
   const { argument, operator, prefix, loc } = path.node;
   const member = unwrap(argument);
   if (member.type !== "MemberExpression") return;
-  const site = context.accept(path, { visitor: "UpdateExpression", kind: "update", ...judgeKey(context, member) });
+  const site = context.accept(path, {
+    visitor: "UpdateExpression",
+    kind: "update",
+    target: member,
+    ...judgeKey(context, member),
+  });
   if (!site) return;
 
   const operands = new Operands(context, path);

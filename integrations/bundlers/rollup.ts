@@ -1,9 +1,10 @@
-import { bundlers } from "./bundlers.ts";
-import type { BundlerOptions } from "./options.ts";
+import type { BundlerOptions } from "../options.ts";
+import { rollupPlugins } from "./rollup-plugins.ts";
+import { createTransformer } from "./transform.ts";
 
 /** The Rollup plugin: `plugins: [onwrite()]`. */
 export default function onwrite(options?: BundlerOptions): { name: string }[] {
-  return bundlers.rollup(options);
+  return rollupPlugins(createTransformer(options, true));
 }
 
 // Makes `require()` give the function itself, for CommonJS config files.

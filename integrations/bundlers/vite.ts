@@ -1,9 +1,10 @@
-import { bundlers } from "./bundlers.ts";
-import type { BundlerOptions } from "./options.ts";
+import type { BundlerOptions } from "../options.ts";
+import { vitePlugins } from "./vite-plugins.ts";
+import { createTransformer } from "./transform.ts";
 
 /** The Vite plugin: `plugins: [onwrite()]`. */
 export default function onwrite(options?: BundlerOptions): { name: string }[] {
-  return bundlers.vite(options);
+  return vitePlugins(createTransformer(options, true));
 }
 
 // Makes `require()` give the function itself, for CommonJS config files.

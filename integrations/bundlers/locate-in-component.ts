@@ -1,8 +1,7 @@
-// Finds, for a position in code that another tool made, the position in the user's file.
+// Finds, for a position in what a framework made of a component or a page, the position in the user's file.
+// We cannot parse those files, so this goes by their text.
 import { decodedMappings, TraceMap, type SourceMapInput } from "@jridgewell/trace-mapping";
-import type { Hooks, Position } from "../plugin/context.ts";
-
-type Locate = NonNullable<Hooks["locate"]>;
+import type { Locate, Position } from "../../plugin/types.ts";
 
 /** A framework may put `$setup.` or `$.get(` before the user's variable. Past one of these, the write is another one. */
 const END_OF_TARGET = /[=,;`]/;

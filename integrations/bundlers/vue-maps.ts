@@ -1,5 +1,5 @@
-interface ViteConfig {
-  plugins: readonly { name: string; api?: unknown }[];
+export interface ViteConfig {
+  plugins: { name: string; enforce?: string; api?: unknown }[];
   build: { sourcemap: boolean | string };
 }
 

@@ -1,7 +1,7 @@
 // node --import babel-plugin-onwrite/register app.ts
-import { hub } from "../runtime/hub.ts";
-import { createLoader, optionsFromEnvironment, recipeUrl } from "./node/environment.ts";
-import { install } from "./node/install.ts";
+import { hub } from "../../runtime/hub.ts";
+import { createLoader, optionsFromEnvironment, recipeUrl } from "./environment.ts";
+import { install } from "./install.ts";
 
 let data, loader;
 try {

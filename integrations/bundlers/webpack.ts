@@ -1,9 +1,9 @@
-import { bundlers } from "./bundlers.ts";
-import type { BundlerOptions } from "./options.ts";
+import type { BundlerOptions } from "../options.ts";
+import { webpackPlugin } from "./webpack-plugin.ts";
 
-/** The Rspack plugin: `plugins: [onwrite()]`. */
+/** The webpack plugin: `plugins: [onwrite()]`. */
 export default function onwrite(options?: BundlerOptions): { apply(compiler: unknown): void } {
-  return bundlers.rspack(options);
+  return webpackPlugin(options);
 }
 
 // Makes `require()` give the function itself, for CommonJS config files.

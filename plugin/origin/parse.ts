@@ -1,25 +1,17 @@
 import type { ParserOptions } from "@babel/core";
 import type * as t from "@babel/types";
-import { isStackOverflow, TOO_DEEP } from "../plugin/plugin.ts";
-import { loadBabel } from "./babel.ts";
+import { isStackOverflow, sourceError, TOO_DEEP } from "../errors.ts";
+import type { Babel } from "../types.ts";
 
 type ParserPlugins = NonNullable<ParserOptions["plugins"]>;
 
-/** The `code` of the errors that blame the user's file. */
-export const BAD_SOURCE = "ONWRITE_BAD_SOURCE";
+export const stripBom = (code: string): string => code.replace(/^\uFEFF/, "");
 
 export const isTypeScript = (filename: string): boolean => /\.[cm]?tsx?$/.test(filename);
 
 export function syntaxOf(code: string, filename: string): ("typescript" | "jsx" | "flow")[] {
   if (isTypeScript(filename)) return filename.endsWith("x") ? ["typescript", "jsx"] : ["typescript"];
   return /@flow\b/.test(code) ? ["flow", "jsx"] : ["jsx"];
-}
-
-/** Our own frames would only bury the place in the user's file. */
-export function sourceError(message: string): SyntaxError {
-  const error = Object.assign(new SyntaxError(message), { code: BAD_SOURCE });
-  error.stack = `SyntaxError: ${message}`;
-  return error;
 }
 
 function explain(error: unknown, name: string): unknown {
@@ -31,10 +23,9 @@ function explain(error: unknown, name: string): unknown {
 }
 
 /** Parses whatever the file's extension allows, with no Babel config. Errors call the file `name`. */
-export function parse(code: string, filename: string, name: string): t.File {
+export function parse(babel: Babel, code: string, filename: string, name: string): t.File {
   // A UTF-16 byte-order mark, read as UTF-8.
   if (code.startsWith("\uFFFD\uFFFD")) throw sourceError(`${name} is UTF-16. Save it as UTF-8.`);
-  const babel = loadBabel();
   const attempt = (decorators: "decorators" | "decorators-legacy") => {
     const plugins: string[] = [...syntaxOf(code, filename), decorators, "decoratorAutoAccessors"];
     if (babel.version.startsWith("7")) plugins.push("deprecatedImportAssert", "explicitResourceManagement");

@@ -1,0 +1,124 @@
+// What one file's syntax says about who can run it, and as what.
+import { readFileSync } from "node:fs";
+import type { NodePath } from "@babel/core";
+import type * as t from "@babel/types";
+import { relativeName } from "../../plugin/context.ts";
+import { isModuleSyntax, requiredSource, usesCommonJs } from "../../plugin/module-format.ts";
+import { parse, stripBom } from "../../plugin/origin/parse.ts";
+import { loadBabel } from "../babel.ts";
+import { cached } from "./cache.ts";
+
+export interface Import {
+  specifier: string;
+  kind: "import" | "require" | "import()";
+  /** Names that are imported without `type`, and used only as types. */
+  typeNames: string[];
+  /** Names that are imported without `type`, and not used at all. */
+  unusedNames: string[];
+}
+
+export interface Facts {
+  imports: Import[];
+  /** The names that it exports at run time; `"*"` for an `export *`. */
+  exports: string[];
+  hasModuleSyntax: boolean;
+  /** Whether it has syntax that tsx cannot turn into CommonJS. */
+  needsModule: boolean;
+  usesCommonJs: boolean;
+  /** What Node's `process.features.typescript` must be to run it; `"more"` if nothing would do. */
+  needs: "strip" | "transform" | "more";
+}
+
+const NEEDS_TRANSFORM =
+  /^TS(EnumDeclaration|ModuleDeclaration|ParameterProperty|ExportAssignment|ImportEqualsDeclaration|TypeAssertion)$/;
+const NEEDS_MORE = /^(Decorator|ClassAccessorProperty|JSXElement|JSXFragment)$/;
+
+const nameOf = (node: t.Identifier | t.StringLiteral) => (node.type === "Identifier" ? node.name : node.value);
+
+const isInType = ({ parent }: NodePath) =>
+  /^TS(TypeReference|QualifiedName|TypeQuery|ExpressionWithTypeArguments|ClassImplements|InterfaceHeritage)$/.test(
+    parent.type,
+  );
+
+function importOf(path: NodePath<t.ImportDeclaration>): Import {
+  const found: Import = { specifier: path.node.source.value, kind: "import", typeNames: [], unusedNames: [] };
+  for (const specifier of path.node.specifiers) {
+    if (specifier.type !== "ImportSpecifier" || specifier.importKind === "type") continue;
+    const uses = path.scope.getBinding(specifier.local.name)?.referencePaths ?? [];
+    if (uses.every(isInType)) found[uses.length ? "typeNames" : "unusedNames"].push(nameOf(specifier.imported));
+  }
+  return found;
+}
+
+function exportsOf(statement: t.Statement): string[] {
+  if (!isModuleSyntax(statement) || statement.type === "ImportDeclaration") return [];
+  if (statement.type !== "ExportNamedDeclaration") return [statement.type === "ExportAllDeclaration" ? "*" : "default"];
+  const { declaration, specifiers } = statement;
+  if (declaration?.type === "TSEnumDeclaration") return [declaration.id.name];
+  if (declaration) return Object.keys(loadBabel().types.getOuterBindingIdentifiers(declaration));
+  return specifiers
+    .filter((specifier) => !("exportKind" in specifier && specifier.exportKind === "type"))
+    .map(({ exported }) => nameOf(exported));
+}
+
+/** A namespace that holds only types is erased with them. */
+const isErased = (node: t.Node): boolean =>
+  ("declare" in node && !!node.declare) ||
+  /^TS(Interface|TypeAlias)Declaration$/.test(node.type) ||
+  (node.type === "ExportNamedDeclaration" && !!node.declaration && isErased(node.declaration)) ||
+  (node.type === "TSModuleDeclaration" && node.body?.type === "TSModuleBlock" && node.body.body.every(isErased));
+
+function examine(ast: t.File): Facts {
+  const { body } = ast.program;
+  const facts: Facts = {
+    imports: [],
+    exports: body.flatMap(exportsOf),
+    hasModuleSyntax: body.some(isModuleSyntax),
+    needsModule: false,
+    usesCommonJs: false,
+    needs: "strip",
+  };
+  const add = (specifier: string | undefined, kind: Import["kind"]) =>
+    specifier && facts.imports.push({ specifier, kind, typeNames: [], unusedNames: [] });
+  const literal = (node: t.Node | undefined) => (node?.type === "StringLiteral" ? node.value : undefined);
+
+  loadBabel().traverse(ast, {
+    enter(path) {
+      const { node, parent } = path;
+      if (isErased(node)) return path.skip();
+      if (NEEDS_MORE.test(node.type)) facts.needs = "more";
+      else if (NEEDS_TRANSFORM.test(node.type) && facts.needs === "strip") facts.needs = "transform";
+
+      const isAwait = node.type === "AwaitExpression" || (node.type === "ForOfStatement" && node.await);
+      if (isAwait && !path.getFunctionParent()) facts.needsModule = true;
+      if (node.type === "MetaProperty" && node.meta.name === "import") {
+        facts.hasModuleSyntax = true;
+        const name =
+          parent.type === "MemberExpression" && parent.property.type === "Identifier" && parent.property.name;
+        facts.needsModule ||= !name || !/^(url|dirname|filename)$/.test(name);
+      }
+
+      if (path.isProgram()) facts.usesCommonJs = usesCommonJs(path);
+      else if (path.isImportDeclaration()) {
+        if (isModuleSyntax(path.node)) facts.imports.push(importOf(path));
+      } else if (node.type === "ExportAllDeclaration" || node.type === "ExportNamedDeclaration") {
+        if (isModuleSyntax(node)) add(node.source?.value, "import");
+      } else if (node.type === "ImportExpression") add(literal(node.source), "import()");
+      else if (node.type === "CallExpression" && node.callee.type === "Import")
+        add(literal(node.arguments[0]), "import()");
+      else add(requiredSource(node), "require");
+    },
+  });
+  return facts;
+}
+
+const known = new Map<string, Facts>();
+
+export function factsOf(filename: string, root: string): Facts {
+  if (!known.has(filename)) {
+    const code = stripBom(readFileSync(filename, "utf8"));
+    const make = () => examine(parse(loadBabel(), code, filename, relativeName(root, filename)));
+    known.set(filename, cached(root, ["facts", filename], code, make));
+  }
+  return known.get(filename)!;
+}

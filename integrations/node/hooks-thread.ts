@@ -1,0 +1,26 @@
+// Older Nodes run the hooks for `import` in a thread of their own, which builds the loader again from a `Recipe`.
+// This file is registered anew after each other tool's hooks, and only the newest copy acts.
+import type { Load, Resolve } from "./hook-types.ts";
+import { createImportHooks } from "./import-hooks.ts";
+import type { Loader } from "./source.ts";
+
+/** A module whose `createLoader(data)` makes the loader. */
+export interface Recipe {
+  url: string;
+  data: unknown;
+}
+
+const SHARED = Symbol.for("babel-plugin-onwrite.hooks");
+const thread = globalThis as { [SHARED]?: { newest: string; hooks: ReturnType<typeof createImportHooks> } };
+
+export async function initialize({ url, data }: Recipe): Promise<void> {
+  const { createLoader } = (await import(url)) as { createLoader(data: unknown): Loader };
+  thread[SHARED] = { newest: import.meta.url, hooks: thread[SHARED]?.hooks ?? createImportHooks(createLoader(data)) };
+}
+
+const ownHooks = () => (thread[SHARED]?.newest === import.meta.url ? thread[SHARED].hooks : undefined);
+
+export const resolve: Resolve = (specifier, context, next) =>
+  ownHooks()?.resolve(specifier, context, next) ?? next(specifier, context);
+
+export const load: Load = (url, context, next) => ownHooks()?.load(url, context, next) ?? next(url, context);

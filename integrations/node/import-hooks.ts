@@ -1,0 +1,117 @@
+// The hooks for `import`. They are kept outermost, so they see what every other tool has made of a file.
+import { readFileSync } from "node:fs";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { factsOf } from "./file-facts.ts";
+import { after, orElse, type HookContext, type Load, type Loaded, type Resolve } from "./hook-types.ts";
+import { isOwnWork, ownWork } from "./own-work.ts";
+import { plainFormat } from "./require-hooks.ts";
+import { instrument, isWanted, type Loader } from "./source.ts";
+import { tsxFor } from "./tsx.ts";
+import { formatFor, isForNode, needsCompiler } from "./typescript.ts";
+import { compileWithTsx, isUncompiled } from "./uncompiled.ts";
+
+const fileOf = (url: string | undefined) => (url?.startsWith("file:") ? fileURLToPath(url) : undefined);
+
+const textOf = (source: Loaded["source"]): string =>
+  typeof source === "string" ? source : new TextDecoder().decode(source as Uint8Array);
+
+/** Newer Nodes send `require` through these hooks too, and then on to `_compile`. */
+const isForRequire = ({ conditions = [] }: HookContext) => [...conditions].includes("require");
+
+/** Node looks for a CommonJS file's exports in its text on disk, where a TypeScript file has none. */
+function reexport(filename: string, names: string[]): string {
+  const file = JSON.stringify(filename);
+  const bindings = names.map((name, index) => ({ name: JSON.stringify(name), local: `_${index}` }));
+  return `import { createRequire } from "node:module";
+    const { ${bindings.map(({ name, local }) => `${name}: ${local}`).join()} } = createRequire(${file})(${file});
+    export { ${bindings.map(({ name, local }) => `${local} as ${name}`).join()} };`;
+}
+
+export function createImportHooks(loader: Loader): { resolve: Resolve; load: Load } {
+  const { root } = loader;
+  /** Who first imported each URL; `undefined` for the entry. */
+  const importers = new Map<string, string | undefined>();
+  const modules = new Set<string>();
+
+  const resolve: Resolve = (specifier, context, next) => {
+    if (isOwnWork()) return next(specifier, context);
+    const { parentURL } = context;
+    const parent = fileOf(parentURL);
+    const resolved = orElse(
+      () => next(specifier, context),
+      (error) => {
+        const isOurs = parent && needsCompiler(parent) && !isForRequire(context);
+        const found = isOurs && ownWork(() => tsxFor(parent).resolve(specifier, parent));
+        if (!found) throw error;
+        return next(pathToFileURL(found).href, context);
+      },
+    );
+    return after(resolved, (result) => {
+      if (!importers.has(result.url)) importers.set(result.url, parentURL);
+      const url = loader.substitute?.(specifier, parentURL, result.url);
+      return url ? { url, format: "module", shortCircuit: true } : result;
+    });
+  };
+
+  function loadWithTsx(url: string, filename: string) {
+    const importer = importers.get(url);
+    // tsx rewrites `import()` in what it compiles to CommonJS, so such a file can take CommonJS back.
+    const wantsModule = importer !== undefined && (modules.has(importer) || !needsCompiler(fileOf(importer) ?? ""));
+    if (formatFor(filename, root, wantsModule) === "module") {
+      const compiled = compileWithTsx(loader, filename, readFileSync(filename, "utf8"), "module");
+      return after(compiled, (source): Loaded => ({ format: "module", source, shortCircuit: true }));
+    }
+    const names = factsOf(filename, root).exports.filter((name) => name !== "*");
+    if (wantsModule && names.length) return { format: "module", source: reexport(filename, names), shortCircuit: true };
+    // With no source, Node hands the file to the real `require`, where we meet it again.
+    return { format: "commonjs", shortCircuit: true };
+  }
+
+  function finish(url: string, filename: string, loaded: Loaded) {
+    const hasTypes = !!loaded.format?.endsWith("typescript");
+    const format = plainFormat(loaded.format);
+    const code = loaded.source == null ? undefined : textOf(loaded.source);
+    const isAsWritten = hasTypes && (code === undefined || isUncompiled(filename, code));
+    if (isAsWritten && !isForNode(filename, root)) return loadWithTsx(url, filename);
+    if (code === undefined || !(format || hasTypes) || loaded.shouldBeReloadedByCJSLoader) return loaded;
+    const source = instrument(loader, { filename, code, format, isAsWritten: hasTypes || !needsCompiler(filename) });
+    return source === code ? loaded : { ...loaded, source };
+  }
+
+  /** What Node refuses, and we or tsx can run. */
+  function recover(url: string, filename: string, error: NodeJS.ErrnoException) {
+    const isRefused = /^ERR_(UNKNOWN_FILE_EXTENSION|UNSUPPORTED_(NODE_MODULES_TYPE|TYPESCRIPT)|INVALID_TYPESCRIPT)/;
+    if (isRefused.test(error.code ?? "") && needsCompiler(filename)) return loadWithTsx(url, filename);
+    const importer = importers.get(url);
+    // `--import` makes Node load its entry as an import, though `node app.JS` would run.
+    if (error.code === "ERR_UNKNOWN_FILE_EXTENSION" && !importer) return { format: "commonjs", shortCircuit: true };
+    const isJsonFromTypeScript = filename.endsWith(".json") && needsCompiler(fileOf(importer) ?? "");
+    if (!isJsonFromTypeScript || !/^ERR_IMPORT_A\w+_MISSING$/.test(error.code ?? "")) throw error;
+    const compiled = tsxFor(filename).toModule(readFileSync(filename, "utf8"), filename);
+    return after(compiled, (source): Loaded => ({ format: "module", source, shortCircuit: true }));
+  }
+
+  const load: Load = (url, context, next) => {
+    const filename = fileOf(url);
+    if (!filename || isOwnWork() || isForRequire(context)) return next(url, context);
+    const isOfInterest = needsCompiler(filename) || isWanted(loader, filename);
+    let hasLoaded = false;
+    const result = orElse(
+      () =>
+        after(next(url, context), (loaded) => {
+          hasLoaded = true;
+          return isOfInterest ? ownWork(() => finish(url, filename, loaded)) : loaded;
+        }),
+      (error) => {
+        if (hasLoaded) throw error;
+        return ownWork(() => recover(url, filename, error));
+      },
+    );
+    return after(result, (loaded) => {
+      if (plainFormat(loaded.format) === "module") modules.add(url);
+      return loaded;
+    });
+  };
+
+  return { resolve, load };
+}

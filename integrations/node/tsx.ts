@@ -1,0 +1,108 @@
+// tsx runs the TypeScript that nobody else would. Its API installs hooks for every file of a process, which would take
+// files from Node and from other tools. So we let it install them, take them out again, and call them file by file.
+import fs from "node:fs";
+import Module, { createRequire } from "node:module";
+import path from "node:path";
+import { pathToFileURL } from "node:url";
+import { after, type Eventually, type Load } from "./hook-types.ts";
+import { internals, nodeOwn, runsHooksInThread } from "./node-internals.ts";
+
+const require = createRequire(import.meta.url);
+
+export interface Tsx {
+  /** The file that tsx takes a specifier for. */
+  resolve(specifier: string, parent: string): string | undefined;
+  toCommonJs(code: string, filename: string): string;
+  toModule(code: string, filename: string): Eventually<string>;
+}
+
+/** Runs `action` while `object` has other values. */
+function swapped<Result>(object: object, values: object, action: () => Result): Result {
+  const earlier = Object.getOwnPropertyDescriptors(object) as Record<string, PropertyDescriptor>;
+  Object.assign(object, values);
+  try {
+    return action();
+  } finally {
+    for (const key of Object.keys(values)) {
+      if (earlier[key]) Object.defineProperty(object, key, earlier[key]);
+      else Reflect.deleteProperty(object, key);
+    }
+  }
+}
+
+function takeCommonJsHooks(tsconfig: string | undefined) {
+  const { register } = require("tsx/cjs/api") as { register(): void };
+  const scratch = { _extensions: { ...internals._extensions }, _resolveFilename: nodeOwn.resolveFilename };
+  return swapped(process.env, tsconfig ? { TSX_TSCONFIG_PATH: tsconfig } : {}, () =>
+    swapped(Module, scratch, () => {
+      register();
+      return { compile: scratch._extensions[".ts"]!, resolveFilename: internals._resolveFilename };
+    }),
+  );
+}
+
+function takeLoadHook(tsconfig: string | undefined): Eventually<Load> {
+  const options = { tsconfig: tsconfig ?? false };
+  if (!runsHooksInThread) {
+    // The query gives each tsconfig.json a copy of the module, which holds the options.
+    const url = `${pathToFileURL(require.resolve("tsx/esm")).href}?${encodeURIComponent(tsconfig ?? "")}`;
+    return import(url).then(async (tsx: { initialize(options: object): Promise<void>; load: Load }) => {
+      await tsx.initialize(options);
+      return tsx.load;
+    });
+  }
+  const { register } = require("tsx/esm/api") as { register(options: object): void };
+  let load: Load | undefined;
+  const registerHooks = (hooks: { load: Load }) => void (load = hooks.load);
+  swapped(Module, { registerHooks, _resolveFilename: nodeOwn.resolveFilename }, () => register(options));
+  return load!;
+}
+
+function createTsx(tsconfig: string | undefined): Tsx {
+  let commonJs: ReturnType<typeof takeCommonJsHooks> | undefined;
+  let load: Eventually<Load> | undefined;
+  return {
+    resolve(specifier, parent) {
+      commonJs ??= takeCommonJsHooks(tsconfig);
+      const paths = internals._nodeModulePaths(path.dirname(parent));
+      try {
+        const found = commonJs.resolveFilename(specifier, { id: parent, filename: parent, paths }, false);
+        return path.isAbsolute(found) ? found : undefined;
+      } catch {
+        return undefined;
+      }
+    },
+    toCommonJs(code, filename) {
+      const { compile } = (commonJs ??= takeCommonJsHooks(tsconfig));
+      const { readFileSync } = fs;
+      // tsx reads the file itself, and has to get the text with our calls in it.
+      const read = (...args: Parameters<typeof readFileSync>) => (args[0] === filename ? code : readFileSync(...args));
+      let output = "";
+      swapped(fs, { readFileSync: read }, () => compile({ _compile: (result) => (output = result) }, filename));
+      return output;
+    },
+    toModule(code, filename) {
+      const context = { conditions: ["node", "import"], importAttributes: {} };
+      const next = () => ({ format: filename.endsWith(".json") ? "json" : "module", source: code });
+      const loaded = after((load ??= takeLoadHook(tsconfig)), (hook) =>
+        hook(pathToFileURL(filename).href, context, next),
+      );
+      return after(loaded, ({ source }) => source as string);
+    },
+  };
+}
+
+function nearestConfig(folder: string): string | undefined {
+  const file = path.join(folder, "tsconfig.json");
+  if (fs.existsSync(file)) return file;
+  return folder === path.dirname(folder) ? undefined : nearestConfig(path.dirname(folder));
+}
+
+const instances = new Map<string | undefined, Tsx>();
+
+/** tsx with the tsconfig.json that is nearest to a file. */
+export function tsxFor(filename: string): Tsx {
+  const tsconfig = nearestConfig(path.dirname(filename));
+  if (!instances.has(tsconfig)) instances.set(tsconfig, createTsx(tsconfig));
+  return instances.get(tsconfig)!;
+}

@@ -1,0 +1,74 @@
+import type { NodePath, PluginPass } from "@babel/core";
+import type * as Core from "@babel/core";
+import type * as t from "@babel/types";
+
+export type Types = typeof t;
+
+/** What Babel hands to a plugin includes its own functions. */
+export type Babel = Pick<typeof Core, "parseSync" | "transformFromAstSync" | "version">;
+
+/** A line and a column, both from 1. */
+export interface Position {
+  line: number;
+  column: number;
+}
+
+/** An entry of `result.metadata.onwrite.sites`. */
+export interface Site extends Position {
+  /** As the change record has it: `"src/cart.ts:12:5"`. */
+  site: string;
+  kind: "assignment" | "update" | "delete" | "pattern" | "call";
+  /** The property or the method; `null` if it is computed. */
+  key: string | null;
+}
+
+/** A write that a visitor found. */
+export interface Candidate {
+  visitor: string;
+  kind: Site["kind"];
+  key: string | null;
+  /** What is written to, or the method that is called. */
+  target: t.Node;
+  /** Why the visitor would leave it alone. */
+  reason: string | undefined;
+  /** The node where the site is; by default, the write. */
+  anchor?: t.Node;
+}
+
+/** What became of a node, and where it is. */
+export interface Decision extends Position {
+  visitor: string;
+  node: t.Node;
+  /** Why the node is left alone. Absent if it is instrumented. */
+  reason: string | undefined;
+  /** Absent if the node is no write. */
+  write?: Candidate;
+}
+
+/** Where the user wrote a write. */
+export interface Origin extends Position {
+  /** The file's full path, if it is another than the one being compiled. */
+  file?: string;
+  /** Why the write is left alone, for a reason that only the user's text shows. */
+  reason?: string | undefined;
+}
+
+/** Leads from code that another compiler made back to the user's. Gives nothing for code that the compiler added. */
+export type Locate = (position: Position, write?: Candidate) => Origin | undefined;
+
+export interface RuntimeChoice {
+  format: "import" | "require";
+  source: string;
+}
+
+/** How this package's own integrations steer the plugin. Not public. */
+export interface Hooks {
+  onDecision?: (decision: Decision) => void;
+  /** Decide, and change nothing. */
+  isDryRun?: boolean;
+  locate?: Locate | undefined;
+  /** How and from where the file loads the runtime. It is asked once for every file. */
+  chooseRuntime?: ((program: NodePath<t.Program>, pass: PluginPass) => RuntimeChoice) | undefined;
+  /** Names the file in sites, in place of its path from Babel's working directory. */
+  siteFile?: string | undefined;
+}
