@@ -9,11 +9,12 @@ export default defineConfig({
   test: {
     execArgv: ["--expose-gc"],
     testTimeout: 120_000,
+    chaiConfig: { truncateThreshold: 1000 },
     // Node loads the built package, as it does for users.
     server: { deps: { external: [/\/dist\//] } },
     projects: [
       project("unit", ["test/*.test.js", "test/runtime/*.test.js"]),
-      project("packed", ["test/packed/*.test.js"], installed),
+      project("hosts", ["test/hosts/*.test.js"], { ...installed, testTimeout: 400_000, maxConcurrency: 2 }),
       project("browser", ["test/browser/*.test.js"], installed),
     ],
   },

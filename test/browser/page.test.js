@@ -1,24 +1,13 @@
-import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import { chromium } from "playwright-core";
 import { build, createServer, preview } from "vite";
-import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { root } from "../support/babel.js";
+import { POLL, useChromium } from "../support/browser.js";
 import { createProject } from "../support/project.js";
 import { COMPONENT_SITES, COMPONENTS } from "../support/sample.js";
 
-const POLL = { timeout: 20_000 };
-let browser;
-
-beforeAll(async () => {
-  const onPath = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) =>
-    process.env.PATH.split(path.delimiter).map((folder) => path.join(folder, name)),
-  );
-  const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
-  if (!executablePath) throw new Error("Install Chromium, or set CHROMIUM to its path.");
-  browser = await chromium.launch({ executablePath, args: ["--disable-quic"] });
-}, 60_000);
-afterAll(() => browser?.close());
+const newPage = useChromium();
 
 async function open(folder, mode) {
   const local = { host: "127.0.0.1", port: 0 };
@@ -26,13 +15,11 @@ async function open(folder, mode) {
   process.env.NODE_ENV = mode === "dev" ? "development" : "production";
   if (mode === "build") await build(config);
   const server = mode === "build" ? await preview(config) : await (await createServer(config)).listen();
-  const page = await browser.newPage({ viewport: { width: 880, height: 660 } });
-  const errors = [];
-  page.on("pageerror", (error) => errors.push(error.message));
+  const page = await newPage();
   onTestFinished(async () => {
     await page.close();
     await server.close();
-    expect(errors).toEqual([]);
+    expect(page.errors).toEqual([]);
   });
   await page.goto(server.resolvedUrls.local[0]);
   return page;

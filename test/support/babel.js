@@ -4,6 +4,8 @@ import onwrite from "babel-plugin-onwrite";
 
 export const root = path.resolve(import.meta.dirname, "../..");
 
+export const hostsFolder = path.join(root, "test/hosts");
+
 // The Babel 8 suite runs the same tests with the packages of its own folder.
 export const babelFolder = path.join(root, process.env.BABEL_FOLDER ?? ".");
 const require = createRequire(path.join(babelFolder, "package.json"));

@@ -13,13 +13,15 @@ import {
 import { tmpdir } from "node:os";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
-import { babel, babelFolder, root } from "./babel.js";
+import { babel, babelFolder, hostsFolder, isBabel8, root } from "./babel.js";
 import { outputOf, run } from "./process.js";
 
 /** Linked from this repository, to spare a download. Our own package and what it depends on are really installed. */
 const TOOLS = `vite vitest rollup rolldown webpack @rspack/core babel-loader jest react react-dom vue svelte acorn
   @vitejs/plugin-vue @vitejs/plugin-react @sveltejs/vite-plugin-svelte @babel/cli @babel/preset-env @babel/preset-typescript
-  @babel/preset-react @rollup/plugin-commonjs @rollup/plugin-node-resolve @types/node @types/react`.split(/\s+/);
+  @babel/preset-react @rollup/plugin-commonjs @rollup/plugin-node-resolve @types/node @types/react esbuild
+  typescript ts-node reflect-metadata mocha @babel/register ts-jest @swc/jest @swc/core metro metro-runtime
+  babel-plugin-react-compiler next thread-loader pnpm vite5 vite6 vite7 express immer axios redux mobx`.split(/\s+/);
 
 async function tarball(folder) {
   await outputOf(run("npm", ["pack", "--ignore-scripts", "--pack-destination", folder], { cwd: root }));
@@ -51,9 +53,10 @@ export default async function install({ provide }) {
   );
   for (const tool of TOOLS) {
     const link = path.join(project, "node_modules", tool);
-    const original = [babelFolder, root].map((base) => path.join(base, "node_modules", tool)).find(existsSync);
+    const folders = [...(isBabel8 ? [babelFolder] : []), ...(tool === "typescript" ? [] : [root]), hostsFolder];
+    const original = folders.map((base) => path.join(base, "node_modules", tool)).find(existsSync);
     mkdirSync(path.dirname(link), { recursive: true });
-    if (!existsSync(link)) symlinkSync(original, link, "junction");
+    if (original && !existsSync(link)) symlinkSync(original, link, "junction");
   }
   provide("project", project);
   provide("source", source);

@@ -1,4 +1,4 @@
-import { mkdtempSync } from "node:fs";
+import { mkdirSync, mkdtempSync, symlinkSync } from "node:fs";
 import path from "node:path";
 import { inject } from "vitest";
 import { node } from "./process.js";
@@ -14,3 +14,9 @@ export const binary = () => installed(".bin/onwrite");
 
 export const onwrite = (cwd, args, options) =>
   node([binary(), ...args], { cwd, env: { XDG_CACHE_HOME: inject("project") }, ...options });
+
+/** Links a package into one project. */
+export function link(original, project, name) {
+  mkdirSync(path.join(project, "node_modules"), { recursive: true });
+  symlinkSync(original, path.join(project, "node_modules", name), "junction");
+}

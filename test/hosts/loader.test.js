@@ -1,0 +1,193 @@
+// The Node loader beside other tools, on each Node.
+import { readdirSync, readFileSync } from "node:fs";
+import path from "node:path";
+import { describe, expect, test } from "vitest";
+import { compareTraced, expectSameRun, LISTEN, NODES, runNode, runTraced, sitesIn, W } from "../support/hosts.js";
+import { createProject, installed } from "../support/project.js";
+
+const COMMONJS = { "package.json": "{}" };
+const REGISTER = ["--import", "babel-plugin-onwrite/register"];
+const tsx = (...args) => [installed("tsx/dist/cli.mjs"), ...args];
+
+describe.concurrent.each(Object.keys(NODES))("Node %s", (version) => {
+  const COMMONJS_APP = {
+    ...COMMONJS,
+    "data.json": '{ "n": 5 }',
+    "legacy.cjs": "Object.assign(module.exports, { hidden: 6 });",
+    "shape.ts": "export interface Shape { n: number }\nexport enum Kind { Round }",
+    "app.ts": `import { hidden } from "./legacy.cjs";
+import data from "./data.json";
+import { Kind, Shape } from "./shape";
+${W}
+const shape: Shape = data;
+console.log(require("path").basename(__filename), typeof __dirname, hidden, shape.n, Kind.Round);
+import("./shape").then((loaded) => console.log(loaded.Kind === Kind));`,
+  };
+
+  test.for([
+    ["alone", () => ["app.ts"]],
+    ["under tsx", () => tsx("app.ts")],
+    ["with --import tsx", () => ["--import", "tsx", "app.ts"]],
+  ])("TypeScript in a CommonJS package runs as under tsx, %s", async ([, args]) => {
+    const { sites } = await compareTraced(version, createProject(COMMONJS_APP), args(), { reference: tsx("app.ts") });
+    expect(sites).toEqual(["app.ts:4:21"]);
+  });
+
+  test("/register runs the same project", async () => {
+    const cwd = createProject({ ...COMMONJS_APP, "listen.mjs": LISTEN });
+    const ours = await runNode(version, cwd, [...REGISTER, "--import", "./listen.mjs", "app.ts"]);
+    expectSameRun(ours, await runNode(version, cwd, tsx("app.ts")));
+    expect(sitesIn(ours.stdout)).toEqual(["app.ts:4:21"]);
+  });
+
+  test("under tsx, only the user's writes are heard, ignore comments hold, and tsx's cache holds nothing of ours", async () => {
+    const cwd = createProject({
+      "tsconfig.json": '{ "compilerOptions": { "useDefineForClassFields": false } }',
+      "tmp/.keep": "",
+      "app.ts": `class A {\n  x = 0;\n  constructor(public y: number) { this.x++; }\n}\nconst a = new A(1);\n// onwrite-ignore\na.x = 5;\n[a.x] = [6]; a.x ??= 1; delete (a as any).x;\nconsole.log(a);`,
+    });
+    const env = { TMPDIR: path.join(cwd, "tmp") };
+    const { sites } = await compareTraced(version, cwd, tsx("app.ts"), { flags: ["-w", "x", "-w", "y"], env });
+    expect(sites).toEqual(["app.ts:3:35", "app.ts:8:2", "app.ts:8:25"]);
+    const cached = readdirSync(env.TMPDIR, { recursive: true, withFileTypes: true })
+      .filter((entry) => entry.isFile() && entry.parentPath.includes("tsx-"))
+      .map((entry) => readFileSync(path.join(entry.parentPath, entry.name), "utf8"));
+    expect(cached.join()).toContain("this.x++");
+    expect(cached.join()).not.toContain("_listening");
+  });
+
+  test("ts-node keeps its decorator metadata, its lines in stack traces, and is told to keep private names", async () => {
+    const cwd = createProject({
+      ...COMMONJS,
+      "tsconfig.json": JSON.stringify({
+        compilerOptions: {
+          experimentalDecorators: true,
+          emitDecoratorMetadata: true,
+          target: "es2019",
+          module: "commonjs",
+          types: ["node"],
+          skipLibCheck: true,
+        },
+      }),
+      "app.ts": `import "reflect-metadata";
+const injectable = (_: unknown) => {};
+@injectable
+class Service { #n = 0; constructor(name: string) { this.#n++; } }
+${W}
+new Service("");
+console.log(Reflect.getMetadata("design:paramtypes", Service), /app.ts:\\d+/.exec(new Error().stack!)![0]);`,
+    });
+    const args = [installed("ts-node/dist/bin.js"), "--transpile-only", "app.ts"];
+    const { stdout, stderr, sites } = await compareTraced(version, cwd, args, { flags: ["-w", "x", "-w", "#n"] });
+    expect([stdout, sites]).toEqual(["[ [Function: String] ] app.ts:7\n", ["app.ts:5:21"]]);
+    expect(stderr).toContain("the write to #n at app.ts:4:53 cannot be seen");
+  });
+
+  test.skipIf(version === "20").for(["module", "commonjs"])(
+    "Node's own TypeScript stays Node's, as %s",
+    async (type) => {
+      const cwd = createProject({
+        "package.json": JSON.stringify({ type }),
+        "effect.ts": `console.log("effect");\n${type === "module" ? "export class Unused {}" : ""}`,
+        "app.ts": `${type === "module" ? 'import { Unused } from "./effect.ts"; let unused: Unused;' : 'require("./effect.ts");'}
+function handler(): string { function handler() {} return handler.name + handler; }
+${W}
+console.log(handler());`,
+      });
+      expect((await compareTraced(version, cwd, ["app.ts"])).sites).toEqual(["app.ts:3:21"]);
+    },
+  );
+
+  test.for(["module", "commonjs"])("tsconfig paths and JSON imports resolve in a %s package", async (type) => {
+    const cwd = createProject({
+      "package.json": JSON.stringify({ type }),
+      "tsconfig.json": '{ "compilerOptions": { "paths": { "@lib/*": ["./lib/*"] } } }',
+      "lib/make.ts": `${W}\nexport const made: object = o;`,
+      "data.json": "[1]",
+      "app.ts": 'import { made } from "@lib/make";\nimport data from "./data.json";\nconsole.log(made, data);',
+    });
+    const { sites } = await compareTraced(version, cwd, ["app.ts"], { reference: tsx("app.ts") });
+    expect(sites).toEqual(["lib/make.ts:1:21"]);
+  });
+
+  test("TypeScript with a top-level await below it runs as ES modules in any package", async () => {
+    const cwd = createProject({
+      ...COMMONJS,
+      "late.ts": `export enum Late { Value = 3 }\nawait null;\n${W}`,
+      "paths.ts": "export const folder = typeof __dirname;",
+      "app.ts": 'import { Late } from "./late";\nimport { folder } from "./paths";\nconsole.log(Late.Value, folder);',
+    });
+    expect(await runTraced(version, cwd, ["-w", "x"], ["app.ts"])).toMatchObject({
+      code: 0,
+      stdout: "3 string\n",
+      sites: ["late.ts:3:21"],
+    });
+  });
+
+  test("mocha with @babel/register has the right line, cold and warm, and runs alone afterwards", async () => {
+    const cwd = createProject({
+      ...COMMONJS,
+      "babel.config.json": '{ "presets": ["@babel/preset-env"] }',
+      "lib.js": `export class Counter {\n  x = 0;\n\n  bump = () => { this.x++; };\n}`,
+      "test/a.js": 'import { Counter } from "../lib.js";\nit("bumps", () => new Counter().bump());',
+    });
+    const args = [installed("mocha/bin/mocha.js"), "--require", "@babel/register"];
+    const cold = await runTraced(version, cwd, ["-w", "x"], args);
+    expect(readFileSync(path.join(cwd, "babel-cache.json"), "utf8")).not.toMatch(/_listening|internal\.js/);
+    const warm = await compareTraced(version, cwd, args);
+    expect([cold.code, cold.sites, warm.sites]).toEqual([0, ["lib.js:4:18"], ["lib.js:4:18"]]);
+  });
+
+  const PLAIN = {
+    "require.cache and require() of an ES module": [
+      "app.cjs",
+      {
+        "app.cjs": `${W}\ndelete require.cache[__filename];\nconsole.log(require("./m.mjs").a);`,
+        "m.mjs": "export const a = 1;",
+      },
+    ],
+    "a source map with sections": [
+      "app.cjs",
+      {
+        "app.cjs": `${W}\nconsole.log(o);\n//# sourceMappingURL=app.cjs.map`,
+        "app.cjs.map": JSON.stringify({
+          version: 3,
+          sections: [
+            { offset: { line: 0, column: 0 }, map: { version: 3, sources: ["a.ts"], names: [], mappings: "AAAA" } },
+          ],
+        }),
+      },
+    ],
+    "an entry named app.JS": ["app.JS", { "app.JS": `${W}\nconsole.log(require.main === module);` }],
+  };
+
+  test.for(Object.keys(PLAIN))("%s runs as under Node", async (name) => {
+    const [entry, files] = PLAIN[name];
+    const cwd = createProject({ ...COMMONJS, ...files, "listen.mjs": LISTEN });
+    expect((await compareTraced(version, cwd, [entry])).sites).toEqual([`${entry}:1:21`]);
+    const registered = await runNode(version, cwd, [...REGISTER, "--import", "./listen.mjs", entry]);
+    expectSameRun(registered, await runNode(version, cwd, [entry]));
+    expect(sitesIn(registered.stdout)).toEqual([`${entry}:1:21`]);
+  });
+
+  test("a traced CommonJS entry keeps the order of its ticks and promises", async () => {
+    const app = `${W}\nPromise.resolve().then(() => console.log("promise"));\nprocess.nextTick(() => console.log("tick"));`;
+    expect((await compareTraced(version, createProject({ "app.cjs": app }), ["app.cjs"])).stdout).toBe(
+      "tick\npromise\n",
+    );
+  });
+
+  test("another tool's module.register hook silences nothing", async () => {
+    const cwd = createProject({
+      "hook.mjs": `export async function load(url, context, next) {
+        const loaded = await next(url, context);
+        return url.endsWith("m.mjs") ? { ...loaded, source: "\\n\\nconsole.log('hooked');" + loaded.source } : loaded;
+      }`,
+      "register.mjs": 'import { register } from "node:module";\nregister("./hook.mjs", import.meta.url);',
+      "app.cjs": `${W}\nimport("./m.mjs");`,
+      "m.mjs": W,
+    });
+    const { sites } = await compareTraced(version, cwd, ["--import", "./register.mjs", "app.cjs"]);
+    expect(sites).toEqual(["app.cjs:1:21", "m.mjs:1:21"]);
+  });
+});

@@ -1,0 +1,35 @@
+import { existsSync } from "node:fs";
+import { createServer } from "node:net";
+import path from "node:path";
+import { chromium } from "playwright-core";
+import { afterAll, beforeAll } from "vitest";
+
+export const POLL = { timeout: 30_000 };
+
+/** Starts Chromium for a file's tests. Returns the function that opens a page, whose `errors` lists what it threw. */
+export function useChromium() {
+  let browser;
+  beforeAll(async () => {
+    const onPath = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) =>
+      process.env.PATH.split(path.delimiter).map((folder) => path.join(folder, name)),
+    );
+    const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
+    if (!executablePath) throw new Error("Install Chromium, or set CHROMIUM to its path.");
+    browser = await chromium.launch({ executablePath, args: ["--disable-quic"] });
+  }, 60_000);
+  afterAll(() => browser?.close());
+  return async (options) => {
+    const page = await browser.newPage({ viewport: { width: 880, height: 660 }, ...options });
+    const errors = [];
+    page.on("pageerror", (error) => errors.push(error.message));
+    return Object.assign(page, { errors });
+  };
+}
+
+export const freePort = () =>
+  new Promise((resolve) => {
+    const server = createServer().listen(0, "127.0.0.1", () => {
+      const { port } = server.address();
+      server.close(() => resolve(port));
+    });
+  });
