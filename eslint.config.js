@@ -7,6 +7,17 @@ const onlyImports = (allowed, message) => ({
   "no-restricted-imports": ["error", { patterns: [{ regex: `^(?!${allowed})`, message }] }],
 });
 
+/** From the top down. A folder imports only itself and those after it. */
+const RUNTIME_FOLDERS = ["streams", "subscriptions", "deep", "capture", "delivery", "state"];
+
+const runtimeLayers = RUNTIME_FOLDERS.map((folder, index) => ({
+  files: [`runtime/${folder}/**`],
+  rules: onlyImports(
+    ["\\./", ...RUNTIME_FOLDERS.slice(index + 1).map((below) => `\\.\\./${below}/`)].join("|"),
+    `In the runtime, imports run down: ${RUNTIME_FOLDERS.join(" → ")}.`,
+  ),
+}));
+
 export default defineConfig(
   { ignores: ["**/dist/", "fixtures/", ".scratch/"] },
   js.configs.recommended,
@@ -25,10 +36,15 @@ export default defineConfig(
     },
   },
   { files: ["runtime/**"], rules: onlyImports("\\./", "The runtime has no dependency.") },
+  runtimeLayers,
+  {
+    files: ["integrations/**"],
+    rules: onlyImports("(?!.*/cli/)", "The command builds on the integrations, not they on it."),
+  },
   {
     files: ["plugin/**"],
     rules: onlyImports(
-      "\\./|\\.\\./(?!runtime|integrations|cli)|@babel/|node:(fs|module|path|url)$",
+      "\\./|\\.\\./(?!(\\.\\./)*(runtime|reactive|integrations|cli))|@babel/|node:(fs|module|path|url)$",
       "The plugin needs only Babel.",
     ),
   },

@@ -1,4 +1,4 @@
-import type { Change } from "../runtime/types.ts";
+import type { Change } from "../runtime/state/types.ts";
 
 export const CONDITION_NAMES = ["value", "oldValue", "key", "type", "target", "site"];
 

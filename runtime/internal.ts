@@ -2,12 +2,12 @@
 //
 // In an import cycle, compiled code can run before this module has. Hence `var` and function declarations:
 // `listening` is then undefined, and every write takes its native branch.
-import { reportingCaller, type Caller } from "./calls.ts";
-import { hub } from "./hub.ts";
-import type { Access } from "./properties.ts";
-import { finish, start, type Write } from "./writes.ts";
+import { reportingCaller, type Caller } from "./capture/calls.ts";
+import type { Access } from "./capture/properties.ts";
+import { finish, start, type Write } from "./capture/writes.ts";
+import { hub } from "./state/hub.ts";
 
-export { toKey } from "./reflection.ts";
+export { toKey } from "./capture/reflection.ts";
 
 /** A bit for each group of keys that somebody listens to; zero while nobody listens. */
 // eslint-disable-next-line no-var
@@ -27,10 +27,12 @@ export function before(
 }
 
 /** Called with what `before` returned and the result of the store, which it passes on. */
-export function emit<Result>(write: Write | undefined, result: Result): Result {
+function after<Result>(write: Write | undefined, result: Result): Result {
   if (write !== undefined) finish(write, result);
   return result;
 }
+
+export { after as emit };
 
 type Store = (target: unknown, value: unknown, key: unknown) => unknown;
 

@@ -10,7 +10,7 @@ import { describe, expect, test, vi } from "vitest";
 import { mayWrite } from "../dist/integrations/may-write.js";
 import { gateBit as pluginBit } from "../dist/plugin/builders/runtime.js";
 import { readOptions } from "../dist/plugin/options.js";
-import { gateBit as runtimeBit } from "../dist/runtime/gate.js";
+import { gateBit as runtimeBit } from "../dist/runtime/state/gate.js";
 import { compile, resolveEntry, root, transform } from "./support/babel.js";
 import { node } from "./support/process.js";
 import { scratchFolder, writeFiles } from "./support/scratch.js";

@@ -2,7 +2,7 @@
 import Module from "node:module";
 import { fileURLToPath } from "node:url";
 import vm from "node:vm";
-import { HUB } from "../../runtime/hub.ts";
+import { HUB } from "../../runtime/state/hub.ts";
 import type { Session } from "../session.ts";
 import { FIELD, HOLDER } from "./holders-plugin.ts";
 

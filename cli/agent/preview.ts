@@ -1,7 +1,7 @@
 // Shows values without running any of the program's code. `util.inspect` would run a `Symbol.toStringTag` getter,
 // an error's `stack` getter and a Proxy's traps further up a prototype chain.
 import { types } from "node:util";
-import { isObject, peek } from "../../runtime/values.ts";
+import { isObject, peek } from "../../runtime/state/values.ts";
 import { escapeControls, shorten } from "../terminal.ts";
 
 const MAX_LENGTH = 60;

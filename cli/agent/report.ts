@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import { types } from "node:util";
 import { runInThisContext } from "node:vm";
 import { threadId } from "node:worker_threads";
-import type { Change } from "../../runtime/types.ts";
+import type { Change } from "../../runtime/state/types.ts";
 import { toCondition } from "../condition.ts";
 import { openCounter, spoolFile, stderrIdentity, type Session, type Tally } from "../session.ts";
 import { escapeControls, palette, writeFully } from "../terminal.ts";

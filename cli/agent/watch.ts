@@ -1,10 +1,10 @@
 import { types } from "node:util";
 import { createMatcher } from "../../plugin/options.ts";
-import { on } from "../../runtime/bus.ts";
-import { hub } from "../../runtime/hub.ts";
-import { observe } from "../../runtime/observe.ts";
-import type { Change } from "../../runtime/types.ts";
-import { isObject, peek } from "../../runtime/values.ts";
+import { hub } from "../../runtime/state/hub.ts";
+import type { Change } from "../../runtime/state/types.ts";
+import { isObject, peek } from "../../runtime/state/values.ts";
+import { on } from "../../runtime/subscriptions/bus.ts";
+import { observe } from "../../runtime/subscriptions/observe.ts";
 import { FIELD, HOLDER } from "./holders-plugin.ts";
 
 /** Where a collection is held. */

@@ -1,5 +1,5 @@
 // node --import babel-plugin-onwrite/register app.ts
-import { hub } from "../../runtime/hub.ts";
+import { hub } from "../../runtime/state/hub.ts";
 import { createLoader, optionsFromEnvironment, recipeUrl } from "./environment.ts";
 import { install } from "./install.ts";
 

@@ -3,9 +3,9 @@
 // Every object has one node per tree. Its `parent` edges form a spanning tree, so a path costs its depth; further
 // references (sharing, cycles) wait in `others` until the main one is cut. Nodes never refer to objects, so a child
 // that lives on does not keep the root alive.
-import type { Channel } from "./hub.ts";
-import type { Change } from "./types.ts";
-import { attempt, is, isArray, isMap, peek, toIndex } from "./values.ts";
+import type { Channel } from "../state/hub.ts";
+import type { Change } from "../state/types.ts";
+import { attempt, is, isArray, isMap, peek, toIndex } from "../state/values.ts";
 
 export type Tap = (change: Change, node: TreeNode) => void;
 

@@ -1,7 +1,7 @@
+import { checkArgument, checkTarget } from "../state/arguments.ts";
+import type { AnyChange, Change, DeepChange, Listener, Options, Unsubscribe } from "../state/types.ts";
+import { subscribe, type Adapter } from "../subscriptions/subscribe.ts";
 import { gather } from "./gather.ts";
-import { expectTarget, subscribe, type Adapter } from "./subscribe.ts";
-import type { AnyChange, Change, DeepChange, Listener, Options, Unsubscribe } from "./types.ts";
-import { expect } from "./values.ts";
 
 export interface CollectOptions extends Options {
   /** Wait until no change has come for this many milliseconds. */
@@ -33,9 +33,9 @@ export function collect<T extends object>(
   options?: CollectOptions,
 ): Unsubscribe;
 export function collect(target: object, listener: Listener<never>, options?: CollectOptions): Unsubscribe {
-  expectTarget(target);
+  checkTarget(target);
   const debounce = options?.debounce;
-  expect(
+  checkArgument(
     debounce === undefined || (Number.isFinite(debounce) && debounce >= 0),
     "milliseconds, 0 or more, as debounce",
     debounce,

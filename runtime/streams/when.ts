@@ -1,8 +1,9 @@
-import { timeOf } from "./collections.ts";
-import { keysOf } from "./observe.ts";
-import { expectTarget, subscribe } from "./subscribe.ts";
-import type { KeyOf, ValueOf } from "./types.ts";
-import { expect, isArray, isMap, isSet } from "./values.ts";
+import { timeOf } from "../capture/collections.ts";
+import { checkArgument, checkTarget } from "../state/arguments.ts";
+import type { KeyOf, ValueOf } from "../state/types.ts";
+import { isArray, isMap, isSet } from "../state/values.ts";
+import { keysOf } from "../subscriptions/observe.ts";
+import { subscribe } from "../subscriptions/subscribe.ts";
 
 /** The value now, in a box; nothing for a private name, which only its class can read. */
 function current(target: object, key: unknown): [unknown] | undefined {
@@ -47,9 +48,9 @@ export function when<T extends object, const K extends KeyOf<T>>(
   predicate: (value: ValueOf<T, K>) => unknown,
   options?: { signal?: AbortSignal | undefined },
 ): Promise<ValueOf<T, K>> {
-  expectTarget(target);
-  expect(!isArray(key) || isMap(target) || isSet(target), "one key", key);
-  expect(typeof predicate === "function", "a function as predicate", predicate);
+  checkTarget(target);
+  checkArgument(!isArray(key) || isMap(target) || isSet(target), "one key", key);
+  checkArgument(typeof predicate === "function", "a function as predicate", predicate);
   const keys = keysOf(target, [key]);
   const now = current(target, key);
   const signal = options?.signal;

@@ -1,9 +1,9 @@
 // Tells a native mutator from a method that only shares its name.
+import { isHeard } from "../delivery/publish.ts";
+import { apply, attempt, isArray, isMap, isSet, peek, type Method } from "../state/values.ts";
 import { mutateArray } from "./arrays.ts";
 import { mutateDate, mutateEntries, timeOf } from "./collections.ts";
-import { isHeard } from "./publish.ts";
 import { mayBeHeard, mutateReflectively } from "./reflection.ts";
-import { apply, attempt, isArray, isMap, isSet, peek, type Method } from "./values.ts";
 
 export type Caller = (method: Method, receiver: never, args: unknown[], site?: string) => unknown;
 type Mutate = (name: string, method: Method, receiver: never, args: unknown[], site: string | undefined) => unknown;

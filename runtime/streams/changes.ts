@@ -1,7 +1,8 @@
-import { keysOf } from "./observe.ts";
-import { expectTarget, isKey, subscribe } from "./subscribe.ts";
-import type { AnyChange, Change, DeepChange, KeyChange, KeyOf, Options } from "./types.ts";
-import { expect, isArray, isMap, isSet } from "./values.ts";
+import { checkArgument, checkTarget, isKey } from "../state/arguments.ts";
+import type { AnyChange, Change, DeepChange, KeyChange, KeyOf, Options } from "../state/types.ts";
+import { isArray, isMap, isSet } from "../state/values.ts";
+import { keysOf } from "../subscriptions/observe.ts";
+import { subscribe } from "../subscriptions/subscribe.ts";
 
 const DEFAULT_LIMIT = 10_000;
 
@@ -35,15 +36,16 @@ function createStream(
 
   const listen = (update: (change: Change) => void, onEnd: () => void): (() => void) => {
     const object = target.deref();
-    if (!object) return (onEnd(), onEnd);
+    if (!object) {
+      onEnd();
+      return onEnd;
+    }
     // `once` is done here, where the last change can come before the end.
-    const end: () => void = subscribe(
-      object,
-      keys,
-      (change: Change) => (update(change), once && end()),
-      { deep, signal },
-      { onEnd },
-    );
+    const listener = (change: Change) => {
+      update(change);
+      if (once) end();
+    };
+    const end = subscribe(object, keys, listener, { deep, signal }, { onEnd });
     return end;
   };
 
@@ -99,7 +101,10 @@ function createStream(
     async next(): Promise<Step> {
       isClaimed = true;
       const value = unread.get(head);
-      if (unread.delete(head)) return (head++, { done: false, value: value! });
+      if (value) {
+        unread.delete(head++);
+        return { done: false, value };
+      }
       const error = overflow;
       overflow = undefined;
       if (error) throw error;
@@ -137,12 +142,12 @@ export function changes<T extends object>(
   options?: ChangesOptions,
 ): AsyncIterableIterator<AnyChange<T>>;
 export function changes(target: object, second?: unknown, third?: ChangesOptions): AsyncIterableIterator<Change> {
-  expectTarget(target);
+  checkTarget(target);
   const hasKey = second !== undefined && (isKey(second) || isArray(second) || !!third || isEntryKey(target, second));
   const options = ((hasKey ? third : (second ?? third)) ?? {}) as ChangesOptions;
-  expect(typeof options === "object", "an options object", options);
+  checkArgument(typeof options === "object", "an options object", options);
   const { limit = DEFAULT_LIMIT } = options;
-  expect(typeof limit === "number" && limit >= 1, "a number, 1 or more, as limit", limit);
+  checkArgument(typeof limit === "number" && limit >= 1, "a number, 1 or more, as limit", limit);
   return createStream(new WeakRef(target), hasKey ? keysOf(target, second) : undefined, options);
 }
 

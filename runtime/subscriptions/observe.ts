@@ -1,12 +1,14 @@
-import { expectTarget, isKey, isListener, subscribe, toKeys } from "./subscribe.ts";
-import type { AnyChange, DeepChange, KeyChange, KeyOf, Listener, Options, Unsubscribe } from "./types.ts";
-import { expect, isArray, isMap, isSet } from "./values.ts";
+import { checkArgument, checkTarget, isKey } from "../state/arguments.ts";
+import type { AnyChange, DeepChange, KeyChange, KeyOf, Listener, Options, Unsubscribe } from "../state/types.ts";
+import { isArray, isMap, isSet } from "../state/values.ts";
+import { isListener } from "./listeners.ts";
+import { subscribe } from "./subscribe.ts";
 
 /** The keys to subscribe to. Only a map or a set can have a key that is no property name. */
 export function keysOf(target: object, key: unknown): unknown[] {
-  const keys = toKeys(key);
+  const keys = isArray(key) ? (key as unknown[]) : [key];
   for (const each of keys)
-    expect(isKey(each) || isMap(target) || isSet(target), "a string, number or symbol as key", each);
+    checkArgument(isKey(each) || isMap(target) || isSet(target), "a string, number or symbol as key", each);
   return keys;
 }
 
@@ -29,7 +31,7 @@ export function observe<T extends object, const K extends KeyOf<T>>(
   options?: Options,
 ): Unsubscribe;
 export function observe(target: object, second: unknown, third?: unknown, fourth?: Options): Unsubscribe {
-  expectTarget(target);
+  checkTarget(target);
   return isKey(second) || isArray(second) || isListener(third)
     ? subscribe(target, keysOf(target, second), third as Listener, fourth)
     : subscribe(target, undefined, second as Listener, third as Options | undefined);

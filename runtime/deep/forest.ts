@@ -1,11 +1,9 @@
-import { forEachItem } from "./arrays.ts";
-import { audiencesChanged, hub, type Forest, type Job, type Subscription } from "./hub.ts";
-import { address } from "./publish.ts";
+import { address } from "../delivery/publish.ts";
+import { audiencesChanged, hub, type Forest, type Job, type Subscription } from "../state/hub.ts";
+import { forEachItem } from "../state/items.ts";
+import type { Change } from "../state/types.ts";
+import { channelKey, isObject } from "../state/values.ts";
 import { createNode, cut, keyOf, link, settle, type Tap, type Tree, type TreeNode } from "./tree.ts";
-import type { Change } from "./types.ts";
-import { channelKey, isObject } from "./values.ts";
-
-export type { Tap };
 
 interface Trees extends Forest {
   nodes: WeakMap<object, TreeNode>;

@@ -1,3 +1,4 @@
+// The gate is a number that compiled code tests before it calls the runtime. Each key belongs to one of its 16 bits.
 import { audiencesChanged, hub } from "./hub.ts";
 
 export const ALL_BITS = 0xffff;
@@ -7,6 +8,13 @@ export function gateBit(key: unknown): number {
   let sum = 0;
   if (typeof key === "string") for (let index = 0; index < key.length; index++) sum += key.charCodeAt(index);
   return 1 << (sum & 15);
+}
+
+/** The bits of these keys; without keys, all. */
+export function gateBits(keys: Iterable<unknown> | undefined): number {
+  let bits = keys ? 0 : ALL_BITS;
+  for (const key of keys ?? []) bits |= gateBit(key);
+  return bits;
 }
 
 function count(bits: number, isWide: boolean, step: number): void {

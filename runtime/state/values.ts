@@ -1,7 +1,7 @@
 export type Site = string | undefined;
 export type Method = (...args: unknown[]) => unknown;
 
-export const { getOwnPropertyDescriptor: describe, getPrototypeOf, is } = Object;
+export const { getOwnPropertyDescriptor: descriptorOf, getPrototypeOf, is } = Object;
 export const { apply } = Reflect;
 export const { isArray } = Array;
 
@@ -9,7 +9,7 @@ export const isObject = (value: unknown): value is object =>
   typeof value === "object" ? value !== null : typeof value === "function";
 
 /** An own data property's value. It never runs a getter. */
-export const peek = (target: object, key: PropertyKey): unknown => describe(target, key)?.value;
+export const peek = (target: object, key: PropertyKey): unknown => descriptorOf(target, key)?.value;
 
 /** An array index as a number, any other property key as a string or symbol. */
 export function toIndex(key: unknown): PropertyKey {
@@ -46,7 +46,3 @@ export const isSet = hasBrand(Set.prototype) as (value: object) => value is Set<
 /** The key that subscriptions to `target` are filed under. */
 export const channelKey = (target: object | undefined, key: unknown): unknown =>
   isObject(key) || (target && (isMap(target) || isSet(target))) ? key : toIndex(key);
-
-export function expect(isMet: unknown, expected: string, actual: unknown): asserts isMet {
-  if (!isMet) throw new TypeError(`onwrite: expected ${expected}, got ${actual === null ? "null" : typeof actual}`);
-}

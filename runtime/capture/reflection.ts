@@ -1,7 +1,7 @@
-import { batch } from "./delivery.ts";
-import { bus, hub, watches } from "./hub.ts";
+import { batch } from "../delivery/queue.ts";
+import { bus, hub, watches } from "../state/hub.ts";
+import { apply, isObject, type Method, type Site } from "../state/values.ts";
 import { begin, type Access } from "./properties.ts";
-import { apply, isObject, type Method, type Site } from "./values.ts";
 
 /** Converts an object used as a key, once, so that the write and its record share the result. */
 export function toKey(target: unknown, key: unknown): unknown {

@@ -1,6 +1,6 @@
-import { fail, loopError, MAX_ROUNDS, placeOf } from "./delivery.ts";
-import type { Subscription } from "./hub.ts";
-import type { Change } from "./types.ts";
+import { fail, loopError, MAX_ROUNDS, placeOf } from "../delivery/queue.ts";
+import type { Subscription } from "../state/hub.ts";
+import type { Change } from "../state/types.ts";
 
 /** How many flushes in a row caused the one that is running. A loop of microtasks would starve the event loop. */
 let round = 0;

@@ -1,7 +1,9 @@
-import { bus, watches, type Subscription } from "./hub.ts";
-import { expectListener, isKey, subscribe } from "./subscribe.ts";
-import type { Change, Listener, Options, Unsubscribe } from "./types.ts";
-import { expect, isObject, toIndex } from "./values.ts";
+import { checkArgument, isKey } from "../state/arguments.ts";
+import { bus, watches, type Subscription } from "../state/hub.ts";
+import type { Change, Listener, Options, Unsubscribe } from "../state/types.ts";
+import { isObject, toIndex } from "../state/values.ts";
+import { checkListener } from "./listeners.ts";
+import { subscribe } from "./subscribe.ts";
 
 /** Calls `listener` after each change of `key` on any object; `"*"` is every key. It never runs a getter. */
 export function on<Value = unknown>(
@@ -9,19 +11,19 @@ export function on<Value = unknown>(
   listener: Listener<Change<unknown, unknown, Value>>,
   options?: Omit<Options, "deep">,
 ): Unsubscribe {
-  expect(isKey(key), 'a key or "*"', key);
+  checkArgument(isKey(key), 'a key or "*"', key);
   return subscribe(undefined, key === "*" ? undefined : [key], listener, options);
 }
 
 function subscriptionsOf(targetOrKey: unknown): Set<Subscription> | undefined {
   if (isObject(targetOrKey)) return watches.get(targetOrKey)?.members;
-  expect(isKey(targetOrKey), "an observed object or a key", targetOrKey);
+  checkArgument(isKey(targetOrKey), "an observed object or a key", targetOrKey);
   return (targetOrKey === "*" ? bus.any : bus.channels.get(toIndex(targetOrKey)))?.members;
 }
 
 /** Ends one listener's subscriptions to an object or to a key of `on`; without a listener, all of them. */
 export function off(targetOrKey: object | PropertyKey, listener?: Listener<never>): void {
-  if (listener !== undefined) expectListener(listener);
+  if (listener !== undefined) checkListener(listener);
   const all = subscriptionsOf(targetOrKey);
   const watch = isObject(targetOrKey) ? watches.get(targetOrKey) : bus;
   for (const subscription of [...((listener ? watch?.byListener.get(listener) : all) ?? [])]) {

@@ -1,7 +1,16 @@
-import { batch, deliver } from "./delivery.ts";
-import { bus, hub, watches, type Audience, type Channel, type Job, type Subscription, type Watch } from "./hub.ts";
-import type { Change } from "./types.ts";
-import { describe, is, isArray } from "./values.ts";
+import {
+  bus,
+  hub,
+  watches,
+  type Audience,
+  type Channel,
+  type Job,
+  type Subscription,
+  type Watch,
+} from "../state/hub.ts";
+import type { Change } from "../state/types.ts";
+import { descriptorOf, is, isArray } from "../state/values.ts";
+import { batch, deliver } from "./queue.ts";
 
 export const record = (
   type: Change["type"],
@@ -52,9 +61,9 @@ function indexChange({ target, key, value, oldValue, site }: Change, index: numb
   if (offset < 0) return undefined;
   const before =
     offset < removed.length
-      ? describe(removed, offset)
-      : describe(target, index - removed.length + (value as unknown[]).length);
-  const after = describe(target, index);
+      ? descriptorOf(removed, offset)
+      : descriptorOf(target, index - removed.length + (value as unknown[]).length);
+  const after = descriptorOf(target, index);
   return !before === !after && is(before?.value, after?.value)
     ? undefined
     : record(after ? (before ? "update" : "add") : "delete", target, index, after?.value, before?.value, site);

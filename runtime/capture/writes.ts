@@ -1,7 +1,8 @@
 // The hot path of a compiled write. Anything that it is not sure of goes to properties.ts.
-import { deliver } from "./delivery.ts";
-import { hub as sharedHub, type Route } from "./hub.ts";
-import { begin, type Access, type Finish, type Reader } from "./properties.ts";
+import { deliver } from "../delivery/queue.ts";
+import { hub as sharedHub, type Route } from "../state/hub.ts";
+import type { Finish, Reader } from "./accessors.ts";
+import { begin, type Access } from "./properties.ts";
 
 // V8 folds a module's own constants into optimised code, but loads an import each time.
 const hub = sharedHub;

@@ -1,5 +1,8 @@
+// The state that all copies of the runtime in a realm share. Released copies use these fields by name, so a field can
+// be added, with a default for a hub that an older copy made, but never renamed or given another meaning.
 import type { Change } from "./types.ts";
 
+/** One call of `observe`, `on` or a stream. */
 export interface Subscription {
   /** Position in the order of subscription, across all objects and keys. */
   order: number;
@@ -11,7 +14,7 @@ export interface Subscription {
   isGone?: () => boolean;
 }
 
-/** Subscriptions in order. It is never edited, so a change keeps the audience that it had at the write. */
+/** Who gets a record, in order. It is never edited, so a change keeps the audience that it had at the write. */
 export interface Audience {
   subscriptions: Subscription[];
   /** Their `notify` functions, side by side: a long list is walked without touching each subscription. */
@@ -25,19 +28,21 @@ export interface Channel {
   audience: Audience | undefined;
 }
 
-/** Everyone who hears one own data property. Valid while `version` is the hub's. */
+/** The cached audience of one own data property, from all channels. Valid while `version` is the hub's. */
 export interface Route extends Audience {
   key: unknown;
   version: number;
 }
 
-/** The subscriptions to one object, or those of `on`. It holds no reference to the object. */
+/** All subscriptions to one object. It holds no reference to the object. */
 export interface Watch {
   members: Set<Subscription>;
   byListener: WeakMap<object, Set<Subscription>>;
   /** Shuts each subscription's gate. It is apart from them, because it has to outlive the object. */
   gates: Set<() => void>;
+  /** The channel of each key. */
   channels: Map<unknown, Channel>;
+  /** The channel of every key. */
   any: Channel | undefined;
   /** How many subscribed keys (an index, `length`, `size`) a change of another key can affect. */
   dependents: number;
@@ -52,7 +57,7 @@ export interface Job {
   next: Job | undefined;
 }
 
-/** Present while a deep subscription is live, so that compiled code need not import the tree code. */
+/** All deep trees. Present while a deep subscription is live, so that compiled code need not import the tree code. */
 export interface Forest {
   nodes: WeakMap<object, unknown>;
   follow(change: Change, holdsValue: boolean, jobs: Job | undefined, isDerived?: boolean): Job | undefined;
@@ -71,16 +76,18 @@ export const createWatch = (): Watch => ({
 
 const createHub = () => ({
   watches: new WeakMap<object, Watch>(),
+  /** The watch of no object in particular: the subscriptions of `on`. */
   bus: createWatch(),
   forest: undefined as Forest | undefined,
-  /** Subscriptions that hear objects without a watch: those of `on`, and deep ones. */
+  /** How many subscriptions hear objects that have no watch: those of `on`, and deep ones. */
   wide: 0,
   /** The last object written that nobody listens to. Most writes go to the same object as the one before. */
   unheard: undefined as unknown,
-  /** Rises whenever an audience may have changed. */
+  /** A clock that ticks whenever an audience may have changed. */
   version: 0,
   /** Open batches, plus one while listeners run. */
   held: 0,
+  /** The ends of the queue of jobs that wait while delivery is held. */
   first: undefined as Job | undefined,
   last: undefined as Job | undefined,
   /** The last value reported for each accessor, to notice a setter that reports its own key. */
@@ -88,9 +95,10 @@ const createHub = () => ({
   isReadingGetter: false,
   /** Lets `onwrite run` see a change at the time of the write, even if its delivery has to wait. */
   onQueue: undefined as ((change: Change) => void) | undefined,
+  /** How many subscriptions hold each combination of the gate's bits open. */
   gateCounts: new Map<number, number>(),
   gate: 0,
-  /** One per loaded copy of `/internal`. */
+  /** Tells each loaded copy of `/internal` the gate. */
   gateMirrors: [] as ((gate: number) => void)[],
   /** Whether compiled code has loaded, `emit` was used, or the warning about neither was given. */
   hasSource: false,
@@ -98,7 +106,6 @@ const createHub = () => ({
 
 type Hub = ReturnType<typeof createHub>;
 
-// Every copy of the runtime in a realm works on this one object, so fields may be added but never changed.
 export const HUB = Symbol.for("babel-plugin-onwrite");
 const realm = globalThis as { [HUB]?: () => Hub };
 
@@ -113,3 +120,6 @@ export function audiencesChanged(): void {
   hub.version++;
   hub.unheard = undefined;
 }
+
+/** A number above every earlier subscription's `order`, whichever copy made it. All copies take it from the clock. */
+export const nextOrder = (): number => ++hub.version;

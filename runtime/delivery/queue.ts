@@ -1,6 +1,6 @@
-import { hub as sharedHub, type Audience, type Job, type Subscription } from "./hub.ts";
-import type { Change } from "./types.ts";
-import { expect } from "./values.ts";
+import { checkArgument } from "../state/arguments.ts";
+import { hub as sharedHub, type Audience, type Job, type Subscription } from "../state/hub.ts";
+import type { Change } from "../state/types.ts";
 
 // A constant of this module, which V8 can fold.
 const hub = sharedHub;
@@ -87,7 +87,7 @@ export function deliver(audience: Audience, change: Change, version: number): vo
  * A batch is synchronous: writes after an `await` are outside it.
  */
 export function batch<Result>(run: () => Result): Result {
-  expect(typeof run === "function", "a function to batch", run);
+  checkArgument(typeof run === "function", "a function to batch", run);
   hub.held++;
   try {
     return run();

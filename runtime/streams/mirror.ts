@@ -1,8 +1,8 @@
 // Turns changes into JSON Patch operations, against a private copy of what the receiver has.
 // The copy settles what no record can: whether JSON showed a key before, and how long an array was.
-import { isItem, keyOf, nodeOf, type TreeNode } from "./tree.ts";
-import type { Change } from "./types.ts";
-import { describe, isArray, isObject, peek, toIndex } from "./values.ts";
+import { isItem, keyOf, nodeOf, type TreeNode } from "../deep/tree.ts";
+import type { Change } from "../state/types.ts";
+import { descriptorOf, isArray, isObject, peek, toIndex } from "../state/values.ts";
 
 /** One RFC 6902 operation. */
 export type Operation = { op: "add" | "replace"; path: string; value: unknown } | { op: "remove"; path: string };
@@ -68,7 +68,7 @@ export class Mirror {
 
   #shows(object: object, key: unknown): key is string | number {
     if (typeof key !== "string" && typeof key !== "number") return false;
-    return isArray(object) ? typeof toIndex(key) === "number" : !!describe(object, key)?.enumerable;
+    return isArray(object) ? typeof toIndex(key) === "number" : !!descriptorOf(object, key)?.enumerable;
   }
 
   #apply(object: object, copy: Json, path: string, { type, key, value, oldValue }: Change): void {

@@ -1,9 +1,10 @@
-import { fail } from "./delivery.ts";
+import { fail } from "../delivery/queue.ts";
+import { checkTarget } from "../state/arguments.ts";
+import type { Subscription } from "../state/hub.ts";
+import type { Change, Listener, Options, Unsubscribe } from "../state/types.ts";
+import { subscribe, type Adapter } from "../subscriptions/subscribe.ts";
 import { gather } from "./gather.ts";
-import type { Subscription } from "./hub.ts";
 import { Mirror, type Operation } from "./mirror.ts";
-import { expectTarget, subscribe, type Adapter } from "./subscribe.ts";
-import type { Change, Listener, Options, Unsubscribe } from "./types.ts";
 
 const notJson = (what: string, cause: unknown) =>
   new TypeError(
@@ -64,6 +65,6 @@ function patcher(root: WeakRef<object>): Adapter<Operation[]> {
  * up to date. Values are captured at the time of each write.
  */
 export function patches(target: object, listener: Listener<Operation[]>, options?: Omit<Options, "deep">): Unsubscribe {
-  expectTarget(target);
+  checkTarget(target);
   return subscribe(target, undefined, listener, { ...options, deep: true }, patcher(new WeakRef(target)));
 }

@@ -1,8 +1,8 @@
 import { useMemo, useSyncExternalStore } from "react";
-import { observe } from "../runtime/observe.ts";
-import { expectTarget } from "../runtime/subscribe.ts";
-import type { KeyOf, Options, ValueOf } from "../runtime/types.ts";
-import { isArray, isMap, isObject, isSet } from "../runtime/values.ts";
+import { checkTarget } from "../../runtime/state/arguments.ts";
+import type { KeyOf, Options, ValueOf } from "../../runtime/state/types.ts";
+import { isArray, isMap, isObject, isSet } from "../../runtime/state/values.ts";
+import { observe } from "../../runtime/subscriptions/observe.ts";
 
 type HookOptions = Pick<Options, "deep">;
 
@@ -105,7 +105,7 @@ export function useObserved<T extends object, const K extends Exclude<KeyOf<T>, 
   options?: HookOptions,
 ): ValueOf<T, K>;
 export function useObserved(target: object, second?: unknown, third?: HookOptions): unknown {
-  expectTarget(target);
+  checkTarget(target);
   const isOptions =
     !third &&
     isObject(second) &&

@@ -1,0 +1,83 @@
+import { publishSplice } from "../delivery/publish.ts";
+import { forEachItem, MAX_SCAN, putItem, sliceItems } from "../state/items.ts";
+import { apply, descriptorOf, is, type Method, type Site } from "../state/values.ts";
+import { planSplice } from "./splice-plan.ts";
+
+const { min, max } = Math;
+
+function isSameItem(a: unknown[], indexA: number, b: unknown[], indexB: number): boolean {
+  const first = descriptorOf(a, indexA);
+  const second = descriptorOf(b, indexB);
+  return !first === !second && is(first?.value, second?.value);
+}
+
+/** Reports the difference between `removed` and what stands in its place, without the ends that are unchanged. */
+function reportDifference(array: unknown[], start: number, removed: unknown[], oldLength: number, site: Site): void {
+  const added = sliceItems(array, start, start + removed.length + array.length - oldLength);
+  const shortest = min(added.length, removed.length, MAX_SCAN);
+  let head = 0;
+  let tail = 0;
+  while (head < shortest && isSameItem(added, head, removed, head)) head++;
+  while (head + tail < shortest && isSameItem(added, added.length - 1 - tail, removed, removed.length - 1 - tail))
+    tail++;
+  if (head + tail === max(added.length, removed.length)) return;
+  const trim = (items: unknown[]) => (head + tail ? sliceItems(items, head, items.length - tail) : items);
+  publishSplice(array, start + head, trim(added), trim(removed), site);
+}
+
+/** For `a.length = n`. Converting an object would run its code once more, so then any item may go. */
+export function beginResize(array: unknown[], site: Site, length: unknown): (() => void) | undefined {
+  const oldLength = array.length;
+  const start = typeof length === "number" ? min(length >>> 0, oldLength) : 0;
+  const removed = sliceItems(array, start, oldLength);
+  const finish = () => reportDifference(array, start, removed, oldLength, site);
+  let isBlocked = false;
+  if (length === start) forEachItem(array, start, oldLength, (item) => (isBlocked ||= !item.configurable));
+  if (!isBlocked) return finish;
+  // The store will cut up to an item that cannot be deleted and then throw, past `emit`. So make that cut now.
+  Reflect.set(array, "length", length);
+  finish();
+  return undefined;
+}
+
+/**
+ * The items from `start` on, as they were before a method threw while moving those after `removed` by `growth`.
+ * The method stopped at the first read-only item in its way, so the old order follows from the new one.
+ */
+function beforeFailedMove(array: unknown[], start: number, removed: unknown[], growth: number, oldLength: number) {
+  const end = start + removed.length;
+  const isLocked = (index: number, flag: "writable" | "configurable") => descriptorOf(array, index)?.[flag] === false;
+  let stop = growth < 0 ? start : oldLength + growth - 1;
+  let hasMoved = array.length !== oldLength;
+  if (growth < 0) {
+    while (stop < oldLength + growth && !isLocked(stop, "writable")) stop++;
+    hasMoved = stop < oldLength + growth || !descriptorOf(array, "length")!.writable;
+    for (let index = stop; index < oldLength; index++) hasMoved ||= isLocked(index, "configurable");
+  } else while (stop >= end + growth && !isLocked(stop, "writable")) stop--;
+  const items = sliceItems(removed, 0, oldLength - start);
+  for (let index = end; index < oldLength; index++) {
+    const wasMoved = hasMoved && (growth < 0 ? index + growth < stop : index + growth > stop);
+    const item = descriptorOf(array, wasMoved ? index + growth : index);
+    if (item) putItem(items, index - start, item.value);
+  }
+  return items;
+}
+
+/** Calls a native array mutator and reports one splice. Only the range that the call can replace is copied. */
+export function mutateArray(name: string, method: Method, array: unknown[], args: unknown[], site: Site): unknown {
+  const { length } = array;
+  const { start, end, added } = planSplice(name, length, args);
+  const removed = sliceItems(array, start, end);
+  const growth = added ? added.length - removed.length : 0;
+  let result;
+  try {
+    result = apply(method, array, args);
+  } catch (error) {
+    const before = growth ? beforeFailedMove(array, start, removed, growth, length) : removed;
+    reportDifference(array, start, before, length, site);
+    throw error;
+  }
+  if (growth) publishSplice(array, start, added!, removed, site);
+  else reportDifference(array, start, removed, length, site);
+  return result;
+}

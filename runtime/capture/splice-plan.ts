@@ -1,0 +1,50 @@
+import { sliceItems } from "../state/items.ts";
+import { isObject } from "../state/values.ts";
+
+const { min, max, trunc } = Math;
+
+/** The range of an array that a call can replace, and what it puts there, if that is known beforehand. */
+export interface SplicePlan {
+  start: number;
+  end: number;
+  added?: unknown[];
+}
+
+/** Which arguments of each method are positions or counts. */
+const NUMERIC_ARGUMENTS: Record<string, number[]> = { splice: [0, 1], fill: [1, 2], copyWithin: [0, 1, 2] };
+
+/** Converting an object runs its code, and the other two throw. Only the method may do that. */
+const needsConversion = (value: unknown) => isObject(value) || typeof value === "bigint" || typeof value === "symbol";
+
+export function planSplice(name: string, length: number, args: unknown[]): SplicePlan {
+  const argument = (place: number) => (place < args.length ? args[place] : undefined);
+  const integer = (place: number, fallback: number) =>
+    argument(place) === undefined ? fallback : trunc(argument(place) as number) || 0;
+  const position = (place: number, fallback: number) => {
+    const index = integer(place, fallback);
+    return index < 0 ? max(length + index, 0) : min(index, length);
+  };
+  const range = (start: number, count: number) => ({ start, end: min(start + max(count, 0), length) });
+
+  if (NUMERIC_ARGUMENTS[name]?.some((place) => needsConversion(argument(place)))) return range(0, length);
+  switch (name) {
+    case "push":
+      return { start: length, end: length, added: args };
+    case "unshift":
+      return { start: 0, end: 0, added: args };
+    case "pop":
+      return { start: max(length - 1, 0), end: length, added: [] };
+    case "shift":
+      return { start: 0, end: min(1, length), added: [] };
+    case "splice": {
+      const { start, end } = range(position(0, 0), args.length === 1 ? length : integer(1, 0));
+      return { start, end, added: sliceItems(args, 2, args.length) };
+    }
+    case "fill":
+      return range(position(1, 0), position(2, length) - position(1, 0));
+    case "copyWithin":
+      return range(position(0, 0), position(2, length) - position(1, 0));
+    default:
+      return range(0, length);
+  }
+}

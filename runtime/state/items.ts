@@ -1,0 +1,32 @@
+// Reads and copies the items of an array without running any of the program's code.
+import { descriptorOf, toIndex } from "./values.ts";
+
+/** Beyond this many places, visit the keys that exist: the range may be nearly all holes. */
+export const MAX_SCAN = 2 ** 22;
+
+type Visit = (item: PropertyDescriptor, index: number) => void;
+
+/** Visits the items that exist in a range. It runs no getter, iterator or constructor of the program. */
+export function forEachItem(array: unknown[], start: number, end: number, visit: Visit): void {
+  const step = (index: PropertyKey) => {
+    const item = typeof index === "number" && index >= start && index < end && descriptorOf(array, index);
+    if (item) visit(item, index);
+  };
+  if (end - start > MAX_SCAN) for (const key of Reflect.ownKeys(array)) step(toIndex(key));
+  else for (let index = start; index < end; index++) step(index);
+}
+
+export function putItem(items: unknown[], index: number, value: unknown): void {
+  // A program may have put a setter for this index on `Array.prototype`.
+  if (index in items)
+    Reflect.defineProperty(items, index, { value, writable: true, enumerable: true, configurable: true });
+  else items[index] = value;
+}
+
+/** A copy of a range, holes included. */
+export function sliceItems(array: unknown[], start: number, end: number): unknown[] {
+  if (end <= start) return [];
+  const items = Array<unknown>(end - start);
+  forEachItem(array, start, end, (item, index) => putItem(items, index - start, item.value));
+  return items;
+}

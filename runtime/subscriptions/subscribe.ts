@@ -1,0 +1,76 @@
+import { plant } from "../deep/forest.ts";
+import type { Tap } from "../deep/tree.ts";
+import { checkArgument } from "../state/arguments.ts";
+import { gateBits, openGate } from "../state/gate.ts";
+import { bus, nextOrder, type Subscription } from "../state/hub.ts";
+import type { Change, Listener, Options, Unsubscribe } from "../state/types.ts";
+import { channelKey } from "../state/values.ts";
+import { callFor, checkListener, type Call } from "./listeners.ts";
+import { warnIfNothingIsCompiled } from "./warning.ts";
+import { join, siblingsOf, watchOf } from "./watch.ts";
+
+/** Lets a stream stand between the changes and its listener. */
+export interface Adapter<Payload> {
+  wrap?(call: Call<Payload>, subscription: Subscription): Call<Change>;
+  tap?: Tap;
+  onEnd?: () => void;
+}
+
+export function checkOptions(options: Options): void {
+  checkArgument(options && typeof options === "object", "an options object", options);
+  const { signal, onError } = options;
+  checkArgument(!onError || typeof onError === "function", "a function as onError", onError);
+  checkArgument(!signal || signal.addEventListener, "an AbortSignal as signal", signal);
+}
+
+/** A deep listener gets a path with the root's own changes too. */
+const withPath = (notify: Call<Change>) => (change: Change) =>
+  notify(change.path ? change : { ...change, path: [change.key] });
+
+/** Its `end` runs `cleanups`. It is made here, where the target is not in scope, so that it cannot keep that alive. */
+function createSubscription({ signal, onError }: Options, cleanups: (() => void)[]): Subscription {
+  const end = () => {
+    if (!subscription.active) return;
+    subscription.active = false;
+    signal?.removeEventListener("abort", end);
+    for (const cleanup of cleanups.splice(0)) cleanup();
+    // Someone may keep `end`, and it should not keep the listener.
+    subscription.notify = end;
+  };
+  const subscription: Subscription = { order: nextOrder(), active: true, notify: end, onError, end };
+  signal?.addEventListener("abort", end);
+  return subscription;
+}
+
+/** Makes `using` work on it. */
+export const disposable = (end: () => void): Unsubscribe =>
+  Object.assign(end, { [Symbol.dispose ?? Symbol.for("Symbol.dispose")]: end }) as Unsubscribe;
+
+/** Subscribes to `keyList` (every key, if absent) of `target` (every object, if absent). */
+export function subscribe<Payload = Change>(
+  target: object | undefined,
+  keyList: unknown[] | undefined,
+  listener: Listener<Payload>,
+  options: Options = {},
+  adapter: Adapter<Payload> = {},
+): Unsubscribe {
+  checkListener(listener);
+  checkOptions(options);
+  const isDeep = !!target && !!options.deep;
+  const keys = keyList && new Set(keyList.map(channelKey.bind(undefined, target)));
+
+  const cleanups = adapter.onEnd ? [adapter.onEnd] : [];
+  const subscription = createSubscription(options, cleanups);
+  const call = callFor(listener, options, subscription);
+  const notify = adapter.wrap?.(call, subscription) ?? (call as Call<Change>);
+  subscription.notify = isDeep ? withPath(notify) : notify;
+
+  const watch = target ? watchOf(target) : bus;
+  const closeGate = openGate(gateBits(isDeep ? undefined : keys), isDeep || !target);
+  cleanups.push(join(watch, keys, subscription, siblingsOf(watch, listener), closeGate));
+  if (isDeep) cleanups.push(plant(target, keys, subscription, adapter.tap));
+
+  if (options.signal?.aborted) subscription.end();
+  else warnIfNothingIsCompiled();
+  return disposable(subscription.end);
+}
