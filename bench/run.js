@@ -6,6 +6,7 @@ import path from "node:path";
 import { format } from "prettier";
 import { drawChart } from "./chart.js";
 import { compare, ROUNDS } from "./compare.js";
+import * as growth from "./growth.js";
 import { LIBRARIES } from "./libraries.js";
 import * as realCode from "./real-code.js";
 import { compiler, root } from "./tools.js";
@@ -116,13 +117,27 @@ const SECTIONS = {
       local[1e6] / local[1000] <= 1.25,
     );
     const churn = await compare([1e4, 1e5], (count) => ["writes", "churn", count]);
-    const growth = churn[1e5] / churn[1e4];
+    const churnGrowth = churn[1e5] / churn[1e4];
     judge(
       "Subscribing and unsubscribing 100,000 listeners",
       "linear (under 20× the time of 10,000)",
-      `${times(growth)}, ${whole(churn[1e5])} ms`,
-      growth < 20,
+      `${times(churnGrowth)}, ${whole(churn[1e5])} ms`,
+      churnGrowth < 20,
     );
+  },
+
+  async growth() {
+    for (const [name, measure] of Object.entries(growth.WORK)) {
+      const size = growth.SIZES[name];
+      const result = await compare([size / 10, size], (each) => ["growth", "time", name, each]);
+      const ratio = result[size] / result[size / 10];
+      judge(
+        measure,
+        "linear (under 20× the time of a tenth)",
+        `${times(ratio)}, ${whole(result[size])} ms`,
+        ratio < 20,
+      );
+    }
   },
 
   async compile() {
@@ -181,6 +196,7 @@ if (unknown) {
 const compile = await compiler();
 await writes.prepare(compile);
 realCode.prepare(compile);
+growth.prepare(compile);
 for (const name of chosen.length ? chosen : Object.keys(SECTIONS)) await SECTIONS[name]();
 
 const peerRows = NAMES.map((name) => [

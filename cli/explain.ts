@@ -9,9 +9,8 @@ import { relativeName } from "../plugin/context.ts";
 import { stripBom } from "../plugin/origin/parse.ts";
 import { parse, syntaxOf } from "../plugin/origin/parse.ts";
 import type { Decision } from "../plugin/types.ts";
-import { MUTATING_METHODS } from "../plugin/mutators.ts";
 import { readOptions } from "../plugin/options.ts";
-import { isMember, staticKey, unwrap } from "../plugin/syntax.ts";
+import { unwrap } from "../plugin/syntax.ts";
 import { projectOptions } from "./project-options.ts";
 import { escapeControls, hasColour, palette, plural, shorten, type Palette } from "./terminal.ts";
 import { UsageError } from "./usage-error.ts";
@@ -43,12 +42,6 @@ function nearMisses(ast: t.File): Decision[] {
     UpdateExpression: (write) => void (unwrap(write.node.argument).type === "Identifier" && note(write, VARIABLE)),
     ClassProperty: (field) => void (field.node.value && note(field, FIELD)),
     ClassPrivateProperty: (field) => void (field.node.value && note(field, FIELD)),
-    CallExpression(call) {
-      const { callee } = call.node;
-      if (!isMember(callee) || !isMember(callee.object) || !/^(call|apply)$/.test(staticKey(callee) ?? "")) return;
-      if (MUTATING_METHODS.has(staticKey(callee.object) ?? ""))
-        note(call, "a borrowed mutator cannot be seen: call it as a method");
-    },
   });
   return found;
 }

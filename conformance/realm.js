@@ -14,11 +14,11 @@ const [{ text }] = buildSync({
   write: false,
 }).outputFiles;
 
-const loader = new vm.Script(`(function (queueMicrotask) { "use strict"; ${text}; return runtime; })`);
+const loader = new vm.Script(`(function (queueMicrotask, globalThis) { "use strict"; ${text}; return runtime; })`);
 
-/** Loads the runtime into a context, and makes `require` give it. */
+/** Loads the runtime into a context, with what it takes from Node, and makes `require` give it. */
 export function loadRuntime(context) {
-  const runtime = loader.runInContext(context)(queueMicrotask);
+  const runtime = loader.runInContext(context)(queueMicrotask, { process });
   Object.defineProperty(vm.runInContext("globalThis", context), "require", {
     value: () => runtime,
     configurable: true,

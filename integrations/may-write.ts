@@ -2,7 +2,9 @@ import { MUTATING_FUNCTIONS, MUTATING_METHODS } from "../plugin/mutators.ts";
 import type { Settings } from "../plugin/options.ts";
 
 const WRITE_OPERATOR = /(?<![=!])=(?![=>])|\+\+|--|\bdelete\b|\bfor\b/;
-const MUTATOR = new RegExp(`\\b(?:${[...MUTATING_METHODS, ...[...MUTATING_FUNCTIONS.values()].flat()].join("|")})\\b`);
+const MUTATOR = new RegExp(
+  `\\b(?:${[...MUTATING_METHODS, ...[...MUTATING_FUNCTIONS.values()].flat(), "call", "apply"].join("|")})\\b`,
+);
 
 /** Whether a file is worth parsing. It may say yes in vain, and must never say no wrongly. */
 export function mayWrite(code: string, { properties, dynamic }: Settings): boolean {

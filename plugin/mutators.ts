@@ -11,3 +11,8 @@ export const MUTATING_FUNCTIONS = new Map([
   ["Object", ["assign", "defineProperty", "defineProperties"]],
   ["Reflect", ["set", "deleteProperty", "defineProperty"]],
 ]);
+
+const MUTATOR_WORD = new RegExp([...MUTATING_METHODS, ...[...MUTATING_FUNCTIONS.values()].flat()].join("|"), "i");
+
+/** Whether a property with this name may hold a built-in mutator, as `push` and `nativeReverse` do. */
+export const suggestsMutator = (name: string): boolean => MUTATOR_WORD.test(name);

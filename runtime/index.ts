@@ -6,5 +6,15 @@ export { emit } from "./capture/by-hand.ts";
 export { observe } from "./subscriptions/observe.ts";
 export { patches } from "./streams/patches.ts";
 export { when } from "./streams/when.ts";
-export type { Operation } from "./streams/mirror.ts";
-export type { Change, Listener, Options, Unsubscribe } from "./state/types.ts";
+export type { Operation } from "./streams/json-copy.ts";
+export type {
+  AnyChange,
+  Change,
+  DeepChange,
+  KeyChange,
+  KeyOf,
+  ValueOf,
+  Listener,
+  Options,
+  Unsubscribe,
+} from "./state/types.ts";

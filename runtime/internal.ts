@@ -12,7 +12,7 @@ export { toKey } from "./capture/reflection.ts";
 /** A bit for each group of keys that somebody listens to; zero while nobody listens. */
 // eslint-disable-next-line no-var
 export var listening: number = hub.gate;
-hub.gateMirrors.push((gate) => (listening = gate));
+hub.gateMirrors.push(Object.assign((gate: number) => (listening = gate), { knowsFollowers: true as const }));
 hub.hasSource = true;
 
 /** Called just before a store. `value` is given where the key may be an array's `length`. */

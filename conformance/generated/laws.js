@@ -19,6 +19,9 @@ export const PIPELINES = {
   minified: (source, plugins) => minify(compile(source, plugins, []), { compress: { pure_getters: false } }).code,
 };
 
+/** The share of programs that a pipeline may change by itself. With more, too few are checked to mean much. */
+export const MAX_SET_ASIDE = { alone: 0, es5: 0.4, minified: 0.1 };
+
 async function run(code, options) {
   const world = createWorld(options);
   const main = new Function("require", `${code}\nreturn main;`)(() => internal);

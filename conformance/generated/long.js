@@ -1,6 +1,6 @@
 // npm run conformance:generated -- [minutes] [seed]
 import fc from "fast-check";
-import { checkLaws, PIPELINES } from "./laws.js";
+import { checkLaws, MAX_SET_ASIDE, PIPELINES } from "./laws.js";
 import { programs } from "./programs.js";
 
 const [minutes = 10, firstSeed = 1] = process.argv.slice(2).map(Number);
@@ -25,3 +25,8 @@ for (let seed = firstSeed; Date.now() < deadline; seed++) {
   }
 }
 console.table(totals);
+for (const [pipeline, { checked, unfair }] of Object.entries(totals)) {
+  if (unfair / (checked + unfair) <= MAX_SET_ASIDE[pipeline]) continue;
+  console.error(`${pipeline}: too many programs were set aside.`);
+  process.exitCode = 1;
+}

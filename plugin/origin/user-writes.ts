@@ -3,7 +3,7 @@
 // A source map alone cannot: it also gives a position to what the compiler added, such as the assignment that a field
 // becomes, and the compiler may have dropped an ignore comment. So the user's text is read too.
 import type * as t from "@babel/types";
-import { isMember } from "../syntax.ts";
+import { isMember, staticKey, type Member } from "../syntax.ts";
 import type { Candidate, Decision, Locate, Position } from "../types.ts";
 
 export type UserWrite = Decision & { write: Candidate };
@@ -21,7 +21,11 @@ function holds({ loc }: t.Node, { line, column }: Position): boolean {
 
 /** A compiler may lower `o.x++` to an assignment, or fold a computed key. It does not make a call of either. */
 function isAlike(user: Candidate, compiled: Candidate): boolean {
-  return (user.kind === "call") === (compiled.kind === "call") && (user.key === null || user.key === compiled.key);
+  // For ES5, `a.push(...items)` becomes `a.push.apply(a, items)`.
+  const borrowed = compiled.key === "apply" ? (compiled.target as Member).object : undefined;
+  const isLoweredSpread = !!borrowed && isMember(borrowed) && staticKey(borrowed) === user.key;
+  const isSameKey = user.key === null || user.key === compiled.key || isLoweredSpread;
+  return (user.kind === "call") === (compiled.kind === "call") && isSameKey;
 }
 
 function byLine(writes: UserWrite[]): Map<number, UserWrite[]> {

@@ -3,6 +3,7 @@ import type * as t from "@babel/types";
 import { Operands } from "../builders/operands.ts";
 import { boxFor, isNullish, splitChain } from "../builders/optional-chain.ts";
 import { receiverOf, reference } from "../builders/write.ts";
+import { mayBorrowMutator } from "../borrowing.ts";
 import { DEFINES_EXPORTS, isExportsObject } from "../commonjs.ts";
 import type { Context } from "../context.ts";
 import { MUTATING_FUNCTIONS, MUTATING_METHODS } from "../mutators.ts";
@@ -52,7 +53,7 @@ export function visitCall(path: NodePath<Call>, context: Context): void {
   if (!isMember(callee)) return;
   const name = staticKey(callee) ?? "";
   const namespace = namespaceOf(callee, name);
-  if (!namespace && !MUTATING_METHODS.has(name)) return;
+  if (!namespace && !MUTATING_METHODS.has(name) && !mayBorrowMutator(path, callee)) return;
   // In a chain over several lines, the method's line says more than the first.
   const anchor =
     call.loc && callee.property.loc && callee.property.loc.start.line !== call.loc.start.line ? callee.property : call;

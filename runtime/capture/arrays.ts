@@ -12,8 +12,15 @@ function isSameItem(a: unknown[], indexA: number, b: unknown[], indexB: number):
 }
 
 /** Reports the difference between `removed` and what stands in its place, without the ends that are unchanged. */
-function reportDifference(array: unknown[], start: number, removed: unknown[], oldLength: number, site: Site): void {
-  const added = sliceItems(array, start, start + removed.length + array.length - oldLength);
+export function reportDifference(
+  array: unknown[],
+  length: number,
+  start: number,
+  removed: unknown[],
+  oldLength: number,
+  site: Site,
+): void {
+  const added = sliceItems(array, start, start + removed.length + length - oldLength);
   const shortest = min(added.length, removed.length, MAX_SCAN);
   let head = 0;
   let tail = 0;
@@ -22,7 +29,7 @@ function reportDifference(array: unknown[], start: number, removed: unknown[], o
     tail++;
   if (head + tail === max(added.length, removed.length)) return;
   const trim = (items: unknown[]) => (head + tail ? sliceItems(items, head, items.length - tail) : items);
-  publishSplice(array, start + head, trim(added), trim(removed), site);
+  publishSplice(array, length, start + head, trim(added), trim(removed), site);
 }
 
 /** For `a.length = n`. Converting an object would run its code once more, so then any item may go. */
@@ -30,7 +37,7 @@ export function beginResize(array: unknown[], site: Site, length: unknown): (() 
   const oldLength = array.length;
   const start = typeof length === "number" ? min(length >>> 0, oldLength) : 0;
   const removed = sliceItems(array, start, oldLength);
-  const finish = () => reportDifference(array, start, removed, oldLength, site);
+  const finish = () => reportDifference(array, array.length, start, removed, oldLength, site);
   let isBlocked = false;
   if (length === start) forEachItem(array, start, oldLength, (item) => (isBlocked ||= !item.configurable));
   if (!isBlocked) return finish;
@@ -74,10 +81,10 @@ export function mutateArray(name: string, method: Method, array: unknown[], args
     result = apply(method, array, args);
   } catch (error) {
     const before = growth ? beforeFailedMove(array, start, removed, growth, length) : removed;
-    reportDifference(array, start, before, length, site);
+    reportDifference(array, array.length, start, before, length, site);
     throw error;
   }
-  if (growth) publishSplice(array, start, added!, removed, site);
-  else reportDifference(array, start, removed, length, site);
+  if (growth) publishSplice(array, length + growth, start, added!, removed, site);
+  else reportDifference(array, array.length, start, removed, length, site);
   return result;
 }

@@ -23,7 +23,7 @@ export function emit(change: Partial<Omit<Change, "path">> & { key: unknown }): 
     checkArgument(typeof key === "number", "an index as a splice's key", key);
     checkArgument(isArray(value), "the added items as a splice's value", value);
     checkArgument(isArray(oldValue), "the removed items as a splice's oldValue", oldValue);
-    publishSplice(target, key, value, oldValue, site);
+    publishSplice(target, target.length, key, value, oldValue, site);
   } else {
     publish(record(type, target, key, value, oldValue, site), channelKey(target, key), !!target && !isSet(target));
   }

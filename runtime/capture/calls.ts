@@ -1,47 +1,115 @@
-// Tells a native mutator from a method that only shares its name.
-import { isHeard } from "../delivery/publish.ts";
-import { apply, attempt, isArray, isMap, isSet, peek, type Method } from "../state/values.ts";
+// Tells a built-in mutator by what it is: not by the name that it is called under, nor by its realm.
+import { hears, isHeard } from "../delivery/publish.ts";
+import { hub, watches } from "../state/hub.ts";
+import { timeOf } from "../state/natives.ts";
+import {
+  apply,
+  attempt,
+  hasEntries,
+  isArray,
+  isObject,
+  isProxy,
+  isView,
+  type Method,
+  type Site,
+} from "../state/values.ts";
 import { mutateArray } from "./arrays.ts";
-import { mutateDate, mutateEntries, timeOf } from "./collections.ts";
+import { mutateDate, mutateEntries } from "./collections.ts";
+import { mutateUnseenArray } from "./proxies.ts";
 import { mayBeHeard, mutateReflectively } from "./reflection.ts";
+import { mutateTypedArray } from "./typed-arrays.ts";
 
 export type Caller = (method: Method, receiver: never, args: unknown[], site?: string) => unknown;
-type Mutate = (name: string, method: Method, receiver: never, args: unknown[], site: string | undefined) => unknown;
+export type Mutate = (name: string, method: Method, receiver: never, args: unknown[], site: Site) => unknown;
 
-const { toString } = Function.prototype;
-const callers = new WeakMap<Method, Caller>();
+const OF_ARRAYS = /^(push|pop|(un)?shift|splice|sort|reverse|fill|copyWithin)$/;
+const OF_TYPED_ARRAYS = /^(set|sort|reverse|fill|copyWithin)$/;
+const OF_ENTRIES = /^(set|add|delete|clear)$/;
+const OF_DATES = /^set[A-Z]/;
 
-/** The name is all that tells another realm's built-ins apart, so the receiver is checked at each call. */
-function callerFor(method: Method, name: string): Caller {
-  const isBuiltIn = (holder: object) => {
-    const own = peek(holder, name);
-    return own === method || (typeof own === "function" && apply(toString, own, []) === apply(toString, method, []));
-  };
-  const when =
-    (fits: (receiver: object, args: unknown[]) => unknown, mutate: Mutate, otherwise: Caller = apply): Caller =>
-    (called, receiver, args, site) =>
-      fits(receiver, args) ? mutate(name, called, receiver, args, site) : otherwise(called, receiver, args, site);
+const { call: CALL, apply: APPLY, toString } = Function.prototype;
+const nativeNames = new WeakMap<Method, string>();
 
-  let caller: Caller = apply;
-  if (isBuiltIn(Array.prototype))
-    caller = when((array) => isHeard(array, 0, true) && attempt(isArray, array), mutateArray);
-  if (isBuiltIn(Date.prototype))
-    caller = when((date) => isHeard(date, "time") && timeOf(date) !== undefined, mutateDate);
-  if (isBuiltIn(Map.prototype) || isBuiltIn(Set.prototype)) {
-    const fits = (target: object, args: unknown[]) =>
-      (name === "clear" || isHeard(target, args[0], true)) && (isMap(target) || isSet(target));
-    caller = when(fits, mutateEntries);
+/** The name that the engine gave a built-in; `""` for any other function. */
+function nativeName(method: Method): string {
+  let name = nativeNames.get(method);
+  if (name === undefined) {
+    name = /^\s*function (\w+)\(\) \{\s*\[native code]/.exec(apply(toString, method, []))?.[1] ?? "";
+    nativeNames.set(method, name);
   }
-  if (isBuiltIn(Object) || isBuiltIn(Reflect)) {
-    caller = when((namespace) => namespace === Object || namespace === Reflect, mutateReflectively, caller);
-  }
-  return caller;
+  return name;
 }
+
+const isReflective = (method: unknown) =>
+  method === Object.assign ||
+  method === Object.defineProperty ||
+  method === Object.defineProperties ||
+  method === Reflect.set ||
+  method === Reflect.defineProperty ||
+  method === Reflect.deleteProperty;
+
+function arrayMutator(name: string, array: object): Mutate | undefined {
+  if (!OF_ARRAYS.test(name) || !isHeard(array, 0, true)) return undefined;
+  return isProxy(array) && !hears(watches.get(array), 0, true) ? mutateUnseenArray : mutateArray;
+}
+
+/** How to report a call of the built-in that has this name, if anybody would hear it. */
+function mutatorFor(name: string, receiver: object, args: unknown[]): Mutate | undefined {
+  if (attempt(isArray, receiver)) return arrayMutator(name, receiver);
+  if (isView(receiver)) return OF_TYPED_ARRAYS.test(name) && isHeard(receiver, 0, true) ? mutateTypedArray : undefined;
+  if (OF_ENTRIES.test(name))
+    return hasEntries(receiver) && (name === "clear" || isHeard(receiver, args[0], true)) ? mutateEntries : undefined;
+  return OF_DATES.test(name) && isHeard(receiver, "time") && timeOf(receiver) !== undefined ? mutateDate : undefined;
+}
+
+/** A polyfill, a spy, or the method that a Proxy of an array hands out, stands for the built-in of its name. */
+function standInName(method: Method, receiver: object, callee: string): string {
+  const name = callee.slice(callee.lastIndexOf(".") + 1);
+  const prototypes = [Array.prototype, Map.prototype, Set.prototype, Date.prototype] as unknown as Record<
+    string,
+    unknown
+  >[];
+  const isInstalled = prototypes.some((prototype) => prototype[name] === method);
+  return isInstalled || (isProxy(receiver) && attempt(isArray, receiver)) ? name : "";
+}
+
+const callerNamed =
+  (name: string): Caller =>
+  (method, receiver, args, site) => {
+    const mutate = mutatorFor(name, receiver, args);
+    if (!mutate) return apply(method, receiver, args);
+    hub.guards?.checkCall(name, receiver, args, site);
+    return mutate(name, method, receiver, args, site);
+  };
+
+const callReflective: Caller = (method, receiver, args, site) =>
+  mutateReflectively(nativeName(method) || method.name, method, receiver, args, site);
+
+const toList = (list: unknown) => apply((...items: unknown[]) => items, undefined, (list ?? []) as unknown[]);
+
+/** For `f.call(a, x)` and `f.apply(a, [x])`, where `f` is a built-in. */
+const callBorrowed: Caller = (borrower, method: Method, args, site) => {
+  const receiver = args[0] as never;
+  const rest = nativeName(borrower) === "call" ? args.slice(1) : toList(args[1]);
+  return reportingCaller(method, receiver, "")(method, receiver, rest, site);
+};
+
+const isMutator = (value: unknown) =>
+  typeof value === "function" &&
+  (isReflective(value) || [OF_ARRAYS, OF_ENTRIES, OF_DATES].some((names) => names.test(nativeName(value as Method))));
+
+/** For `Reflect.apply(f, a, [x])`. */
+const callApplied: Caller = (_, __, args, site) =>
+  isMutator(args[0]) && isObject(args[2])
+    ? callBorrowed(APPLY as Method, args[0] as never, args.slice(1), site)
+    : apply(apply, undefined, args);
 
 /** The function that makes this call: `Reflect.apply`, or one that also reports. `callee` is the call's source text. */
 export function reportingCaller(method: Method, receiver: unknown, callee: string): Caller {
-  if (receiver !== Object && receiver !== Reflect && !mayBeHeard(receiver)) return apply;
-  let caller = callers.get(method);
-  if (!caller) callers.set(method, (caller = callerFor(method, callee.slice(callee.lastIndexOf(".") + 1))));
-  return caller;
+  if (method === CALL || method === APPLY) return isMutator(receiver) ? callBorrowed : apply;
+  if (method === apply) return callApplied;
+  if (isReflective(method)) return callReflective;
+  if (!mayBeHeard(receiver)) return apply;
+  const name = nativeName(method) || standInName(method, receiver, callee);
+  return name ? callerNamed(name) : apply;
 }

@@ -1,5 +1,5 @@
 // The careful way to see a property write: compare descriptors before and after it.
-import { addressAll, hears, inOrder, isHeard, publish, record, toAudience } from "../delivery/publish.ts";
+import { addressAll, hears, inOrder, isFollowed, isHeard, publish, record, toAudience } from "../delivery/publish.ts";
 import { hub, watches, type Watch } from "../state/hub.ts";
 import {
   attempt,
@@ -8,12 +8,23 @@ import {
   is,
   isArray,
   isObject,
+  isProxy,
   recordKey,
   toIndex,
   type Site,
 } from "../state/values.ts";
-import { beginSetter, isAccessor, noteReported, readerOf, readGetter, type Finish, type Reader } from "./accessors.ts";
+import {
+  beginSetter,
+  isAccessor,
+  lastReport,
+  noteReported,
+  readerOf,
+  readGetter,
+  type Finish,
+  type Reader,
+} from "./accessors.ts";
 import { beginResize } from "./arrays.ts";
+import { beginUnseen } from "./proxies.ts";
 
 /**
  * How a write is made. A reader stands for a plain store to a named property or a private field, `{ get }` for a
@@ -33,7 +44,7 @@ function beginPrivateField(target: object, key: string, site: Site, read: Reader
 
 /** Lets the next write to this own data property skip all of this file. */
 function cacheRoute(watch: Watch, target: object, key: PropertyKey): void {
-  if (hub.forest?.nodes.has(target)) return;
+  if (isFollowed(target)) return;
   const jobs = addressAll(watch, key, record("update", target, key, undefined, undefined, undefined))!;
   const { subscriptions, calls } = jobs.next
     ? toAudience(inOrder(jobs).map((call) => call.subscription))
@@ -43,9 +54,12 @@ function cacheRoute(watch: Watch, target: object, key: PropertyKey): void {
   watch.routes.set(key, watch.lastRoute);
 }
 
-function inherited(target: object, key: PropertyKey): Lookup {
+/** Stands for a Proxy among the prototypes, which takes a store as a setter would. */
+const TRAP: PropertyDescriptor = { set() {} };
+
+function inherited(target: object, key: PropertyKey, mayRead: boolean): Lookup {
   for (let holder: unknown = getPrototypeOf(target); holder; holder = getPrototypeOf(holder)) {
-    const found = descriptorOf(holder, key);
+    const found = !mayRead && holder !== Object.prototype && isProxy(holder) ? TRAP : descriptorOf(holder, key);
     if (found) return found;
   }
   return undefined;
@@ -62,6 +76,7 @@ function beginOwn(
   const lengthNow = () => (typeof key === "number" && isArray(target) ? target.length : 0);
   const oldValue = valueOf(before);
   const oldLength = lengthNow();
+  const earlier = lastReport(target, key);
   return () => {
     let after;
     try {
@@ -71,6 +86,9 @@ function beginOwn(
     }
     const value = valueOf(after);
     if (!before === !after && is(value, oldValue)) return;
+    // A Proxy's trap that passes the write on, with `Reflect.set`, has reported it already.
+    const inner = lastReport(target, key);
+    if (inner !== earlier && is(inner?.value, value)) return;
     const existed = !!before || oldValue !== undefined;
     const type = before && !after ? "delete" : existed ? "update" : "add";
     const change = record(type, target, recordKey(target, key), value, oldValue, site);
@@ -88,14 +106,14 @@ function beginPublic(
 ): Finish | undefined {
   const isStore = access !== "own";
   const before = descriptorOf(target, key);
-  const found = before ?? (isStore ? inherited(target, key) : undefined);
+  const found = before ?? (isStore ? inherited(target, key, mayRead) : undefined);
   if (isStore && isAccessor(found)) {
     const read = mayRead && found!.get ? readerOf(key) : undefined;
     return found!.set && beginSetter(target, key, site, read);
   }
 
   const watch = watches.get(target);
-  if (before && typeof access === "function" && hears(watch, key)) cacheRoute(watch!, target, key);
+  if (before && typeof access === "function" && !isProxy(target) && hears(watch, key)) cacheRoute(watch!, target, key);
   else if (watch && !isStore) watch.routes = watch.lastRoute = undefined;
 
   // With no descriptor, an observed Proxy may still have a value: it can keep its properties elsewhere.
@@ -114,21 +132,28 @@ function beginProperty(
 ): Finish | undefined {
   const hasItems = (typeof key === "number" || key === "length") && isArray(target);
   if (!isHeard(target, key, hasItems)) return undefined;
-  if (hasItems && key === "length") return beginResize(target as unknown[], site, value);
 
-  // Only whoever observes this very object has agreed to have its getters run.
-  const mayRead = hears(watches.get(target), key) && !hub.isReadingGetter;
+  // Only whoever observes this very object has agreed to have its getters and traps run.
+  const isDirect = hears(watches.get(target), key, hasItems);
+  const mayRead = isDirect && !hub.isReadingGetter;
   if (typeof access === "object") return beginSetter(target, key, site, mayRead ? access.get : undefined);
-  const isPrivate = typeof access === "function" && (key as string)[0] === "#";
-  return isPrivate
-    ? beginPrivateField(target, key as string, site, access)
-    : beginPublic(target, key, site, access, mayRead);
+  if (typeof access === "function" && (key as string)[0] === "#")
+    return beginPrivateField(target, key as string, site, access);
+  if (!isDirect && isProxy(target)) return beginUnseen(target, key, site, access !== "own", value);
+  if (hasItems && key === "length")
+    return beginResize(target as unknown[], site, access === "own" ? (value as Lookup)?.value : value);
+  return beginPublic(target, key, site, access, mayRead);
 }
 
-/** Looks at a property just before a write. Gives nothing if nobody would hear it. `key` is a primitive. */
+/**
+ * Looks at a property just before a write. Gives nothing if nobody would hear it.
+ * `key` is a primitive. `value` is what will be assigned, or for a definition its descriptor.
+ */
 export function begin(target: unknown, key: unknown, site: Site, access: Access, value?: unknown): Finish | undefined {
+  if (!isObject(target)) return undefined;
+  hub.guards?.checkWrite(target, key, site, access, value);
   try {
-    return isObject(target) ? beginProperty(target, toIndex(key), site, access, value) : undefined;
+    return beginProperty(target, toIndex(key), site, access, value);
   } catch {
     // The object refuses inspection, as a revoked Proxy does. The write raises its own error.
     return undefined;

@@ -1,6 +1,8 @@
+import { isFollowed } from "../delivery/publish.ts";
 import { batch } from "../delivery/queue.ts";
 import { bus, hub, watches } from "../state/hub.ts";
-import { apply, isObject, type Method, type Site } from "../state/values.ts";
+import { apply, isObject, isProxy, peek, toIndex, type Method, type Site } from "../state/values.ts";
+import { keepReports } from "./accessors.ts";
 import { begin, type Access } from "./properties.ts";
 
 /** Converts an object used as a key, once, so that the write and its record share the result. */
@@ -10,7 +12,7 @@ export function toKey(target: unknown, key: unknown): unknown {
 }
 
 export const mayBeHeard = (target: unknown): target is object =>
-  isObject(target) && !!(watches.get(target)?.members.size || bus.members.size || hub.forest?.nodes.has(target));
+  isObject(target) && !!(watches.get(target)?.members.size || bus.members.size || isFollowed(target));
 
 /** Runs one write and reports what it did. Shortening an array can throw half way. */
 function observed(target: object, key: unknown, site: Site, access: Access, value: unknown, write: () => unknown) {
@@ -19,15 +21,20 @@ function observed(target: object, key: unknown, site: Site, access: Access, valu
   try {
     return (result = write());
   } finally {
-    if (result !== false || access === "own" || key === "length") finish?.(value);
+    if (result !== false || access === "own" || key === "length") finish?.(access === "own" ? result : value);
   }
 }
+
+/** As much of a descriptor as can be read without running its code. */
+const plainDescriptor = (given: unknown): PropertyDescriptor => ({
+  value: isObject(given) && !isProxy(given) ? peek(given, "value") : undefined,
+});
 
 /** Calls a writing function of `Object` or `Reflect`, and reports each key that changed. */
 export function mutateReflectively(
   name: string,
   method: Method,
-  namespace: object,
+  namespace: unknown,
   args: unknown[],
   site: Site,
 ): unknown {
@@ -40,7 +47,7 @@ export function mutateReflectively(
     // The native function reads the sources in its own order, and hands each write to this stand-in.
     // A Proxy may only confirm a definition that its own target has, hence the second one.
     const define = (key: PropertyKey, descriptor: PropertyDescriptor) =>
-      observed(target, key, site, "own", descriptor.value, () => Object.defineProperty(target, key, descriptor));
+      observed(target, key, site, "own", descriptor, () => Object.defineProperty(target, key, descriptor));
     args[0] = new Proxy(Object.create(null) as object, {
       set(_, key, value) {
         observed(target, key, site, "set", value, () => {
@@ -51,12 +58,16 @@ export function mutateReflectively(
       defineProperty: (shadow, key, descriptor) =>
         !!define(key, descriptor) && Reflect.defineProperty(shadow, key, descriptor),
     });
+    hub.guards?.checkCall(name, target, args, site);
     batch(() => apply(method, namespace, args));
     return target;
   }
   args[1] = toKey(first, args[1]);
-  const isSet = name === "set";
-  return observed(target, args[1], site, isSet ? "set" : "own", isSet ? args[2] : undefined, () =>
-    apply(method, namespace, args),
-  );
+  if (name !== "set") {
+    const descriptor = name === "defineProperty" ? plainDescriptor(args[2]) : undefined;
+    return observed(target, args[1], site, "own", descriptor, () => apply(method, namespace, args));
+  }
+  // A trap passes a write on in this way, and the write that ran the trap has to learn that it has been reported.
+  if (args.length > 3) keepReports(target, toIndex(args[1]));
+  return observed(target, args[1], site, "set", args[2], () => apply(method, namespace, args));
 }

@@ -1,5 +1,7 @@
 // The hot path of a compiled write. Anything that it is not sure of goes to properties.ts.
+import { isFollowed } from "../delivery/publish.ts";
 import { deliver } from "../delivery/queue.ts";
+import { soon } from "../state/host.ts";
 import { hub as sharedHub, type Route } from "../state/hub.ts";
 import type { Finish, Reader } from "./accessors.ts";
 import { begin, type Access } from "./properties.ts";
@@ -19,7 +21,6 @@ interface RoutedWrite {
 
 export type Write = RoutedWrite | Finish;
 
-const settled = Promise.resolve();
 let isForgetting = false;
 
 function forget(): void {
@@ -28,11 +29,10 @@ function forget(): void {
 }
 
 function startUnwatched(target: object, key: unknown, site: string | undefined, access: Access, value: unknown) {
-  if (hub.wide !== 0 && (bus.members.size !== 0 || hub.forest?.nodes.has(target)))
-    return begin(target, key, site, access, value);
+  if (hub.wide !== 0 && (bus.members.size !== 0 || isFollowed(target))) return begin(target, key, site, access, value);
   hub.unheard = target;
   // The reference lasts for one microtask, so it delays no garbage collection.
-  if (!isForgetting) void settled.then(forget);
+  if (!isForgetting) soon(forget);
   isForgetting = true;
   return undefined;
 }

@@ -1,44 +1,81 @@
 // Where each object sits under a deep root.
 //
-// Every object has one node per tree. Its `parent` edges form a spanning tree, so a path costs its depth; further
-// references (sharing, cycles) wait in `others` until the main one is cut. Nodes never refer to objects, so a child
-// that lives on does not keep the root alive.
+// Every object has one node per tree, and the nodes record every reference between them. So the tree is sound by
+// itself, whatever uncompiled code has done to the objects. The `parent` edges span it, and a path costs its depth.
+// Nodes never refer to objects, so a child that lives on does not keep the root alive.
 import type { Channel } from "../state/hub.ts";
+import { forEachItem, MAX_SCAN } from "../state/items.ts";
 import type { Change } from "../state/types.ts";
-import { attempt, is, isArray, isMap, peek, toIndex } from "../state/values.ts";
 
-export type Tap = (change: Change, node: TreeNode) => void;
+/** Runs at the time of each write, before any listener. With no `change`, the object may have changed unseen. */
+export type Tap = (node: TreeNode, change: Change | undefined, comparison: Comparison) => void;
+
+/** Whether an object was compared with its node at a change, and if so whether they differed. */
+export type Comparison = "skipped" | "same" | "differed";
 
 export interface Tree extends Channel {
+  /** Each object's first node; the forest's trees share it. */
   nodes: WeakMap<object, TreeNode>;
+  /** Absent once the tree has ended. */
   root: TreeNode | undefined;
   /** The root's keys that are followed; all, if absent. */
   keys: Set<unknown> | undefined;
-  /** Runs at the time of each write, before any listener. */
   tap: Tap | undefined;
 }
 
 export interface TreeNode {
-  tree: Tree;
+  /** Absent once the object has left the tree. */
+  tree: Tree | undefined;
   parent: TreeNode | undefined;
-  /** The key in `parent`. For an array item, only where it was last seen. */
+  /** Where in `parent` it was last seen. */
   key: unknown;
-  /** Further parents, and how many references each holds under each key. */
-  others: Map<TreeNode, Map<unknown, number>> | undefined;
-  /** For an array, its items' nodes. Splicing this along with the array spares renumbering them. */
-  items: (TreeNode | undefined)[] | undefined;
+  /** The references to it besides the one from `parent`: sharing and cycles. */
+  others: Others | undefined;
+  contents: Contents | undefined;
   /** The same object's node in another tree. */
   next: TreeNode | undefined;
-  isDropped: boolean;
+}
+
+interface Others {
+  /** How many references each node holds. */
+  counts: Map<TreeNode, number>;
+  /** Goes round `counts`. A new iterator would have to step over every deleted entry. */
+  cursor: Iterator<TreeNode, undefined>;
+}
+
+/** What an object refers to. A small object that refers to nothing has none. */
+export interface Contents {
+  /** An array's items. Splicing this along with the array spares renumbering them. */
+  items: (TreeNode | undefined)[] | undefined;
+  /** Properties and map values. */
+  slots: Map<unknown, TreeNode> | undefined;
+  /** How many items, entries or properties the object should have. */
+  size: number;
+  /** The time until which a large object is not compared again. */
+  restsUntil: number;
+  /** Steps spent looking for moved children. */
+  searched: number;
 }
 
 /** How far to look for the root before taking a subtree apart, which is always right but costs its size. */
 const MAX_CLIMB = 100;
 
-export const isItem = (parent: TreeNode, key: unknown): key is number => !!parent.items && typeof key === "number";
+export const contentsOf = (node: TreeNode): Contents =>
+  (node.contents ??= { items: undefined, slots: undefined, size: 0, restsUntil: 0, searched: 0 });
 
-/** The items of one array share an edge key, since their indexes move. */
-const edgeKey = (parent: TreeNode, key: unknown) => (isItem(parent, key) ? 0 : key);
+export const isItem = (parent: TreeNode, key: unknown): key is number =>
+  typeof key === "number" && !!parent.contents?.items;
+
+export const childAt = (parent: TreeNode, key: unknown): TreeNode | undefined =>
+  isItem(parent, key) ? parent.contents!.items![key] : parent.contents?.slots?.get(key);
+
+export function forEachChild({ contents }: TreeNode, visit: (child: TreeNode, key: unknown) => void): void {
+  const items = contents?.items;
+  if (items && items.length > MAX_SCAN)
+    forEachItem(items, 0, items.length, ({ value }, index) => value && visit(value, index));
+  else items?.forEach((child, index) => child && visit(child, index));
+  contents?.slots?.forEach(visit);
+}
 
 export function nodeOf(tree: Tree, value: unknown): TreeNode | undefined {
   let node = tree.nodes.get(value as object);
@@ -46,143 +83,140 @@ export function nodeOf(tree: Tree, value: unknown): TreeNode | undefined {
   return node;
 }
 
-export function createNode(tree: Tree, object: object): TreeNode {
-  const isFiltered = !tree.root && tree.keys;
+/** The first of an object's nodes that is still in a tree. */
+export function liveNode(node: TreeNode | undefined): TreeNode | undefined {
+  while (node && !node.tree?.root) node = node.next;
+  return node;
+}
+
+export function createNode(tree: Tree, object: object, next: TreeNode | undefined): TreeNode {
   const node = {
     tree,
     parent: undefined,
     key: undefined,
     others: undefined,
-    items: !isFiltered && attempt(isArray, object) ? [] : undefined,
-    next: tree.nodes.get(object),
-    isDropped: false,
+    contents: undefined,
+    next: liveNode(next),
   };
   tree.nodes.set(object, node);
   return node;
 }
 
-function dropNode(node: TreeNode, object: object): void {
-  const { nodes } = node.tree;
-  let previous = nodes.get(object);
-  node.isDropped = true;
-  if (previous !== node) {
-    while (previous && previous.next !== node) previous = previous.next;
-    if (previous) previous.next = node.next;
-  } else if (node.next) nodes.set(object, node.next);
-  else nodes.delete(object);
+function countOther(node: TreeNode, parent: TreeNode, step: number): void {
+  if (!node.others) {
+    const counts = new Map<TreeNode, number>();
+    node.others = { counts, cursor: counts.keys() };
+  }
+  const { counts } = node.others;
+  const count = (counts.get(parent) ?? 0) + step;
+  if (count) counts.set(parent, count);
+  else counts.delete(parent);
 }
 
-function countOther(node: TreeNode, parent: TreeNode, key: unknown, step: number): void {
-  const others = (node.others ??= new Map<TreeNode, Map<unknown, number>>());
-  const counts = others.get(parent) ?? new Map<unknown, number>();
-  const count = (counts.get(key) ?? 0) + step;
-  if (count) counts.set(key, count);
-  else counts.delete(key);
-  if (counts.size) others.set(parent, counts);
-  else others.delete(parent);
+/** Counts a new reference. The caller records where it is. */
+export function hold(parent: TreeNode, child: TreeNode, key: unknown): void {
+  if (child.parent || child === child.tree!.root) return countOther(child, parent, 1);
+  child.parent = parent;
+  child.key = key;
 }
 
-type Edit = (parent: TreeNode, key: unknown, value: unknown, work: object[]) => void;
-
-/** Adds an edge. An object that is new to the tree goes on `fresh`, for `settle` to walk. */
-export const link: Edit = (parent, key, value, fresh) => {
-  if (typeof value !== "object" || !value) return;
-  const { tree } = parent;
-  let node = nodeOf(tree, value);
-  if (node === tree.root) return;
-  if (!node) {
-    node = createNode(tree, value);
-    fresh.push(value);
-  }
-  if (isItem(parent, key)) parent.items![key] = node;
-  if (node.parent && !node.parent.isDropped) countOther(node, parent, edgeKey(parent, key), 1);
-  else {
-    node.parent = parent;
-    node.key = key;
-  }
-};
-
-/** Removes an edge. An object that lost its main edge goes on `loose`, for `settle` to rehang or drop. */
-export const cut: Edit = (parent, key, value, loose) => {
-  const node = typeof value === "object" && nodeOf(parent.tree, value);
-  if (!node) return;
-  const edge = edgeKey(parent, key);
-  if (isItem(parent, key) && parent.items![key]) parent.items![key] = undefined;
-  if (node.others?.get(parent)?.has(edge)) countOther(node, parent, edge, -1);
-  else if (node.parent === parent && is(edgeKey(parent, node.key), edge)) {
-    node.parent = undefined;
-    loose.push(value!);
-  }
-};
-
-/** Applies `edit` to each own data property, array item and map value. */
-function editChildren(node: TreeNode, object: object, edit: Edit, work: object[]): void {
-  const only = node === node.tree.root && node.tree.keys;
-  const visit = (value: unknown, key: unknown) => {
-    if (!only || only.has(typeof key === "string" && !isMap(object) ? toIndex(key) : key)) edit(node, key, value, work);
-  };
-  try {
-    if (ArrayBuffer.isView(object)) return;
-    const hasItems = isArray(object);
-    for (const key of Reflect.ownKeys(object)) {
-      const value = peek(object, key);
-      if (typeof value === "object") visit(value, hasItems ? toIndex(key) : key);
-    }
-    if (isMap(object)) Map.prototype.forEach.call(object, visit);
-  } catch {
-    // An object that refuses inspection, such as a revoked Proxy, is a leaf.
-  }
+/** Counts a reference off. A node that has lost its parent goes on `loose`, for `settle`. */
+export function release(parent: TreeNode, child: TreeNode, loose: TreeNode[]): void {
+  if (child.others?.counts.has(parent)) return countOther(child, parent, -1);
+  child.parent = undefined;
+  loose.push(child);
 }
 
 function reachesRoot(node: TreeNode): boolean {
   for (let steps = 0; node.parent && steps < MAX_CLIMB; steps++) node = node.parent;
-  return node === node.tree.root;
+  return node === node.tree!.root;
 }
 
-/** Makes another reference the main edge, if `isUsable` accepts its holder. */
-function rehang(node: TreeNode, isUsable: (parent: TreeNode) => boolean): boolean {
-  for (const [parent, counts] of node.others ?? []) {
-    if (!isUsable(parent)) continue;
-    node.parent = parent;
-    [node.key] = counts.keys();
-    countOther(node, parent, node.key, -1);
+function adopt(parent: TreeNode, node: TreeNode): void {
+  countOther(node, parent, -1);
+  node.parent = parent;
+}
+
+/** Makes another holder the parent, if `isUsable` accepts one. */
+function rehang(node: TreeNode, isUsable: (holder: TreeNode) => boolean): boolean {
+  const { others } = node;
+  if (!others) return false;
+  for (let left = others.counts.size; left > 0; left--) {
+    const holder = others.cursor.next().value ?? (others.cursor = others.counts.keys()).next().value!;
+    if (!isUsable(holder)) continue;
+    adopt(holder, node);
     return true;
   }
   return false;
 }
 
-/** Walks what `link` added, then drops what `cut` left unreachable. The lists grow as they are walked: no recursion. */
-export function settle(tree: Tree, fresh: object[], loose: object[]): void {
-  for (const object of fresh) editChildren(nodeOf(tree, object)!, object, link, fresh);
-  if (!loose.length) return;
-  const orphans = new Map<TreeNode, object>();
-  for (const object of loose) {
-    const node = nodeOf(tree, object)!;
+/** The loose nodes, and those below them, that have no near way to the root. Their references become `others`. */
+function findOrphans(loose: TreeNode[]): Set<TreeNode> {
+  const orphans = new Set<TreeNode>();
+  for (const node of loose) {
     if (node.parent || orphans.has(node) || rehang(node, reachesRoot)) continue;
-    orphans.set(node, object);
-    editChildren(node, object, cut, loose);
+    orphans.add(node);
+    forEachChild(node, (child) => {
+      if (child.parent !== node) return;
+      child.parent = undefined;
+      countOther(child, node, 1);
+      loose.push(child);
+    });
   }
-  // With the orphans' own edges gone, any edge that is left comes from outside.
-  const survivors: object[] = [];
-  orphans.forEach((object, node) => {
-    if (rehang(node, (parent) => !parent.isDropped)) survivors.push(object);
-    else dropNode(node, object);
-  });
-  settle(tree, survivors, []);
+  return orphans;
 }
 
-/** The node's key in its main parent, as it is now. */
-export function keyOf(node: TreeNode): unknown {
-  const { key } = node;
-  const parent = node.parent!;
-  if (!isItem(parent, key)) return key;
-  const items = parent.items!;
-  const seen = Math.min(key, items.length - 1);
-  // An item is near where it was last seen or, in a queue, near the front.
-  for (let distance = 0; distance < items.length; distance++) {
-    if (items[seen + distance] === node) return (node.key = seen + distance);
-    if (distance <= seen && items[seen - distance] === node) return (node.key = seen - distance);
-    if (items[distance] === node) return (node.key = distance);
+/** Finds each loose node a new parent, or drops it. The lists grow as they are walked: no recursion. */
+export function settle(loose: TreeNode[]): void {
+  if (!loose.length) return;
+  const orphans = findOrphans(loose);
+  const saved = [...orphans].filter((node) => rehang(node, (holder) => !orphans.has(holder)));
+  for (const node of saved) {
+    forEachChild(node, (child) => {
+      if (child.parent || !orphans.has(child)) return;
+      adopt(node, child);
+      saved.push(child);
+    });
   }
-  return key;
+  for (const node of orphans) {
+    if (node.parent) continue;
+    forEachChild(node, (child) => child.others?.counts.delete(node));
+    node.tree = node.others = node.contents = undefined;
+  }
+}
+
+/** Updates `node.key`, if it finds the node within the steps that are left. */
+function searchItems(node: TreeNode, contents: Contents): boolean {
+  const items = contents.items ?? [];
+  const seen = typeof node.key === "number" ? Math.min(node.key, items.length - 1) : 0;
+  // An item is near where it was last seen or, in a queue, near the front.
+  for (let distance = 0; contents.searched++ < items.length; distance++) {
+    for (const index of [seen + distance, seen - distance, distance]) {
+      if (index < 0 || items[index] !== node) continue;
+      node.key = index;
+      return true;
+    }
+  }
+  return false;
+}
+
+/** The node's key in its parent, as it is now. Once searches have cost as much as renumbering would, it renumbers. */
+export function keyOf(node: TreeNode): unknown {
+  const parent = node.parent!;
+  if (childAt(parent, node.key) === node || searchItems(node, parent.contents!)) return node.key;
+  parent.contents!.searched = 0;
+  forEachChild(parent, (child, key) => {
+    if (child.parent === parent) child.key = key;
+  });
+  return node.key;
+}
+
+/** The keys from the root to `key` of this node. */
+export function pathTo(node: TreeNode, key: unknown): unknown[] {
+  let depth = 0;
+  for (let above = node.parent; above; above = above.parent) depth++;
+  const path = Array<unknown>(depth + 1);
+  path[depth] = key;
+  for (; depth > 0; node = node.parent!) path[--depth] = keyOf(node);
+  return path;
 }

@@ -9,7 +9,7 @@ import {
   type Watch,
 } from "../state/hub.ts";
 import type { Change } from "../state/types.ts";
-import { descriptorOf, is, isArray } from "../state/values.ts";
+import { descriptorOf, is, isArray, type Site } from "../state/values.ts";
 import { batch, deliver } from "./queue.ts";
 
 export const record = (
@@ -18,23 +18,34 @@ export const record = (
   key: unknown,
   value: unknown,
   oldValue: unknown,
-  site: string | undefined,
+  site: Site,
 ): Change => ({ type, target, key, value, oldValue, site });
 
 /** Whether a change of `key` reaches this watch. In a collection it may also move an index, `length` or `size`. */
 export const hears = (watch: Watch | undefined, key: unknown, isCollection?: boolean): boolean =>
   !!watch && !!(watch.any || (isCollection && watch.dependents) || (watch.channels.size && watch.channels.has(key)));
 
+/** Whether anything has to know of this object's changes at the time of the write. */
+export function isFollowed(target: object): boolean {
+  for (let follower = hub.follower; follower; follower = follower.next) if (follower.has(target)) return true;
+  return !!hub.forest?.nodes.has(target);
+}
+
 export const isHeard = (target: object, key: unknown, isCollection?: boolean): boolean =>
-  hears(watches.get(target), key, isCollection) || hears(bus, key, isCollection) || !!hub.forest?.nodes.has(target);
+  hears(watches.get(target), key, isCollection) || hears(bus, key, isCollection) || isFollowed(target);
+
+export const inTurn = (a: Subscription, b: Subscription) => (b.priority ?? 0) - (a.priority ?? 0) || a.order - b.order;
 
 export const toAudience = (subscriptions: Subscription[]): Audience => ({
   subscriptions,
   calls: subscriptions.map(({ notify }) => notify),
 });
 
-export const address = (channel: Channel | undefined, change: Change, next: Job | undefined): Job | undefined =>
-  channel ? { audience: (channel.audience ??= toAudience([...channel.members])), change, next } : next;
+export function address(channel: Channel | undefined, change: Change, next: Job | undefined): Job | undefined {
+  if (!channel) return next;
+  channel.audience ??= toAudience([...channel.members].sort(inTurn));
+  return { audience: channel.audience, change, next };
+}
 
 const addressKey = (watch: Watch | undefined, key: unknown, change: Change, next: Job | undefined) =>
   watch?.channels.size ? address(watch.channels.get(key), change, next) : next;
@@ -45,20 +56,21 @@ export function addressAll(watch: Watch | undefined, key: unknown, change: Chang
   return change.type === "splice" ? jobs : addressKey(bus, key, change, addressKey(watch, key, change, jobs));
 }
 
-/** Each subscription with the record that it gets, in the order of subscription. */
+/** Each subscription with the record that it gets, in the order of delivery. */
 export function inOrder(jobs: Job | undefined): { subscription: Subscription; change: Change }[] {
   const calls = [];
   for (; jobs; jobs = jobs.next) {
     for (const subscription of jobs.audience.subscriptions) calls.push({ subscription, change: jobs.change });
   }
-  return calls.reverse().sort((a, b) => a.subscription.order - b.subscription.order);
+  return calls.reverse().sort((a, b) => inTurn(a.subscription, b.subscription));
 }
 
-/** What a splice did to one index, if anything. */
-function indexChange({ target, key, value, oldValue, site }: Change, index: number): Change | undefined {
+/** What a splice that has just been made did to one index, if anything. */
+export function indexChange({ target, key, value, oldValue, site }: Change, index: number): Change | undefined {
   const removed = oldValue as unknown[];
   const offset = index - (key as number);
-  if (offset < 0) return undefined;
+  // A splice through a Proxy has no key.
+  if (!(offset >= 0)) return undefined;
   const before =
     offset < removed.length
       ? descriptorOf(removed, offset)
@@ -85,6 +97,19 @@ function addDependents(watch: Watch | undefined, change: Change, size: number, o
   return size === oldSize ? jobs : addressKey(watch, key, record("update", target, key, size, oldSize, site), jobs);
 }
 
+export function deliverAll(jobs: Job | undefined): void {
+  if (jobs?.next) {
+    const ordered = inOrder(jobs);
+    batch(() => ordered.forEach((call) => deliver(toAudience([call.subscription]), call.change, -1)));
+  } else if (jobs) deliver(jobs.audience, jobs.change, -1);
+}
+
+/** Tells each follower, and adds the jobs that they have. */
+export function tellFollowers(change: Change, key: unknown, jobs: Job | undefined): Job | undefined {
+  for (let follower = hub.follower; follower; follower = follower.next) jobs = follower.follow(change, key, jobs);
+  return jobs;
+}
+
 /**
  * Sends a completed change to everyone who hears it.
  * `key` is what keyed subscriptions are filed under. `holdsValue` says whether a deep walk would reach the value.
@@ -96,19 +121,19 @@ export function publish(change: Change, key: unknown, holdsValue: boolean, size 
     jobs = addDependents(bus, change, size, oldSize, addDependents(watch, change, size, oldSize, jobs));
   }
   if (hub.forest) jobs = hub.forest.follow(change, holdsValue, jobs);
-  if (jobs?.next) {
-    const ordered = inOrder(jobs);
-    batch(() => ordered.forEach((call) => deliver(toAudience([call.subscription]), call.change, -1)));
-  } else if (jobs) deliver(jobs.audience, jobs.change, -1);
+  hub.relayed?.add(change);
+  deliverAll(tellFollowers(change, key, jobs));
 }
 
-export function publishSplice(target: unknown[], start: number, added: unknown[], removed: unknown[], site?: string) {
-  const { length } = target;
-  publish(
-    record("splice", target, start, added, removed, site),
-    start,
-    true,
-    length,
-    length - added.length + removed.length,
-  );
+/** `length` is the array's, after the splice. */
+export function publishSplice(
+  target: object,
+  length: number,
+  start: number,
+  added: unknown[],
+  removed: unknown[],
+  site: Site,
+) {
+  const change = record("splice", target, start, added, removed, site);
+  publish(change, start, true, length, length - added.length + removed.length);
 }

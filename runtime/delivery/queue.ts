@@ -1,4 +1,5 @@
 import { checkArgument } from "../state/arguments.ts";
+import { throwUncaught } from "../state/host.ts";
 import { hub as sharedHub, type Audience, type Job, type Subscription } from "../state/hub.ts";
 import type { Change } from "../state/types.ts";
 
@@ -16,9 +17,7 @@ export function fail(onError: Subscription["onError"], error: unknown): void {
     if (!onError) throw error;
     onError(error);
   } catch (uncaught) {
-    queueMicrotask(() => {
-      throw uncaught;
-    });
+    throwUncaught(uncaught);
   }
 }
 
@@ -63,6 +62,10 @@ function drain(): void {
   }
 }
 
+let openBatches = 0;
+
+export const areListenersRunning = (): boolean => hub.held > openBatches;
+
 function enqueue(audience: Audience, change: Change): void {
   const job = { audience, change, next: undefined };
   hub.onQueue?.(change);
@@ -89,11 +92,13 @@ export function deliver(audience: Audience, change: Change, version: number): vo
 export function batch<Result>(run: () => Result): Result {
   checkArgument(typeof run === "function", "a function to batch", run);
   hub.held++;
+  openBatches++;
   try {
     return run();
   } finally {
+    openBatches--;
     try {
-      if (hub.held === 1) drain();
+      if (hub.held === 1 && hub.first) drain();
     } finally {
       hub.held--;
     }

@@ -1,4 +1,5 @@
-import { isObject } from "./values.ts";
+import { hasEntry } from "./natives.ts";
+import { hasEntries, isObject, isPlain } from "./values.ts";
 
 /** Throws unless `isMet`. `expected` completes "expected …". */
 export function checkArgument(isMet: unknown, expected: string, actual: unknown): asserts isMet {
@@ -11,3 +12,10 @@ export function checkTarget(target: unknown): asserts target is object {
 
 export const isKey = (value: unknown): value is PropertyKey =>
   typeof value === "string" || typeof value === "number" || typeof value === "symbol";
+
+/** Where an argument can be options or a key, which for a map or set is any object: whether it is options. */
+export function isOptions(target: object, argument: unknown): boolean {
+  if (!isObject(argument) || !hasEntries(target)) return isObject(argument);
+  const isOption = (name: string) => /^(deep|once|signal|limit|onError|weak|priority)$/.test(name);
+  return !hasEntry(target, argument) && isPlain(argument) && Object.keys(argument).every(isOption);
+}

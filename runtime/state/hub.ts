@@ -6,6 +6,7 @@ import type { Change } from "./types.ts";
 export interface Subscription {
   /** Position in the order of subscription, across all objects and keys. */
   order: number;
+  priority?: number;
   active: boolean;
   notify: (change: Change) => unknown;
   onError: ((error: unknown) => void) | undefined;
@@ -57,8 +58,41 @@ export interface Job {
   next: Job | undefined;
 }
 
-/** All deep trees. Present while a deep subscription is live, so that compiled code need not import the tree code. */
-export interface Forest {
+/** Learns of changes at the time of the write, before any listener. */
+export interface Follower {
+  has(target: object): boolean;
+  /** `key` is what keyed subscriptions are filed under. Returns `jobs`, with any of its own in front. */
+  follow(change: Change, key: unknown, jobs: Job | undefined): Job | undefined;
+  next: Follower | undefined;
+}
+
+/** Asked before a write. Each throws if a guard refuses it. */
+export interface Guards {
+  checkWrite(target: object, key: unknown, site: string | undefined, access: unknown, value: unknown): void;
+  checkCall(name: string, receiver: object, args: unknown[], site: string | undefined): void;
+}
+
+export interface Reported {
+  value: unknown;
+}
+
+/** Fields that the first release lacks. They are absent until something needs them. */
+interface Additions {
+  /** The first of a list. */
+  follower?: Follower | undefined;
+  /** The forest, while a deep subscription is live. Compiled code reaches it as a follower, and need not import it. */
+  trees?: Follower | undefined;
+  /** The records that the followers have had, once a copy of the first release has to be relayed to them. */
+  relayed?: WeakSet<Change>;
+  guards?: Guards | undefined;
+  /** Replaces the host's test. `onwrite run` knows better in a page and in Jest. */
+  isProxy?: (value: unknown) => boolean;
+  /** The computed value or effect that is running, and that reads add dependencies to. */
+  reader?: unknown;
+}
+
+/** The first release's deep trees, which only its own copies plant in. */
+export interface FirstForest {
   nodes: WeakMap<object, unknown>;
   follow(change: Change, holdsValue: boolean, jobs: Job | undefined, isDerived?: boolean): Job | undefined;
 }
@@ -78,7 +112,7 @@ const createHub = () => ({
   watches: new WeakMap<object, Watch>(),
   /** The watch of no object in particular: the subscriptions of `on`. */
   bus: createWatch(),
-  forest: undefined as Forest | undefined,
+  forest: undefined as FirstForest | undefined,
   /** How many subscriptions hear objects that have no watch: those of `on`, and deep ones. */
   wide: 0,
   /** The last object written that nobody listens to. Most writes go to the same object as the one before. */
@@ -91,7 +125,7 @@ const createHub = () => ({
   first: undefined as Job | undefined,
   last: undefined as Job | undefined,
   /** The last value reported for each accessor, to notice a setter that reports its own key. */
-  setters: new WeakMap<object, Map<unknown, { value: unknown } | undefined>>(),
+  setters: new WeakMap<object, Map<unknown, Reported | undefined>>(),
   isReadingGetter: false,
   /** Lets `onwrite run` see a change at the time of the write, even if its delivery has to wait. */
   onQueue: undefined as ((change: Change) => void) | undefined,
@@ -99,12 +133,12 @@ const createHub = () => ({
   gateCounts: new Map<number, number>(),
   gate: 0,
   /** Tells each loaded copy of `/internal` the gate. */
-  gateMirrors: [] as ((gate: number) => void)[],
+  gateMirrors: [] as { (gate: number): void; knowsFollowers?: true }[],
   /** Whether compiled code has loaded, `emit` was used, or the warning about neither was given. */
   hasSource: false,
 });
 
-type Hub = ReturnType<typeof createHub>;
+type Hub = ReturnType<typeof createHub> & Additions;
 
 export const HUB = Symbol.for("babel-plugin-onwrite");
 const realm = globalThis as { [HUB]?: () => Hub };
@@ -123,3 +157,14 @@ export function audiencesChanged(): void {
 
 /** A number above every earlier subscription's `order`, whichever copy made it. All copies take it from the clock. */
 export const nextOrder = (): number => ++hub.version;
+
+/** Runs `run` without making the running effect or computed value depend on what it reads. */
+export function untracked<Result>(run: () => Result): Result {
+  const { reader } = hub;
+  hub.reader = undefined;
+  try {
+    return run();
+  } finally {
+    hub.reader = reader;
+  }
+}

@@ -27,8 +27,10 @@ export interface Options {
   signal?: AbortSignal | undefined;
   /** Also hear the objects reached through own data properties, array items and map values. */
   deep?: boolean | undefined;
-  /** Receives what the listener throws. Without it, the error is reported as uncaught. */
+  /** Receives what the listener throws or rejects with. Without it, the error is reported as uncaught. */
   onError?: ((error: unknown) => void) | undefined;
+  /** Higher runs first; equals run in the order of subscription. 0 by default. */
+  priority?: number | undefined;
   /** Do not keep the listener alive. */
   weak?: boolean | undefined;
 }
@@ -36,6 +38,7 @@ export interface Options {
 /** Ends a subscription. Calling it twice is harmless, and `using` calls it for you. */
 export type Unsubscribe = (() => void) & Disposable;
 
+/** A change below a `deep` root. */
 export type DeepChange = Change & { path: unknown[] };
 
 type PrivateName = `#${string}`;
@@ -49,6 +52,9 @@ export type KeyOf<T> =
       : T extends Date
         ? "time" | keyof T | PrivateName
         : keyof T | PrivateName;
+
+/** One key or several. `keyof` is repeated for a `T` that is not known yet, such as `this`. */
+export type SomeKeys<T> = KeyOf<T> | keyof T | PrivateName | readonly (KeyOf<T> | keyof T | PrivateName)[];
 
 /** What `T` holds under `K`. Entries and items may be absent, so they include `undefined`. */
 export type ValueOf<T, K> = K extends keyof T
@@ -65,9 +71,34 @@ export type ValueOf<T, K> = K extends keyof T
         ? number
         : unknown;
 
+/** Only arrays and collections have numbers as keys. */
+type RecordKey<T, K> = T extends
+  readonly unknown[] | ArrayBufferView | ReadonlyMap<unknown, unknown> | ReadonlySet<unknown>
+  ? K
+  : K extends number
+    ? `${K}`
+    : K;
+
+/** What a record holds for an absent key. If its type says that the key is always there, that cannot happen. */
+type Absent<T, K> = K extends keyof T
+  ? Record<never, never> extends Pick<T, K>
+    ? undefined
+    : never
+  : [T, K] extends [Date, "time"]
+    ? never
+    : undefined;
+
+/** An `add` has no old value, and a `delete` no new one. */
+type PropertyChange<T, Key, Value, Nothing> = Omit<Change<T, Key>, "type" | "value" | "oldValue"> &
+  (
+    | { type: "add"; value: Value; oldValue: Nothing }
+    | { type: "update"; value: Value; oldValue: Value }
+    | { type: "delete"; value: Nothing; oldValue: Value }
+  );
+
 /** A change of `K`; a union of keys gives a union that `change.key` narrows. */
 export type KeyChange<T, K> = K extends unknown
-  ? Change<T, K, ValueOf<T, K>> & { type: "add" | "update" | "delete" }
+  ? PropertyChange<T, RecordKey<T, K>, ValueOf<T, K>, Absent<T, K>>
   : never;
 
 /** Any change of `T` itself. */
@@ -77,6 +108,8 @@ export type AnyChange<T> = T extends readonly (infer Item)[]
     ? KeyChange<T, Key>
     : T extends Date
       ? KeyChange<T, "time">
-      : [keyof T] extends [never]
-        ? Change<T>
-        : KeyChange<T, keyof T>;
+      : T extends ArrayBufferView & ArrayLike<infer Item>
+        ? KeyChange<T, number> | (Change<T, number, Item[]> & { type: "splice" })
+        : [keyof T] extends [never]
+          ? Change<T>
+          : KeyChange<T, keyof T>;

@@ -1,12 +1,19 @@
+import { typeTests } from "./host.ts";
+import { hub } from "./hub.ts";
+
 export type Site = string | undefined;
 export type Method = (...args: unknown[]) => unknown;
 
 export const { getOwnPropertyDescriptor: descriptorOf, getPrototypeOf, is } = Object;
 export const { apply } = Reflect;
 export const { isArray } = Array;
+export const { isView } = ArrayBuffer;
 
 export const isObject = (value: unknown): value is object =>
   typeof value === "object" ? value !== null : typeof value === "function";
+
+/** Whether looking at it would run traps. Where the host cannot tell, the answer is no. */
+export const isProxy = (value: unknown): boolean => !!(hub.isProxy ?? typeTests?.isProxy)?.(value);
 
 /** An own data property's value. It never runs a getter. */
 export const peek = (target: object, key: PropertyKey): unknown => descriptorOf(target, key)?.value;
@@ -22,7 +29,7 @@ export function toIndex(key: unknown): PropertyKey {
 
 /** The key as a record shows it: only arrays have numeric keys. */
 export const recordKey = (target: object, key: PropertyKey): PropertyKey =>
-  typeof key === "number" && !isArray(target) && !ArrayBuffer.isView(target) ? `${key}` : key;
+  typeof key === "number" && !isArray(target) && !isView(target) ? `${key}` : key;
 
 /** Runs `read`, and gives `undefined` if it throws. */
 export function attempt<Input, Output>(read: (input: Input) => Output, input: Input): Output | undefined {
@@ -37,12 +44,21 @@ export function attempt<Input, Output>(read: (input: Input) => Output, input: In
 const hasBrand = (prototype: { has(key: unknown): boolean }) => {
   const { has } = prototype;
   const check = (value: object) => Symbol.toStringTag in value && apply(has, value, [value]) !== undefined;
-  return (value: object) => !!attempt(check, value);
+  return (value: object) => !isProxy(value) && !!attempt(check, value);
 };
 
-export const isMap = hasBrand(Map.prototype) as (value: object) => value is Map<unknown, unknown>;
-export const isSet = hasBrand(Set.prototype) as (value: object) => value is Set<unknown>;
+export const isMap = (typeTests?.isMap ?? hasBrand(Map.prototype)) as (value: object) => value is Map<unknown, unknown>;
+export const isSet = (typeTests?.isSet ?? hasBrand(Set.prototype)) as (value: object) => value is Set<unknown>;
+
+export const hasEntries = (value: object): value is Map<unknown, unknown> | Set<unknown> =>
+  isMap(value) || isSet(value);
+
+/** Whether its prototype is some realm's `Object.prototype`, or it has none. */
+export const isPlain = (value: object): boolean => !getPrototypeOf(getPrototypeOf(value) ?? Object.prototype);
 
 /** The key that subscriptions to `target` are filed under. */
 export const channelKey = (target: object | undefined, key: unknown): unknown =>
-  isObject(key) || (target && (isMap(target) || isSet(target))) ? key : toIndex(key);
+  isObject(key) || (target && hasEntries(target)) ? key : toIndex(key);
+
+export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  isObject(value) && typeof (value as { then?: unknown }).then === "function";

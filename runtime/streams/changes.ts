@@ -1,12 +1,12 @@
-import { checkArgument, checkTarget, isKey } from "../state/arguments.ts";
-import type { AnyChange, Change, DeepChange, KeyChange, KeyOf, Options } from "../state/types.ts";
-import { isArray, isMap, isSet } from "../state/values.ts";
+import { checkArgument, checkTarget, isOptions } from "../state/arguments.ts";
+import type { AnyChange, Change, DeepChange, KeyChange, KeyOf, Options, SomeKeys } from "../state/types.ts";
+import { isArray } from "../state/values.ts";
 import { keysOf } from "../subscriptions/observe.ts";
 import { subscribe } from "../subscriptions/subscribe.ts";
 
 const DEFAULT_LIMIT = 10_000;
 
-export interface ChangesOptions extends Pick<Options, "deep" | "once" | "signal"> {
+export interface ChangesOptions extends Pick<Options, "deep" | "once" | "signal" | "priority"> {
   /** How many unread changes may wait; one more ends the stream with an error. 10,000 by default. */
   limit?: number | undefined;
 }
@@ -24,7 +24,7 @@ function createStream(
   keys: unknown[] | undefined,
   options: ChangesOptions,
 ): AsyncIterableIterator<Change> {
-  const { deep, once, signal, limit = DEFAULT_LIMIT } = options;
+  const { deep, once, signal, priority, limit = DEFAULT_LIMIT } = options;
   // Unread changes sit between `head` and `tail`: `shift` would copy a long array each time.
   const unread = new Map<number, Change>();
   let head = 0;
@@ -45,7 +45,7 @@ function createStream(
       update(change);
       if (once) end();
     };
-    const end = subscribe(object, keys, listener, { deep, signal }, { onEnd });
+    const end = subscribe(object, keys, listener, { deep, signal, priority }, { onEnd });
     return end;
   };
 
@@ -125,7 +125,7 @@ export function changes(target: object, options: ChangesOptions & { deep: true }
 /** The changes of these keys and everything below them, from now on. */
 export function changes<T extends object>(
   target: T,
-  key: KeyOf<T> | readonly KeyOf<T>[] | undefined,
+  key: SomeKeys<T> | undefined,
   options: ChangesOptions & { deep: true },
 ): AsyncIterableIterator<DeepChange>;
 /** The changes of these keys, from now on. Leaving the loop or aborting `signal` ends the subscription. */
@@ -141,14 +141,18 @@ export function changes<T extends object>(
   key: undefined,
   options?: ChangesOptions,
 ): AsyncIterableIterator<AnyChange<T>>;
+/** For `this`, or a type parameter, whose kind is not known. */
+export function changes<T extends object, const K extends keyof T>(
+  target: T,
+  key: K | readonly K[],
+  options?: ChangesOptions,
+): AsyncIterableIterator<Change<T, K, T[K]>>;
 export function changes(target: object, second?: unknown, third?: ChangesOptions): AsyncIterableIterator<Change> {
   checkTarget(target);
-  const hasKey = second !== undefined && (isKey(second) || isArray(second) || !!third || isEntryKey(target, second));
+  const hasKey = second !== undefined && (!!third || isArray(second) || !isOptions(target, second));
   const options = ((hasKey ? third : (second ?? third)) ?? {}) as ChangesOptions;
   checkArgument(typeof options === "object", "an options object", options);
   const { limit = DEFAULT_LIMIT } = options;
   checkArgument(typeof limit === "number" && limit >= 1, "a number, 1 or more, as limit", limit);
   return createStream(new WeakRef(target), hasKey ? keysOf(target, second) : undefined, options);
 }
-
-const isEntryKey = (target: object, key: unknown) => (isMap(target) || isSet(target)) && target.has(key);

@@ -1,4 +1,5 @@
 import { fail, loopError, MAX_ROUNDS, placeOf } from "../delivery/queue.ts";
+import { soon } from "../state/host.ts";
 import type { Subscription } from "../state/hub.ts";
 import type { Change } from "../state/types.ts";
 
@@ -30,15 +31,15 @@ export function gather<Item>(call: (items: Item[]) => unknown, subscription: Sub
   return {
     flush,
     cancel: () => clearTimeout(timer),
-    add(item: Item, change: Change) {
+    add(item: Item, change: Change | undefined) {
       if (debounce !== undefined) {
         clearTimeout(timer);
         timer = setTimeout(flush, debounce);
       } else if (!items.length) {
         cause = round;
         if (round === MAX_ROUNDS / 2) loopSites.clear();
-        if (round > MAX_ROUNDS / 2) loopSites.add(placeOf(change));
-        queueMicrotask(flush);
+        if (change && round > MAX_ROUNDS / 2) loopSites.add(placeOf(change));
+        soon(flush);
       }
       items.push(item);
     },

@@ -1,17 +1,11 @@
 // Turns changes into JSON Patch operations, against a private copy of what the receiver has.
-// The copy settles what no record can: whether JSON showed a key before, and how long an array was.
-import { isItem, keyOf, nodeOf, type TreeNode } from "../deep/tree.ts";
+// The copy settles what no record can: whether JSON showed a key before, and what uncompiled code has changed.
+import { childAt, forEachChild, keyOf, nodeOf, type Comparison, type TreeNode } from "../deep/tree.ts";
 import type { Change } from "../state/types.ts";
-import { descriptorOf, isArray, isObject, peek, toIndex } from "../state/values.ts";
+import { descriptorOf, isArray, isObject, isView, peek, toIndex } from "../state/values.ts";
+import { placeBelow, putItems, putValue, type Json, type Output, type Place } from "./json-copy.ts";
 
-/** One RFC 6902 operation. */
-export type Operation = { op: "add" | "replace"; path: string; value: unknown } | { op: "remove"; path: string };
-
-type Json = Record<string | number, unknown>;
 type Edges = Map<TreeNode, [key: unknown, child: TreeNode][]>;
-
-const pointer = (parent: string, key: string | number) =>
-  `${parent}/${`${key}`.replaceAll("~", "~0").replaceAll("/", "~1")}`;
 
 /** What `JSON.stringify` shows of a value under `key`, which `toJSON` is told. Nothing if it leaves the value out. */
 function stringify(key: string | number, value: unknown): string | undefined {
@@ -19,114 +13,118 @@ function stringify(key: string | number, value: unknown): string | undefined {
   return text === "{}" ? undefined : text.slice(JSON.stringify(`${key}`).length + 2, -1);
 }
 
+const itemTexts = (array: unknown[], start: number, count: number) =>
+  Array.from({ length: count }, (_, offset) => stringify(start + offset, array[start + offset]) ?? "null");
+
+function isShown(object: object, key: unknown): key is string | number {
+  if (typeof key !== "string" && typeof key !== "number") return false;
+  return isArray(object) ? typeof toIndex(key) === "number" : !!descriptorOf(object, key)?.enumerable;
+}
+
 /** Every edge on a way from the root to `node`, by parent. JSON repeats a shared object in each of its places. */
 function edgesAbove(node: TreeNode): Edges {
   const edges: Edges = new Map([[node, []]]);
   for (const child of edges.keys()) {
-    const add = (parent: TreeNode, key: unknown) =>
-      (edges.get(parent) ?? edges.set(parent, []).get(parent)!).push([key, child]);
+    const add = (parent: TreeNode, key: unknown) => {
+      if (!edges.has(parent)) edges.set(parent, []);
+      edges.get(parent)!.push([key, child]);
+    };
     const { parent, others } = child;
-    if (parent && !(isItem(parent, child.key) && others?.get(parent)?.has(0))) add(parent, keyOf(child));
-    others?.forEach((counts, other) => {
-      for (const key of counts.keys()) {
-        if (!isItem(other, key)) add(other, key);
-        else for (let index = -1; (index = other.items!.indexOf(child, index + 1)) >= 0;) add(other, index);
-      }
-    });
+    if (parent && !others?.counts.has(parent)) add(parent, keyOf(child));
+    for (const holder of others?.counts.keys() ?? [])
+      forEachChild(holder, (held, key) => held === child && add(holder, key));
   }
   return edges;
 }
 
 export class Mirror {
   /** The document sits under the empty key, as in `JSON.stringify`. */
-  readonly #top: Json = {};
-  readonly #output: (operation: Operation) => void;
+  readonly #top: Place;
+  readonly #output: Output;
 
-  constructor(root: object, output: (operation: Operation) => void) {
-    this.#top[""] = JSON.parse(stringify("", root) ?? "null");
+  constructor(root: object, output: Output) {
+    this.#top = { holder: { "": JSON.parse(stringify("", root) ?? "null") }, key: "", path: "" };
     this.#output = output;
   }
 
-  /** Outputs the operations for a change that has just been made to `changed`'s object. */
-  follow(root: object, change: Change, changed: TreeNode): void {
+  /** Outputs the operations for what has just happened to `changed`'s object. */
+  follow(root: object, changed: TreeNode, change: Change | undefined, comparison: Comparison): void {
     const edges = edgesAbove(changed);
-    const visit = (value: object, node: TreeNode, holder: Json, key: string | number, path: string) => {
-      const copy = holder[key];
-      const isCustom = typeof (value as Json).toJSON === "function" || (node === changed && change.key === "toJSON");
-      if (isCustom || !isObject(copy)) return this.#put(holder, key, path, stringify(key, value));
-      if (node === changed) return this.#apply(value, copy as Json, path, change);
-      for (const [childKey, child] of edges.get(node) ?? []) {
-        if (!this.#shows(value, childKey)) continue;
-        const childValue = peek(value, childKey);
-        // The same key can also be a map's, which JSON does not show.
-        if (nodeOf(child.tree, childValue) === child)
-          visit(childValue as object, child, copy as Json, childKey, pointer(path, childKey));
+    const above = new Set<TreeNode>();
+    const visit = (value: object, node: TreeNode, place: Place) => {
+      const copy = place.holder[place.key];
+      const isCustom = typeof (value as Json).toJSON === "function" || (node === changed && change?.key === "toJSON");
+      const isAlike = isObject(copy) && isArray(copy) === isArray(value) && Object.hasOwn(place.holder, place.key);
+      // On a cycle, serialising raises the error.
+      if (isCustom || !isAlike || above.has(node)) return this.#putWhole(place, value);
+      if (node === changed) return this.#update(value, node, place, change, comparison);
+      above.add(node);
+      for (const [key, child] of edges.get(node) ?? []) {
+        if (!this.#visitChild(value, key, child, place, visit)) break;
       }
+      above.delete(node);
     };
-    visit(root, changed.tree.root!, this.#top, "", "");
+    visit(root, changed.tree!.root!, this.#top);
   }
 
-  #shows(object: object, key: unknown): key is string | number {
-    if (typeof key !== "string" && typeof key !== "number") return false;
-    return isArray(object) ? typeof toIndex(key) === "number" : !!descriptorOf(object, key)?.enumerable;
+  /** Returns false if the child was not there, and the whole parent has been sent again. */
+  #visitChild(
+    parent: object,
+    key: unknown,
+    child: TreeNode,
+    place: Place,
+    visit: (value: object, node: TreeNode, place: Place) => void,
+  ) {
+    const copy = place.holder[place.key] as Json;
+    // The key can also be a map's, or one that JSON hides.
+    if (!isShown(parent, key) && (isArray(parent) || isObject(key) || !Object.hasOwn(copy, key as string))) return true;
+    const value = peek(parent, key as string);
+    const isThere = nodeOf(child.tree!, value) === child && (!isArray(parent) || parent.length === copy.length);
+    if (isThere) visit(value as object, child, placeBelow(place, key as string));
+    else this.#putWhole(place, parent);
+    return isThere;
   }
 
-  #apply(object: object, copy: Json, path: string, { type, key, value, oldValue }: Change): void {
-    if (type === "splice") {
-      this.#splice(
-        object as unknown[],
-        copy,
-        path,
-        key as number,
-        (value as unknown[]).length,
-        (oldValue as unknown[]).length,
-      );
-    } else if (isArray(object) && isArray(copy)) {
-      if (typeof key !== "number") return;
-      if (key < copy.length) this.#splice(object, copy, path, key, 1, 1);
-      else this.#splice(object, copy, path, copy.length, key + 1 - copy.length, 0);
-    } else if (typeof key === "string" || typeof key === "number") {
-      this.#put(
-        copy,
-        key,
-        pointer(path, key),
-        this.#shows(object, key) ? stringify(key, (object as Json)[key]) : undefined,
-      );
-    }
+  #putWhole(place: Place, value: unknown): void {
+    const mustHoldValue = isArray(place.holder) || place === this.#top;
+    putValue(place, stringify(place.key, value) ?? (mustHoldValue ? "null" : undefined), this.#output);
   }
 
-  #splice(array: unknown[], json: Json, path: string, start: number, added: number, removed: number): void {
-    const copy = json as unknown as unknown[];
-    const texts = Array.from(
-      { length: added },
-      (_, offset) => stringify(start + offset, array[start + offset]) ?? "null",
-    );
-    for (let offset = removed - 1; offset >= added; offset--)
-      this.#output({ op: "remove", path: pointer(path, start + offset) });
-    if (removed > added) copy.splice(start + added, removed - added);
-    texts.forEach((text, offset) => {
-      const index = start + offset;
-      if (offset < removed) return this.#put(json, index, pointer(path, index), text);
-      copy.splice(index, 0, JSON.parse(text));
-      this.#output({ op: "add", path: pointer(path, index), value: JSON.parse(text) });
-    });
+  #update(object: object, node: TreeNode, place: Place, change: Change | undefined, comparison: Comparison): void {
+    if (comparison === "differed") return this.#putWhole(place, object);
+    if (change && isArray(object)) this.#updateItems(object, place, change);
+    else if (change?.type === "splice") this.#putWhole(place, object);
+    else if (change) this.#updateKey(object, place, change.key);
+    if (comparison === "same" && !isView(object)) this.#compareValues(object, node, place);
   }
 
-  #put(holder: Json, key: string | number, path: string, shown: string | undefined): void {
-    const had = Object.hasOwn(holder, key);
-    const text = shown ?? (isArray(holder) || holder === this.#top ? "null" : undefined);
-    if (text === undefined) {
-      if (had) this.#output({ op: "remove", path });
-      delete holder[key];
-    } else if (!had || JSON.stringify(holder[key]) !== text) {
-      // A definition, since the key may be "__proto__".
-      Object.defineProperty(holder, key, {
-        value: JSON.parse(text),
-        writable: true,
-        enumerable: true,
-        configurable: true,
-      });
-      this.#output({ op: had ? "replace" : "add", path, value: JSON.parse(text) });
+  #updateKey(object: object, place: Place, key: unknown): void {
+    if (typeof key !== "string" && typeof key !== "number") return;
+    const text = isShown(object, key) ? stringify(key, (object as Json)[key]) : undefined;
+    putValue(placeBelow(place, key), text, this.#output);
+  }
+
+  #updateItems(array: unknown[], place: Place, { type, key, value, oldValue }: Change): void {
+    const { length } = place.holder[place.key] as unknown[];
+    if (typeof key !== "number") return type === "splice" ? this.#putWhole(place, array) : undefined;
+    const start = type === "splice" ? key : Math.min(key, length);
+    const added = type === "splice" ? (value as unknown[]).length : key + 1 - start;
+    const removed = type === "splice" ? (oldValue as unknown[]).length : Math.min(length - start, 1);
+    if (length + added - removed !== array.length || start + removed > length) return this.#putWhole(place, array);
+    putItems(place, start, removed, itemTexts(array, start, added), this.#output);
+  }
+
+  /** The tree has found the objects below this one in their places. This checks the rest. */
+  #compareValues(object: object, node: TreeNode, place: Place): void {
+    const copy = place.holder[place.key] as Json;
+    if (isArray(object) && object.length !== copy.length) return this.#putWhole(place, object);
+    const keys = isArray(object) ? object.keys() : new Set([...Object.keys(object), ...Object.keys(copy)]);
+    for (const key of keys) {
+      const descriptor = descriptorOf(object, key);
+      const isKnown = descriptor?.get || childAt(node, key) || descriptor?.value === copy[key];
+      if (isKnown && Object.hasOwn(copy, key) && isShown(object, key)) continue;
+      if (isArray(object)) this.#putWhole(placeBelow(place, key), object[key as number]);
+      else this.#updateKey(object, place, key);
     }
   }
 }

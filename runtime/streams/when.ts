@@ -1,6 +1,6 @@
-import { timeOf } from "../capture/collections.ts";
 import { checkArgument, checkTarget } from "../state/arguments.ts";
-import type { KeyOf, ValueOf } from "../state/types.ts";
+import { timeOf } from "../state/natives.ts";
+import type { KeyOf, Options, ValueOf } from "../state/types.ts";
 import { isArray, isMap, isSet } from "../state/values.ts";
 import { keysOf } from "../subscriptions/observe.ts";
 import { subscribe } from "../subscriptions/subscribe.ts";
@@ -27,7 +27,12 @@ function waiter<Value>(predicate: (value: Value) => unknown, signal: AbortSignal
     stop: undefined as (() => void) | undefined,
     update({ value }: { value: unknown }) {
       try {
-        if (!predicate(value as Value)) return;
+        const verdict = predicate(value as Value);
+        if (verdict instanceof Promise) {
+          verdict.catch(() => {});
+          throw new TypeError("onwrite: the predicate of when() returned a promise. It has to answer at once.");
+        }
+        if (!verdict) return;
         resolve(value as Value);
       } catch (error) {
         reject(error);
@@ -46,8 +51,21 @@ export function when<T extends object, const K extends KeyOf<T>>(
   target: T,
   key: K,
   predicate: (value: ValueOf<T, K>) => unknown,
-  options?: { signal?: AbortSignal | undefined },
-): Promise<ValueOf<T, K>> {
+  options?: Pick<Options, "signal">,
+): Promise<ValueOf<T, K>>;
+/** For `this`, or a type parameter, whose kind is not known. */
+export function when<T extends object, const K extends keyof T>(
+  target: T,
+  key: K,
+  predicate: (value: T[K]) => unknown,
+  options?: Pick<Options, "signal">,
+): Promise<T[K]>;
+export function when(
+  target: object,
+  key: unknown,
+  predicate: (value: unknown) => unknown,
+  options?: Pick<Options, "signal">,
+): Promise<unknown> {
   checkTarget(target);
   checkArgument(!isArray(key) || isMap(target) || isSet(target), "one key", key);
   checkArgument(typeof predicate === "function", "a function as predicate", predicate);

@@ -2,11 +2,13 @@
 //
 // Each closure is made in a small function of its own, where neither the target nor a weak listener is in scope:
 // closures of one scope share everything that any of them captures.
+import { fail } from "../delivery/queue.ts";
 import { checkArgument } from "../state/arguments.ts";
 import type { Subscription } from "../state/hub.ts";
 import type { Listener, Options } from "../state/types.ts";
+import { isThenable } from "../state/values.ts";
 
-export type Call<Payload> = (payload: Payload) => unknown;
+export type Call<Payload> = (payload: Payload, ...more: unknown[]) => unknown;
 
 export const isListener = (value: unknown): value is Listener<never> =>
   typeof value === "function" || typeof (value as { update?: unknown } | undefined)?.update === "function";
@@ -15,24 +17,33 @@ export const checkListener = (listener: unknown): void =>
   checkArgument(isListener(listener), "a listener: a function or an object with update()", listener);
 
 const strongCall = <Payload>(listener: Listener<Payload>): Call<Payload> =>
-  typeof listener === "function" ? listener : (payload) => listener.update(payload);
+  typeof listener === "function" ? listener : (...args) => (listener as { update: Call<Payload> }).update(...args);
 
 function weakCall<Payload>(reference: WeakRef<Listener<Payload>>, subscription: Subscription): Call<Payload> {
   subscription.isGone = () => !reference.deref();
-  return (payload) => {
+  return (...args) => {
     const listener = reference.deref();
-    return listener ? strongCall(listener)(payload) : subscription.end();
+    return listener ? strongCall(listener)(...args) : subscription.end();
   };
 }
 
 const onceCall =
   <Payload>(call: Call<Payload>, subscription: Subscription): Call<Payload> =>
-  (payload) => {
+  (...args) => {
     subscription.end();
-    return call(payload);
+    return call(...args);
+  };
+
+/** With no `onError`, the host reports the rejection by itself. */
+const catchingRejection =
+  <Payload>(call: Call<Payload>, { onError }: Subscription): Call<Payload> =>
+  (...args) => {
+    const result = call(...args);
+    if (isThenable(result)) result.then(undefined, (error) => fail(onError, error));
   };
 
 export function callFor<Payload>(listener: Listener<Payload>, options: Options, subscription: Subscription) {
-  const call = options.weak ? weakCall(new WeakRef(listener), subscription) : strongCall(listener);
-  return options.once ? onceCall(call, subscription) : call;
+  let call = options.weak ? weakCall(new WeakRef(listener), subscription) : strongCall(listener);
+  if (options.once) call = onceCall(call, subscription);
+  return options.onError ? catchingRejection(call, subscription) : call;
 }

@@ -1,14 +1,23 @@
 import { checkArgument, checkTarget, isKey } from "../state/arguments.ts";
-import type { AnyChange, DeepChange, KeyChange, KeyOf, Listener, Options, Unsubscribe } from "../state/types.ts";
-import { isArray, isMap, isSet } from "../state/values.ts";
+import type {
+  AnyChange,
+  Change,
+  DeepChange,
+  KeyChange,
+  KeyOf,
+  Listener,
+  Options,
+  SomeKeys,
+  Unsubscribe,
+} from "../state/types.ts";
+import { hasEntries, isArray } from "../state/values.ts";
 import { isListener } from "./listeners.ts";
 import { subscribe } from "./subscribe.ts";
 
 /** The keys to subscribe to. Only a map or a set can have a key that is no property name. */
 export function keysOf(target: object, key: unknown): unknown[] {
   const keys = isArray(key) ? (key as unknown[]) : [key];
-  for (const each of keys)
-    checkArgument(isKey(each) || isMap(target) || isSet(target), "a string, number or symbol as key", each);
+  for (const each of keys) checkArgument(isKey(each) || hasEntries(target), "a string, number or symbol as key", each);
   return keys;
 }
 
@@ -19,7 +28,7 @@ export function observe<T extends object>(target: T, listener: Listener<AnyChang
 /** Calls `listener` after each change of these keys and of everything below them. */
 export function observe<T extends object>(
   target: T,
-  key: KeyOf<T> | readonly KeyOf<T>[],
+  key: SomeKeys<T>,
   listener: Listener<DeepChange>,
   options: Options & { deep: true },
 ): Unsubscribe;
@@ -28,6 +37,22 @@ export function observe<T extends object, const K extends KeyOf<T>>(
   target: T,
   key: K | readonly K[],
   listener: Listener<KeyChange<T, K>>,
+  options?: Options,
+): Unsubscribe;
+/** All of `this`, or of a type parameter. */
+export function observe<T extends object>(target: T, listener: Listener<Change<T>>, options?: Options): Unsubscribe;
+/** A private name of `this`. */
+export function observe<T extends object>(
+  target: T,
+  key: `#${string}`,
+  listener: Listener<Change<T, string>>,
+  options?: Options,
+): Unsubscribe;
+/** For `this`, or a type parameter, whose kind is not known. */
+export function observe<T extends object, const K extends keyof T>(
+  target: T,
+  key: K | readonly K[],
+  listener: Listener<Change<T, K, T[K]>>,
   options?: Options,
 ): Unsubscribe;
 export function observe(target: object, second: unknown, third?: unknown, fourth?: Options): Unsubscribe {

@@ -5,6 +5,7 @@ import { gateBits, openGate } from "../state/gate.ts";
 import { bus, nextOrder, type Subscription } from "../state/hub.ts";
 import type { Change, Listener, Options, Unsubscribe } from "../state/types.ts";
 import { channelKey } from "../state/values.ts";
+import { onAbort } from "./abort.ts";
 import { callFor, checkListener, type Call } from "./listeners.ts";
 import { warnIfNothingIsCompiled } from "./warning.ts";
 import { join, siblingsOf, watchOf } from "./watch.ts";
@@ -18,7 +19,8 @@ export interface Adapter<Payload> {
 
 export function checkOptions(options: Options): void {
   checkArgument(options && typeof options === "object", "an options object", options);
-  const { signal, onError } = options;
+  const { signal, onError, priority = 0 } = options;
+  checkArgument(typeof priority === "number" && !Number.isNaN(priority), "a number as priority", priority);
   checkArgument(!onError || typeof onError === "function", "a function as onError", onError);
   checkArgument(!signal || signal.addEventListener, "an AbortSignal as signal", signal);
 }
@@ -28,17 +30,16 @@ const withPath = (notify: Call<Change>) => (change: Change) =>
   notify(change.path ? change : { ...change, path: [change.key] });
 
 /** Its `end` runs `cleanups`. It is made here, where the target is not in scope, so that it cannot keep that alive. */
-function createSubscription({ signal, onError }: Options, cleanups: (() => void)[]): Subscription {
+function createSubscription({ signal, onError, priority = 0 }: Options, cleanups: (() => void)[]): Subscription {
   const end = () => {
     if (!subscription.active) return;
     subscription.active = false;
-    signal?.removeEventListener("abort", end);
     for (const cleanup of cleanups.splice(0)) cleanup();
     // Someone may keep `end`, and it should not keep the listener.
     subscription.notify = end;
   };
-  const subscription: Subscription = { order: nextOrder(), active: true, notify: end, onError, end };
-  signal?.addEventListener("abort", end);
+  const subscription: Subscription = { order: nextOrder(), priority, active: true, notify: end, onError, end };
+  if (signal) cleanups.push(onAbort(signal, end));
   return subscription;
 }
 

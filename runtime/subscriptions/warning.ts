@@ -1,3 +1,4 @@
+import { nodeProcess } from "../state/host.ts";
 import { hub } from "../state/hub.ts";
 
 /** Time for a dynamic import of compiled code to arrive. */
@@ -14,5 +15,7 @@ function warn(): void {
 export function warnIfNothingIsCompiled(): void {
   if (hub.hasSource || isDue) return;
   isDue = true;
-  setTimeout(warn, DELAY_MS);
+  // It keeps no process alive, so one that ends sooner is told at its end.
+  (setTimeout(warn, DELAY_MS) as { unref?(): void }).unref?.();
+  nodeProcess?.once?.("exit", warn);
 }

@@ -1,4 +1,4 @@
-import { cpSync } from "node:fs";
+import { cpSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
@@ -28,8 +28,43 @@ test.concurrent("attw finds nothing", async ({ expect }) => {
 test.concurrent("the types accept and reject what they should", async ({ expect }) => {
   const cwd = createProject({});
   cpSync(path.join(root, "test/types"), cwd, { recursive: true });
-  const flags = ["--strict", "--noEmit", "--module", "nodenext", "--target", "es2022", "--types", "node"];
+  const flags = [
+    "--strict",
+    "--declaration",
+    "--outDir",
+    "out",
+    "--module",
+    "nodenext",
+    "--target",
+    "es2022",
+    "--types",
+    "node",
+  ];
   expect(await tool("tsc", [...flags, "runtime.ts", "config.ts", "commonjs.cts"], cwd)).toMatchObject({
+    code: 0,
+    stdout: "",
+  });
+});
+
+test.concurrent("the types resolve under moduleResolution node10", async ({ expect }) => {
+  const entries = Object.keys(JSON.parse(readFileSync(path.join(root, "package.json"), "utf8")).exports).slice(0, -1);
+  const cwd = createProject({
+    "all.ts": entries
+      .map((entry, index) => `export * as _${index} from "${path.posix.join("babel-plugin-onwrite", entry)}";`)
+      .join("\n"),
+  });
+  const flags = [
+    "--strict",
+    "--noEmit",
+    "--skipLibCheck",
+    "--module",
+    "commonjs",
+    "--moduleResolution",
+    "node10",
+    "--target",
+    "es2022",
+  ];
+  expect(await node([installed("typescript/bin/tsc"), ...flags, "all.ts"], { cwd })).toMatchObject({
     code: 0,
     stdout: "",
   });
@@ -85,9 +120,11 @@ test("a program that nothing compiled is told so once, unless it is a plain bus"
   const start = 'import { emit, observe, on } from "babel-plugin-onwrite/runtime";\n';
   const cwd = createProject({
     "observes.js": `${start}observe({}, () => {});\nobserve({}, () => {});`,
+    "timers.js": `${start}observe({}, () => {});\nconsole.log(process.getActiveResourcesInfo().includes("Timeout"));`,
     "bus.js": `${start}on("ping", () => {});\nemit({ key: "ping" });`,
   });
   expect((await node(["observes.js"], { cwd })).stderr).toMatch(/^onwrite: no compiled code has loaded[^\n]*\n$/);
+  expect(await outputOf(node(["timers.js"], { cwd }))).toBe("false\n");
   expect((await node(["bus.js"], { cwd })).stderr).toBe("");
 });
 

@@ -2,6 +2,7 @@ import { emit, listenerCount, observe, off, on, batch } from "babel-plugin-onwri
 import { getEventListeners } from "node:events";
 import { describe, expect, test, vi } from "vitest";
 import { brief, heard, untilTestEnds } from "../support/runtime.js";
+import { unseen } from "../support/unseen.js";
 
 describe("records", () => {
   test("have one shape, with the site of the write", () => {
@@ -294,7 +295,7 @@ describe("subscriptions", () => {
     untilTestEnds(on("ping", (change) => log.push(brief(change))));
     const lengths = heard(o.list, { key: "length" });
     emit({ key: "ping", value: 1 });
-    Array.prototype.push.call(o.list, 2);
+    unseen.call(o.list, "push", 2);
     emit({ type: "splice", target: o.list, key: 1, value: [2], oldValue: [] });
     expect([log, lengths]).toEqual([[["update", "ping", undefined, 1]], [["update", "length", 1, 2]]]);
   });

@@ -75,6 +75,29 @@ test.each([
   expect(listenerCount(state)).toBe(0);
 });
 
+const createRows = () => Array.from({ length: 10_000 }, (_, id) => ({ id, name: `row ${id}` }));
+
+test.each([
+  ["a filter that drops one", (state) => (state.rows = state.rows.filter(({ id }) => id !== 5000)), 1],
+  ["a sort that moves one", (state) => state.rows.sort((a, b) => (a.id || 7000.5) - (b.id || 7000.5)), 2],
+  [
+    "a sorted copy that moves one",
+    (state) => (state.rows = state.rows.toSorted((a, b) => (a.id % 9999) - (b.id % 9999))),
+    2,
+  ],
+  ["a sort that moves all", (state) => state.rows.sort((a, b) => b.id - a.id), 1],
+])("%s of 10,000 rows is a small patch", async (_, edit, count) => {
+  const state = { rows: createRows() };
+  const calls = operationsOf(state);
+  edit(state);
+  await null;
+  expect(calls.flat()).toHaveLength(count);
+  expect(JSON.stringify(calls).length).toBeLessThan(JSON.stringify(state).length + 100);
+  expect(JSON.stringify(jsonPatch.applyPatch({ rows: createRows() }, calls.flat(), true).newDocument)).toBe(
+    JSON.stringify(state),
+  );
+});
+
 class Money {
   cents = 0;
   details = {};
@@ -147,7 +170,7 @@ function applyEdit(root, { where, action, place, make, share }) {
   else onObject[action % onObject.length]();
 }
 
-test("a copy fed only by patches always equals the original", async () => {
+test("a copy fed only by patches always equals the original, and their inverse takes it back", async () => {
   const edit = fc.record({
     where: fc.nat(),
     action: fc.nat(),
@@ -176,11 +199,13 @@ test("a copy fed only by patches always equals the original", async () => {
           observe(root, () => waiting.length && applyEdit(root, waiting.pop()), { ...options, deep: true }),
           patches(
             root,
-            (operations) => {
+            (operations, inverse) => {
               applied += operations.length;
+              const before = asJson(copy);
               copy = jsonPatch.applyPatch(copy, asJson(operations), true).newDocument;
+              expect(jsonPatch.applyPatch(asJson(copy), asJson(inverse), true).newDocument).toEqual(before);
             },
-            options,
+            { ...options, inverse: true },
           ),
         ];
         for (const { edits, isBatched, fromListener } of ticks) {

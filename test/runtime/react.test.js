@@ -1,7 +1,7 @@
 // @vitest-environment jsdom
 import { useObserved } from "babel-plugin-onwrite/react";
 import { listenerCount } from "babel-plugin-onwrite/runtime";
-import { act, createElement, StrictMode, useLayoutEffect, useMemo } from "react";
+import { act, createElement, startTransition, StrictMode, useLayoutEffect, useMemo } from "react";
 import { createRoot, hydrateRoot } from "react-dom/client";
 import { renderToString } from "react-dom/server";
 import { expect, onTestFinished, test, vi } from "vitest";
@@ -97,4 +97,44 @@ test("server rendering subscribes to nothing, and hydrates", () => {
   act(() => void state.n++);
   expect([container.innerHTML, onRecoverableError.mock.calls]).toEqual(["<p>2</p>", []]);
   act(() => root.unmount());
+});
+
+test.each([
+  ["a key", (state) => useObserved(state, "n")],
+  ["a copy", (state) => useObserved(state).n],
+  ["deep", (state) => useObserved(state, { deep: true }).inner.n],
+])("cells that mount in a transition never commit two values: %s", async (_, useN) => {
+  globalThis.IS_REACT_ACT_ENVIRONMENT = false;
+  const state = { n: 0, inner: { n: 0 } };
+  const container = document.createElement("div");
+  const commits = [];
+  function Cell({ index }) {
+    const n = useN(state);
+    if (index === 0 && !state.n) queueMicrotask(() => (state.n = state.inner.n = 1));
+    // Long enough for React to yield.
+    for (const end = performance.now() + 10; performance.now() < end;);
+    useLayoutEffect(() => void commits.push(container.textContent));
+    return n;
+  }
+  const root = createRoot(container);
+  onTestFinished(() => {
+    root.unmount();
+    globalThis.IS_REACT_ACT_ENVIRONMENT = true;
+  });
+  startTransition(() => root.render([0, 1, 2, 3, 4].map((index) => createElement(Cell, { key: index, index }))));
+  await expect.poll(() => container.textContent).toBe("11111");
+  expect([...new Set(commits)]).toEqual(["11111"]);
+});
+
+test("a plain object's method, called on the result, writes to the object", () => {
+  const counter = {
+    n: 0,
+    increment() {
+      this.n++;
+    },
+  };
+  let shown;
+  const view = mount(() => (shown = useObserved(counter)).n);
+  const { increment } = shown;
+  expect([view.after(() => shown.increment()), counter.n, shown.increment]).toEqual(["1", 1, increment]);
 });

@@ -1,6 +1,6 @@
-import { getEventListeners } from "node:events";
 import { setTimeout as delay } from "node:timers/promises";
-import { changes, collect, listenerCount, off, when } from "babel-plugin-onwrite/runtime";
+import { getEventListeners } from "node:events";
+import { changes, collect, listenerCount, observe, off, when } from "babel-plugin-onwrite/runtime";
 import { from, take } from "rxjs";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { untilTestEnds } from "../support/runtime.js";
@@ -149,4 +149,34 @@ describe("when", () => {
       expect.stringContaining("off() ended"),
     ]);
   });
+});
+
+test("an async listener's rejection goes to onError", async () => {
+  const [o, errors] = [{}, []];
+  const options = { onError: (error) => errors.push(error) };
+  untilTestEnds(observe(o, () => Promise.reject("observe"), options));
+  untilTestEnds(collect(o, () => Promise.reject("collect"), options));
+  o.x = 1;
+  await expect.poll(() => errors).toEqual(["observe", "collect"]);
+});
+
+test("when() refuses an async predicate", async () => {
+  await expect(when({ n: 0 }, "n", async () => false)).rejects.toThrow("returned a promise");
+});
+
+test("changes(set, member) hears only that member, also while it is absent", async () => {
+  const [people, ada] = [new Set(), { name: "Ada" }];
+  const stream = changes(people, ada);
+  people.add({ name: "Grace" }).add(ada);
+  expect((await stream.next()).value.key).toBe(ada);
+  await stream.return();
+});
+
+test("subscriptions share one listener on their signal", () => {
+  const [o, controller] = [{}, new AbortController()];
+  const stops = Array.from({ length: 20 }, () => observe(o, () => {}, { signal: controller.signal }));
+  stops[0]();
+  expect([getEventListeners(controller.signal, "abort").length, listenerCount(o)]).toEqual([1, 19]);
+  controller.abort();
+  expect([getEventListeners(controller.signal, "abort").length, listenerCount(o)]).toEqual([0, 0]);
 });

@@ -44,3 +44,36 @@ observe(station, "name", (change: { value: number }) => change);
 observe(5, () => {});
 // @ts-expect-error the check itself can fail
 hasType<string>()(1);
+
+export class Cart {
+  total = 0;
+  #secret = 0;
+  constructor() {
+    observe(this, "total", ({ value }) => value.toFixed());
+    observe(this, "total", ({ path }) => hasType<unknown[]>()(path), { deep: true });
+    observe(this, "#secret", () => this.#secret);
+    observe(this, ({ target }) => target.total);
+    void when(this, "total", (total) => total > 1);
+    changes(this, "total");
+    // @ts-expect-error a misspelt key
+    observe(this, "totl", () => {});
+  }
+}
+
+export function watch<T extends object, K extends keyof T>(target: T, key: K, use: (value: T[K]) => void): T[K] {
+  observe(target, key, ({ value }) => use(value));
+  return useObserved(target, key);
+}
+
+declare const prices: Record<string, number>;
+declare const byId: Record<number, string>;
+observe(prices, (change) => change.type === "add" && hasType<undefined>()(change.oldValue));
+observe(prices, (change) => change.type === "delete" && hasType<undefined>()(change.value));
+observe(prices, (change) => change.type === "update" && hasType<number>()(change.oldValue));
+observe(byId, ({ key }) => hasType<`${number}`>()(key));
+patches(station, (_, [undo]) => hasType<string>()(undo.path), { inverse: true });
+
+// A declaration file has to be able to name these.
+export const deepChanges = changes(station, { deep: true });
+export const keyChanges = changes(station, "name");
+export const anyChanges = changes(station);

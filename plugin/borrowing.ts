@@ -1,0 +1,23 @@
+// `splice.call(a, 0, 1)`, `a.push.apply(a, more)` and `Reflect.apply(push, a, more)` may mutate. The runtime can tell.
+// Most uses of `call` and `apply` plainly do not, and stay as they are.
+import type { NodePath } from "@babel/core";
+import type * as t from "@babel/types";
+import { suggestsMutator } from "./mutators.ts";
+import { isMember, isNamed, staticKey, unwrap, type Member } from "./syntax.ts";
+
+function mayBeMutator(wrapped: t.Node | null | undefined, path: NodePath, isAlias = false): boolean {
+  const node = wrapped && unwrap(wrapped);
+  if (!node || /Function|Class/.test(node.type)) return false;
+  if (isMember(node)) return suggestsMutator(staticKey(node) ?? "set");
+  const binding = node.type === "Identifier" && !isAlias ? path.scope.getBinding(node.name) : undefined;
+  if (!binding?.constant) return true;
+  const declaration = binding.path.node;
+  if (declaration.type !== "VariableDeclarator") return !/Function|Class/.test(declaration.type);
+  return declaration.id.type !== "Identifier" || !declaration.init || mayBeMutator(declaration.init, path, true);
+}
+
+export function mayBorrowMutator(call: NodePath<t.CallExpression | t.OptionalCallExpression>, callee: Member): boolean {
+  const name = staticKey(callee);
+  if (name !== "call" && name !== "apply") return false;
+  return mayBeMutator(isNamed(callee.object, "Reflect") ? call.node.arguments[0] : callee.object, call);
+}

@@ -1,0 +1,32 @@
+// A Proxy that nobody observes directly. Looking at it would run its traps, and in Vue, MobX or Svelte that makes the
+// running effect depend on what we looked at. So its records hold only what the writing line itself knows.
+import { publish, record } from "../delivery/publish.ts";
+import { apply, recordKey, type Method, type Site } from "../state/values.ts";
+import { beginSetter, type Finish } from "./accessors.ts";
+import { planSplice } from "./splice-plan.ts";
+
+/** `isStore` is false for `delete` and definitions. A definition passes its descriptor as `definition`. */
+export function beginUnseen(
+  target: object,
+  key: PropertyKey,
+  site: Site,
+  isStore: boolean,
+  definition: unknown,
+): Finish {
+  if (isStore) return beginSetter(target, key, site, undefined);
+  return (result) => {
+    const value = (definition as PropertyDescriptor | undefined)?.value as unknown;
+    const change = record(definition ? "update" : "delete", target, recordKey(target, key), value, undefined, site);
+    if (result) publish(change, key, false);
+  };
+}
+
+/** Calls an array's mutator. The splice has no key, and its items are those that the call took and gave back. */
+export function mutateUnseenArray(name: string, method: Method, array: object, args: unknown[], site: Site): unknown {
+  const { added = [] } = planSplice(name, 0, args);
+  const result = apply(method, array, args);
+  const isOneRemoved = (name === "pop" || name === "shift") && result !== undefined;
+  const removed = name === "splice" ? result : isOneRemoved ? [result] : [];
+  publish(record("splice", array, undefined, added, removed, site), undefined, false);
+  return result;
+}

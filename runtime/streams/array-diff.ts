@@ -1,0 +1,54 @@
+// Which items of an array can stay where they are. Two items are the same if their JSON is.
+
+/** The longest rising run in `places`, as its own indexes. A place of -1 is left out. */
+function longestRise(places: number[]): number[] {
+  /** For each length, the index that ends the best run of that length. */
+  const ends: number[] = [];
+  const previous = Array<number | undefined>(places.length);
+  places.forEach((place, index) => {
+    if (place < 0) return;
+    let [low, high] = [0, ends.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (places[ends[middle]!]! < place) low = middle + 1;
+      else high = middle;
+    }
+    previous[index] = ends[low - 1];
+    ends[low] = index;
+  });
+  const run = [];
+  for (let index = ends.at(-1); index !== undefined; index = previous[index]) run.push(index);
+  return run.reverse();
+}
+
+/** At `start`, once the edits before it are made, `removed` items give way to the new array's next `added`. */
+export interface Edit {
+  start: number;
+  removed: number;
+  added: number;
+}
+
+export function diffArrays(before: string[], after: string[]): Edit[] {
+  const shortest = Math.min(before.length, after.length);
+  let head = 0;
+  let tail = 0;
+  while (head < shortest && before[head] === after[head]) head++;
+  while (head + tail < shortest && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
+
+  const oldPlaces = new Map<string, number[]>();
+  for (let index = before.length - tail - 1; index >= head; index--) {
+    const same = oldPlaces.get(before[index]!);
+    if (same) same.push(index);
+    else oldPlaces.set(before[index]!, [index]);
+  }
+  const places = after.slice(head, after.length - tail).map((text) => oldPlaces.get(text)?.pop() ?? -1);
+  const kept = longestRise(places).map((index) => [places[index]!, head + index] as const);
+
+  const edits = [];
+  let [from, start] = [head, head];
+  for (const [oldIndex, newIndex] of [...kept, [before.length - tail, after.length - tail] as const]) {
+    if (oldIndex > from || newIndex > start) edits.push({ start, removed: oldIndex - from, added: newIndex - start });
+    [from, start] = [oldIndex + 1, newIndex + 1];
+  }
+  return edits;
+}
