@@ -38,6 +38,10 @@ export default defineConfig(
   { files: ["runtime/**"], rules: onlyImports("\\./", "The runtime has no dependency.") },
   runtimeLayers,
   {
+    files: ["reactive/**"],
+    rules: onlyImports("\\./|\\.\\./runtime/|alien-signals/system$", "It imports only the runtime and alien-signals."),
+  },
+  {
     files: ["integrations/**"],
     rules: onlyImports("(?!.*/cli/)", "The command builds on the integrations, not they on it."),
   },

@@ -5,15 +5,18 @@ const project = (name, include, more) => ({ extends: true, test: { name, include
 const installed = { globalSetup: "test/support/install.js" };
 
 export default defineConfig({
-  plugins: [onwrite({ include: "test/runtime", properties: ["*", "#*"] })],
+  plugins: [
+    onwrite({ include: "test/runtime", properties: ["*", "#*"] }),
+    onwrite({ include: "test/reactive", reads: true }),
+  ],
   test: {
     execArgv: ["--expose-gc"],
     testTimeout: 120_000,
     chaiConfig: { truncateThreshold: 1000 },
     // Node loads the built package, as it does for users.
-    server: { deps: { external: [/\/dist\//] } },
+    server: { deps: { external: [/\/dist\//], inline: ["reactive-framework-test-suite"] } },
     projects: [
-      project("unit", ["test/*.test.js", "test/runtime/*.test.js"]),
+      project("unit", ["test/*.test.js", "test/{runtime,reactive}/*.test.js"]),
       project("hosts", ["test/hosts/*.test.js"], { ...installed, testTimeout: 400_000, maxConcurrency: 2 }),
       project("browser", ["test/browser/*.test.js"], installed),
     ],

@@ -1,8 +1,9 @@
 // What instrumenting costs code that nobody observes: run time, compile time and size.
 import assert from "node:assert/strict";
 import { createHash } from "node:crypto";
+import { readFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
-import { compiler, fastest, loadProgram, readPackageFile, root, saveProgram } from "./tools.js";
+import { compiler, fastest, loadProgram, programFile, readPackageFile, root, saveProgram } from "./tools.js";
 
 export const PACKAGES = {
   acorn: {
@@ -31,6 +32,7 @@ export function prepare(compile) {
   for (const [name, { file }] of Object.entries(PACKAGES)) {
     saveProgram(`${name}-plain`, compile(readPackageFile(file), file, []));
     saveProgram(`${name}-compiled`, compile(readPackageFile(file), file));
+    saveProgram(`${name}-reads`, compile(readPackageFile(file), file, [[compile.plugin, { reads: true }]]));
   }
   saveProgram("numeric-plain", NUMERIC);
   saveProgram("numeric-compiled", compile(NUMERIC, "numeric.js"));
@@ -39,10 +41,10 @@ export function prepare(compile) {
 
 const bystander = { unrelated: 0 };
 
-/** `state` is "plain", "idle", "key" (another object, on an unrelated key), "whole" or "ignored". */
+/** `state` is "plain", "idle", "key" (another object, on an unrelated key), "whole", "ignored" or "reads" (idle, with that option). */
 async function loadIn(name, state) {
-  const program = await loadProgram(`${name}-${state === "plain" || state === "ignored" ? state : "compiled"}`);
-  if (state !== "plain" && state !== "idle") {
+  const program = await loadProgram(`${name}-${/^(plain|ignored|reads)$/.test(state) ? state : "compiled"}`);
+  if (!/^(plain|idle|reads)$/.test(state)) {
     const [{ observe }] = await Promise.all([
       import("babel-plugin-onwrite/runtime"),
       import("babel-plugin-onwrite/internal"),
@@ -115,3 +117,12 @@ export const runtimeSize = (names) =>
     `export { observe } from "babel-plugin-onwrite/runtime"; export ${names} from "babel-plugin-onwrite/internal";`,
     true,
   );
+
+export async function readsSizeRatio(name) {
+  const sizeOf = (state) => gzipped(readFileSync(programFile(`${name}-${state}`), "utf8"), false);
+  return (await sizeOf("reads")) / (await sizeOf("compiled"));
+}
+
+/** Bytes that `/reactive` adds to `observe` and what compiled code imports. */
+export const reactiveSize = async () =>
+  (await runtimeSize('* from "babel-plugin-onwrite/reactive"; export *')) - (await runtimeSize("*"));

@@ -6,6 +6,7 @@ import path from "node:path";
 import { format } from "prettier";
 import { drawChart } from "./chart.js";
 import { compare, ROUNDS } from "./compare.js";
+import * as derived from "./derived.js";
 import * as growth from "./growth.js";
 import { LIBRARIES } from "./libraries.js";
 import * as realCode from "./real-code.js";
@@ -92,6 +93,40 @@ const SECTIONS = {
         limit,
       );
     }
+  },
+
+  async derived() {
+    const ratios = [];
+    for (const [work, label] of Object.entries(derived.WORK)) {
+      const {
+        onwrite,
+        Vue,
+        MobX,
+        "alien-signals": limit,
+      } = await compare(Object.keys(derived.LIBRARIES), (name) => ["derived", "time", name, work]);
+      ratios.push(onwrite / Math.min(Vue, MobX));
+      const result = `${times(onwrite / Vue)} Vue, ${times(onwrite / MobX)} MobX, ${times(onwrite / limit)} alien-signals`;
+      judge(`Derived: ${label}`, "ahead of Vue and MobX", result, ratios.at(-1) < 1);
+    }
+    const mean = ratios.reduce((product, ratio) => product * ratio) ** (1 / ratios.length);
+    judge(
+      "Derived: the geometric mean",
+      "≤ 0.6× the faster of the two",
+      `${times(mean)} the faster of Vue and MobX`,
+      mean <= 0.6,
+    );
+  },
+
+  async reads() {
+    const results = await forPackages((name) =>
+      compare(["idle", "reads"], (state) => ["real-code", "library", name, state]),
+    );
+    for (const { idle, reads } of Object.values(results)) assert.equal(reads.result, idle.result);
+    const ratios = mapValues(results, ({ idle, reads }) => reads.milliseconds / idle.milliseconds);
+    judgePackages("Real libraries with `reads` on and nobody tracking, against off", ratios, 1.25);
+    judgePackages("… their size", await forPackages(realCode.readsSizeRatio), 1.2);
+    const size = (await realCode.reactiveSize()) / 1000;
+    judge("`/reactive`, on top of the runtime", "≤ 3 kB", `${size.toFixed(1)} kB`, size <= 3);
   },
 
   async trees() {
@@ -197,6 +232,7 @@ const compile = await compiler();
 await writes.prepare(compile);
 realCode.prepare(compile);
 growth.prepare(compile);
+derived.prepare(compile);
 for (const name of chosen.length ? chosen : Object.keys(SECTIONS)) await SECTIONS[name]();
 
 const peerRows = NAMES.map((name) => [

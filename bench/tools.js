@@ -10,12 +10,13 @@ export async function compiler() {
     import("@babel/core"),
     import("babel-plugin-onwrite"),
   ]);
-  return (code, filename, plugins = [[onwrite, { properties: ["*", "#*"] }]]) =>
+  const compile = (code, filename, plugins = [[onwrite, { properties: ["*", "#*"] }]]) =>
     transformSync(code, { babelrc: false, configFile: false, compact: false, cwd: root, filename, plugins }).code;
+  return Object.assign(compile, { plugin: onwrite });
 }
 
 /** The programs under test are files, prepared in advance, so that no measured process has loaded Babel. */
-const programFile = (name) => path.join(root, ".scratch/bench", `${name}.js`);
+export const programFile = (name) => path.join(root, ".scratch/bench", `${name}.js`);
 
 export function saveProgram(name, code) {
   mkdirSync(path.dirname(programFile(name)), { recursive: true });

@@ -72,7 +72,7 @@ function describeDecisions(
   name: string,
   { cyan, green, yellow }: Palette,
 ): string[] {
-  if (!decisions.length) return ["No visitor found a write."];
+  if (!decisions.length) return ["No visitor found a write or a read."];
   return decisions
     .sort((a, b) => a.line - b.line || a.column - b.column)
     .flatMap(({ line, column, visitor, node, reason }) => [
@@ -99,7 +99,7 @@ export async function explain(file: string, flags: { watch?: string[] }): Promis
   const colours = palette(hasColour(1));
   const project = await projectOptions(filename);
   const options = flags.watch ? { ...project.options, properties: flags.watch } : project.options;
-  const { properties, dynamic, sites } = readOptions(options);
+  const { properties, dynamic, sites, reads } = readOptions(options);
 
   const ast = parse(loadBabel(), code, filename, name);
   const decisions = nearMisses(ast);
@@ -108,7 +108,7 @@ export async function explain(file: string, flags: { watch?: string[] }): Promis
     filename,
     root,
     options,
-    hooks: { onDecision: (decision) => decisions.push(decision) },
+    hooks: { isExtra: true, onDecision: (decision) => decisions.push(decision) },
   });
   const before = loadBabel().transformFromAstSync(ast, code, { babelrc: false, configFile: false, compact: false })!;
 
@@ -116,7 +116,7 @@ export async function explain(file: string, flags: { watch?: string[] }): Promis
   const sections = {
     "1. Parse": describeParse(ast, code, filename),
     "2. Transform": [
-      escapeControls(`Options (${origin}): ${JSON.stringify({ properties, dynamic, sites })}`),
+      escapeControls(`Options (${origin}): ${JSON.stringify({ properties, dynamic, sites, reads })}`),
       ...describeDecisions(decisions, code, escapeControls(name), colours),
     ],
     "3. Generate": describeDiff(before.code!, after.code!, colours),

@@ -5,7 +5,8 @@ import { buildSync } from "esbuild";
 const [{ text }] = buildSync({
   stdin: {
     contents:
-      'export * from "babel-plugin-onwrite/internal"; export { on, observe } from "babel-plugin-onwrite/runtime";',
+      'export * from "babel-plugin-onwrite/internal"; export { on, observe } from "babel-plugin-onwrite/runtime";' +
+      'export { effect } from "babel-plugin-onwrite/reactive";',
     resolveDir: import.meta.dirname,
   },
   bundle: true,

@@ -4,6 +4,7 @@ import path from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import vm from "node:vm";
 import { loadRuntime } from "./realm.js";
+import { inEffect } from "./tracked.js";
 
 const LIMIT = { timeout: 20_000 };
 const harnessScripts = new Map();
@@ -23,8 +24,9 @@ function createRealm(print) {
 }
 
 /** Loads modules for one test. */
-function moduleLoader(context, runtime, compile) {
+function moduleLoader(context, runtime, compile, enter) {
   const modules = new Map();
+  const evaluations = new Map();
   const names = Object.keys(runtime);
   const internal = new vm.SyntheticModule(
     names,
@@ -46,14 +48,21 @@ function moduleLoader(context, runtime, compile) {
   }
   async function evaluate(module) {
     if (module.status === "unlinked") await module.link((specifier, parent) => resolve(specifier, parent.identifier));
-    await module.evaluate(LIMIT);
+    // V8 aborts if it is asked to evaluate a module that is under way.
+    if (module.status === "linked")
+      evaluations.set(
+        module,
+        enter(() => module.evaluate(LIMIT)),
+      );
+    await evaluations.get(module);
+    if (module.status === "errored") throw module.error;
     return module;
   }
   return { load, evaluate, resolve };
 }
 
-/** Gives `{ failure, records }`. With `isObserved`, `on("*")` listens. */
-export async function runTest({ checkout, file, metadata, code, compile, isObserved }) {
+/** Gives `{ failure, records }`. With `isObserved`, `on("*")` listens. With `isTracked`, it runs inside an effect. */
+export async function runTest({ checkout, file, metadata, code, compile, isObserved, isTracked }) {
   const { flags = [], includes = [], negative } = metadata;
   let printed;
   let records = 0;
@@ -62,7 +71,8 @@ export async function runTest({ checkout, file, metadata, code, compile, isObser
   const harness = flags.includes("raw")
     ? []
     : ["assert.js", "sta.js", ...(flags.includes("async") ? ["doneprintHandle.js"] : []), ...includes];
-  const modules = moduleLoader(context, runtime, compile);
+  const enter = (run) => (isTracked ? inEffect(runtime.effect, run) : run());
+  const modules = moduleLoader(context, runtime, compile, enter);
   let failure;
   try {
     for (const name of harness) {
@@ -79,7 +89,8 @@ export async function runTest({ checkout, file, metadata, code, compile, isObser
       await Promise.race([modules.evaluate(modules.load(file, code)), stuck]);
     } else {
       const importModuleDynamically = (specifier) => modules.evaluate(modules.resolve(specifier, file));
-      new vm.Script(code, code.includes("import(") ? { importModuleDynamically } : {}).runInContext(context, LIMIT);
+      const script = new vm.Script(code, code.includes("import(") ? { importModuleDynamically } : {});
+      enter(() => script.runInContext(context, LIMIT));
     }
     for (let turn = 0; flags.includes("async") && !printed && turn < 20; turn++) await nextTurn();
     if (negative) failure = `expected a ${negative.type}`;

@@ -16,7 +16,25 @@ const EXPECTED = JSON.parse(readFileSync(new URL("./test262-expected.json", impo
 
 const transform = (code, sourceType, plugins) =>
   transformSync(code, { babelrc: false, configFile: false, sourceType, plugins, compact: false });
-const PLUGINS = [[onwrite, { properties: ["*", "#*"] }]];
+const WRITES = [[onwrite, { properties: ["*", "#*"] }]];
+const READS = [[onwrite, { reads: true }]];
+
+const STATES = {
+  idle: { label: "with nobody listening", plugins: WRITES },
+  observed: { label: 'under on("*")', plugins: WRITES, isObserved: true },
+  reads: { label: "with reads, outside an effect", plugins: READS },
+  tracked: { label: "with reads, inside an effect", plugins: READS, isTracked: true },
+};
+
+/** The compiled code, or the compiler's `crash`; nothing if the plugin leaves the text as it is. */
+function compileWith(text, sourceType, plugins) {
+  try {
+    const { code, metadata } = transform(text, sourceType, plugins);
+    return metadata.onwriteHasEdits && { code };
+  } catch (error) {
+    return { crash: error.message };
+  }
+}
 
 async function check({ checkout, name }) {
   const file = path.join(checkout, "test", name);
@@ -34,32 +52,28 @@ async function check({ checkout, name }) {
   const results = [];
   for (const mode of modes) {
     const text = mode === "strict" ? `"use strict";\n${source}` : source;
-    const run = (code, plugins, isObserved) =>
+    const run = (code, { plugins = [], ...state }) =>
       runTest({
         checkout,
         file,
         metadata,
         code,
-        isObserved,
+        ...state,
         compile: (other, type) => transform(other, type, plugins).code,
       });
-    let compiled, crash;
+    const compiled = new Map([WRITES, READS].map((plugins) => [plugins, compileWith(text, sourceType, plugins)]));
+    if (![...compiled.values()].some(Boolean)) break;
     try {
-      compiled = transform(text, sourceType, PLUGINS);
-      if (!compiled.metadata.onwrite.sites.length) break;
-    } catch (error) {
-      crash = error.message;
-    }
-    try {
-      if ((await run(transform(text, sourceType, []).code, [], false)).failure) continue;
+      if ((await run(transform(text, sourceType, []).code, {})).failure) continue;
     } catch {
       // Babel alone cannot compile it.
       continue;
     }
-    const [idle, observed] = crash
-      ? [{ failure: crash }, { failure: crash, records: 0 }]
-      : [await run(compiled.code, PLUGINS, false), await run(compiled.code, PLUGINS, true)];
-    results.push({ name, mode, idle: idle.failure, observed: observed.failure, records: observed.records });
+    for (const [state, settings] of Object.entries(STATES)) {
+      const { code, crash } = compiled.get(settings.plugins) ?? {};
+      if (code || crash)
+        results.push({ name, mode, state, ...(crash ? { failure: crash, records: 0 } : await run(code, settings)) });
+    }
   }
   return results;
 }
@@ -80,24 +94,22 @@ async function main([checkout, ...filters]) {
   await inWorkers(import.meta.url, tasks, (each) => results.push(...each));
 
   let surprises = 0;
-  for (const [state, label] of [
-    ["idle", "with nobody listening"],
-    ["observed", 'under on("*")'],
-  ]) {
-    const broken = results.filter((result) => result[state]).sort((a, b) => a.name.localeCompare(b.name));
-    const known = new Set(Object.values(EXPECTED[state]).flat());
-    for (const { name, mode, [state]: failure } of broken.filter((result) => !known.has(result.name))) {
+  const filesOf = (runs) => new Set(runs.map(({ name }) => name)).size;
+  for (const [state, { label }] of Object.entries(STATES)) {
+    const runs = results.filter((result) => result.state === state);
+    const broken = runs.filter(({ failure }) => failure).sort((a, b) => a.name.localeCompare(b.name));
+    const known = new Set(Object.values(EXPECTED[state] ?? {}).flat());
+    for (const { name, mode, failure } of broken.filter((result) => !known.has(result.name))) {
       surprises++;
       console.log(`BROKEN ${label}: ${name} (${mode}): ${failure.slice(0, 150)}`);
     }
-    console.log(`${label}: ${broken.length} runs broken, in ${new Set(broken.map(({ name }) => name)).size} files`);
+    console.log(
+      `${label}: ${broken.length} of ${runs.length} runs broken, in ${filesOf(broken)} of ${filesOf(runs)} files`,
+    );
   }
   const records = results.reduce((sum, result) => sum + result.records, 0);
   console.log(
-    `${tasks.length} files read; ${new Set(results.map(({ name }) => name)).size} pass after Babel alone and are changed by the plugin`,
-  );
-  console.log(
-    `${results.length} runs in each state; ${records} records heard; ${surprises} broken runs that test262-expected.json does not list`,
+    `${tasks.length} files read; ${records} records heard; ${surprises} broken runs that test262-expected.json does not list`,
   );
   return surprises || !records ? 1 : 0;
 }

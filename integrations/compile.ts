@@ -63,7 +63,4 @@ export function compile(request: Request): BabelFileResult {
   }
 }
 
-export const isChanged = (result: BabelFileResult): boolean => {
-  const metadata = result.metadata as unknown as { onwrite: { sites: unknown[] }; hasCompanionEdits?: true };
-  return metadata.onwrite.sites.length > 0 || !!metadata.hasCompanionEdits;
-};
+export const isChanged = (result: BabelFileResult): boolean => "onwriteHasEdits" in result.metadata!;

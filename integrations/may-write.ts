@@ -7,7 +7,9 @@ const MUTATOR = new RegExp(
 );
 
 /** Whether a file is worth parsing. It may say yes in vain, and must never say no wrongly. */
-export function mayWrite(code: string, { properties, dynamic }: Settings): boolean {
+export function mayWrite(code: string, { properties, dynamic, reads }: Settings): boolean {
+  // Almost any syntax can read. Without `reads`, a file that needs it gets an error.
+  if (reads || code.includes("babel-plugin-onwrite/react")) return true;
   if (!/[.[]/.test(code)) return false;
   // A key that is observed in vain gets a warning.
   if (code.includes("babel-plugin-onwrite/runtime")) return true;

@@ -13,9 +13,19 @@ export function rememberCall(replacement: t.Node, callee: string): void {
   rewrittenCalls.set(replacement, `${callee}(...)`);
 }
 
+const inners = new WeakMap<t.Node, t.Node>();
+
+/** Notes that `wrapper` only passes `inner` on. Returns the wrapper. */
+export function rememberInner(wrapper: t.Expression, inner: t.Node): t.Expression {
+  inners.set(wrapper, inner);
+  return wrapper;
+}
+
+export const innerOf = (node: t.Node): t.Node => inners.get(node) ?? node;
+
 /** The expression as V8 names it in "… is not a function". */
 export function describeCallee(wrapped: t.Node): string {
-  const node = unwrap(wrapped);
+  const node = unwrap(innerOf(wrapped));
   const known = rewrittenCalls.get(node);
   if (known) return known;
   if (node.type === "Identifier") return node.name;

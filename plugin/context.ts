@@ -5,6 +5,7 @@ import { RuntimeReferences } from "./builders/runtime.ts";
 import { Temporaries } from "./builders/temporaries.ts";
 import { exclusion, fileExclusion } from "./exclusions.ts";
 import type { Settings } from "./options.ts";
+import { readExclusion } from "./read-exclusions.ts";
 import type { Candidate, Hooks, Origin, Site, Types } from "./types.ts";
 
 export const relativeName = (root: string, filename: string): string =>
@@ -61,13 +62,32 @@ export class Context {
     return this.settings.sites ? this.t.stringLiteral(site) : this.t.unaryExpression("void", this.t.numericLiteral(0));
   }
 
-  /** Swaps the node in place. `path.replaceWith` would queue the result for another visit. */
-  replace(write: NodePath, replacement: t.Expression): void {
+  /** Decides whether to track a read. `node` is the part of `path` that reads. */
+  acceptRead(path: NodePath, ownReason: string | undefined, node: t.Node = path.node): boolean {
+    if (!node.loc) return false;
+    const reason = this.fileExclusion ?? ownReason ?? exclusion(path) ?? readExclusion(path, this.pass.file.code);
+    const origin = this.hooks.onDecision && this.originOf(node);
+    if (origin)
+      this.hooks.onDecision!({
+        visitor: `${node.type} (read)`,
+        node,
+        reason,
+        line: origin.line,
+        column: origin.column,
+      });
+    return !reason;
+  }
+
+  /**
+   * Swaps the node in place. `path.replaceWith` would queue the result for another visit.
+   * `keepsComments` is for a node that stays inside its replacement.
+   */
+  replace(write: NodePath, replacement: t.Expression, { keepsComments = false } = {}): void {
     // Coverage tools count what has a position: the write should count as before, and our branches not at all.
     const isBranch = replacement.type === "ConditionalExpression" || replacement.type === "LogicalExpression";
     if (isBranch && write.parent.type !== "ExpressionStatement") replacement = this.t.sequenceExpression([replacement]);
     if (!isBranch || replacement.type === "SequenceExpression") replacement.loc = write.node.loc ?? null;
-    this.t.inheritsComments(replacement, write.node);
+    if (!keepsComments) this.t.inheritsComments(replacement, write.node);
     (write.container as unknown as Record<string | number, t.Node>)[write.key!] = replacement;
   }
 }

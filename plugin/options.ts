@@ -5,17 +5,20 @@ export interface Options {
   dynamic?: boolean | undefined;
   /** `false` leaves every path and position out of the output. Default `true`. */
   sites?: boolean | undefined;
+  /** Also instrument reads, for `computed` and `effect`. `properties` then defaults to `["*", "#*"]`. Default `false`. */
+  reads?: boolean | undefined;
 }
 
 export interface Settings {
   properties: readonly string[];
   dynamic: boolean;
   sites: boolean;
+  reads: boolean;
   /** Whether `properties` covers a name. Private names come with their `#`. */
   matches(name: string): boolean;
 }
 
-const NAMES = ["properties", "dynamic", "sites"];
+const NAMES = ["properties", "dynamic", "sites", "reads"];
 
 const show = (value: unknown) =>
   typeof value === "function" || typeof value === "bigint"
@@ -26,11 +29,11 @@ function reject(message: string): never {
   throw new TypeError(`onwrite: ${message}`);
 }
 
-function readFlag(name: "dynamic" | "sites", value: unknown = true): boolean {
+function readFlag(name: string, value: unknown): boolean {
   return typeof value === "boolean" ? value : reject(`the option "${name}" must be true or false, not ${show(value)}.`);
 }
 
-function readProperties(value: unknown = ["*"]): string[] {
+function readProperties(value: unknown): string[] {
   if (!Array.isArray(value)) {
     const example = typeof value === "string" ? JSON.stringify([value]) : '["balance", "user*"]';
     reject(`the option "properties" must be an array of names, not ${show(value)}. Write ${example}.`);
@@ -68,11 +71,15 @@ export function readOptions(options: Options, otherNames: string[] = []): Settin
     const near = known.find((candidate) => candidate.slice(0, 3) === name.slice(0, 3).toLowerCase());
     reject(`unknown option "${name}". ${near ? `Did you mean "${near}"? ` : ""}The options are ${known.join(", ")}.`);
   }
-  const properties = readProperties(options.properties);
+  const { dynamic = true, sites = true, reads = false } = options;
+  // A computed value that could not see private fields would go stale.
+  const { properties: patterns = reads ? ["*", "#*"] : ["*"] } = options;
+  const properties = readProperties(patterns);
   return {
     properties,
-    dynamic: readFlag("dynamic", options.dynamic),
-    sites: readFlag("sites", options.sites),
+    dynamic: readFlag("dynamic", dynamic),
+    sites: readFlag("sites", sites),
+    reads: readFlag("reads", reads),
     matches: createMatcher(properties),
   };
 }

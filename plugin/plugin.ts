@@ -3,6 +3,7 @@ import type * as t from "@babel/types";
 import { Context } from "./context.ts";
 import { warnAboutDeadKeys } from "./dead-keys.ts";
 import { isStackOverflow, TOO_DEEP } from "./errors.ts";
+import { refuseTrackingWithoutReads } from "./needs-reads.ts";
 import { readOptions, type Options } from "./options.ts";
 import { traceBack } from "./origin/locate.ts";
 import { takeTurnAfterCompiler, waitsForCompiler } from "./react-compiler.ts";
@@ -11,6 +12,7 @@ import { visitAssignment } from "./visitors/assignment.ts";
 import { visitCall } from "./visitors/call.ts";
 import { visitDelete } from "./visitors/delete.ts";
 import { visitPatternTarget } from "./visitors/pattern-target.ts";
+import { reads } from "./visitors/reads/index.ts";
 import { visitUpdate } from "./visitors/update.ts";
 
 export type Api = ConfigAPI & Babel & { types: Types };
@@ -27,8 +29,10 @@ const writes: Visitor<Context> = {
 
 function instrument(program: NodePath<t.Program>, context: Context): void {
   if (context.fileExclusion && !context.hooks.onDecision) return;
+  if (context.settings.reads && !context.hooks.isDryRun) program.traverse(reads, context);
   program.traverse(writes, context);
-  if (!context.sites.length) return;
+  if (!context.runtime.isUsed) return;
+  Object.assign(context.pass.file.metadata, { onwriteHasEdits: true });
   context.temporaries.declareAll();
   context.runtime.inject(program);
   // Other plugins trust the scope: the TypeScript preset deletes an import that it sees no reference to.
@@ -56,7 +60,10 @@ export function createPlugin(api: Api, options: Options, hooks: Hooks = {}) {
         const locate = "locate" in hooks ? hooks.locate : followInputMap(api, options, pass);
         const context = new Context(api.types, settings, { ...hooks, locate }, pass, program);
         Object.assign(pass.file.metadata, { onwrite: { sites: context.sites } });
-        if (!hooks.isDryRun) warnAboutDeadKeys(program, context);
+        if (!hooks.isDryRun) {
+          warnAboutDeadKeys(program, context);
+          if (!hooks.isExtra) refuseTrackingWithoutReads(program, context);
+        }
         try {
           instrument(program, context);
         } catch (error) {

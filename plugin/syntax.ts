@@ -82,3 +82,36 @@ export function isResultUnused(path: NodePath): boolean {
   )!;
   return owner.isFunction() || (owner.isProgram() && owner.node.sourceType === "module");
 }
+
+/** The pattern or loop that assigns to this expression, if one does. */
+export function assignerOf({ parent, parentPath, key }: NodePath): string | undefined {
+  switch (parent.type) {
+    case "ArrayPattern":
+    case "RestElement":
+      return parent.type;
+    case "AssignmentPattern":
+    case "ForInStatement":
+    case "ForOfStatement":
+      return key === "left" ? parent.type : undefined;
+    case "ObjectProperty":
+      return key === "value" && parentPath!.parent.type === "ObjectPattern" ? "ObjectPattern" : undefined;
+    default:
+      return undefined;
+  }
+}
+
+/** Whether evaluating it at `path` runs no code, and gives the same value twice in a row. A global could be a getter. */
+export function isInert(wrapped: t.Node, path: NodePath): boolean {
+  const node = unwrap(wrapped);
+  if (node.type !== "Identifier") return node.type === "ThisExpression" || isPrimitiveLiteral(node);
+  return node.name === "undefined" || !!path.scope.getBinding(node.name);
+}
+
+/** The name of a property, a field or a method, if it is known at compile time. */
+export function propertyName(property: t.Node): string | undefined {
+  if (!("key" in property) || !property.key) return undefined;
+  const { key } = property;
+  if (key.type === "PrivateName") return `#${key.id.name}`;
+  if (key.type === "NumericLiteral") return String(key.value);
+  return key.type === "Identifier" && !("computed" in property && property.computed) ? key.name : staticString(key);
+}

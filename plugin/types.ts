@@ -66,6 +66,8 @@ export interface Hooks {
   onDecision?: (decision: Decision) => void;
   /** Decide, and change nothing. */
   isDryRun?: boolean;
+  /** The options are not the project's, but those of `onwrite run` or `explain`. */
+  isExtra?: boolean;
   locate?: Locate | undefined;
   /** How and from where the file loads the runtime. It is asked once for every file. */
   chooseRuntime?: ((program: NodePath<t.Program>, pass: PluginPass) => RuntimeChoice) | undefined;

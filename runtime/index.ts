@@ -3,6 +3,7 @@ export { changes } from "./streams/changes.ts";
 export { collect } from "./streams/collect.ts";
 export { batch } from "./delivery/queue.ts";
 export { emit } from "./capture/by-hand.ts";
+export { guard } from "./subscriptions/guard.ts";
 export { observe } from "./subscriptions/observe.ts";
 export { patches } from "./streams/patches.ts";
 export { when } from "./streams/when.ts";

@@ -6,6 +6,7 @@ import { reportingCaller, type Caller } from "./capture/calls.ts";
 import type { Access } from "./capture/properties.ts";
 import { finish, start, type Write } from "./capture/writes.ts";
 import { hub } from "./state/hub.ts";
+import type { ReadKind } from "./state/types.ts";
 
 export { toKey } from "./capture/reflection.ts";
 
@@ -15,7 +16,7 @@ export var listening: number = hub.gate;
 hub.gateMirrors.push(Object.assign((gate: number) => (listening = gate), { knowsFollowers: true as const }));
 hub.hasSource = true;
 
-/** Called just before a store. `value` is given where the key may be an array's `length`. */
+/** Called just before a store. `value` is what will be stored; the first release gave it only for a `length`. */
 export function before(
   target: object,
   key: unknown,
@@ -72,4 +73,24 @@ function notCallable(callee: string): Caller {
 export function caller(method: unknown, receiver: unknown, callee: string): Caller {
   if (typeof method !== "function") return notCallable(callee);
   return listening ? reportingCaller(method as () => unknown, receiver, callee) : Reflect.apply;
+}
+
+// eslint-disable-next-line no-var
+var loadedHub: typeof hub | undefined = hub;
+
+/** Under the option `reads`, `o.x` is `read(o, "x").x`. */
+export function read<Target>(target: Target, key: unknown): Target {
+  if (loadedHub?.reader !== undefined) loadedHub.tracking!.readKey(target, key);
+  return target;
+}
+
+/** `map.get(k)` is `map.get(readEntry(map, "get", k))`. */
+export function readEntry<Key>(target: unknown, method: string, key: Key): Key {
+  if (loadedHub?.reader !== undefined) loadedHub.tracking!.readEntry(target, method, key);
+  return key;
+}
+
+/** For a read of more than one key. It gives the value or, to a nested pattern, something that acts like it. */
+export function readAs<Value>(value: Value, kind: ReadKind): Value {
+  return loadedHub?.reader === undefined ? value : (loadedHub.tracking!.readAs(value, kind) as Value);
 }

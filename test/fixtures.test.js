@@ -78,6 +78,14 @@ for (const input of readdirSync(fixtures, { recursive: true }).filter((name) => 
       await expect(observed.stderr).toMatchFileSnapshot(inFolder("changes.txt"));
     });
 
+    if (options.plugin?.reads)
+      test("behaves as before inside an effect", async ({ expect }) => {
+        const { code } = build([ours]);
+        const [head, body] = code.split(/(?<=internal";)\n/);
+        const inEffect = `${head}\nimport { effect } from "babel-plugin-onwrite/reactive";\neffect(() => {\n${body}\n});`;
+        expect((await execute({ code: inEffect })).stdout).toBe((await execute(build([]))).stdout);
+      });
+
     const neighbours = [
       options.lowers !== false && ["preset-env", [ours], [ES5]],
       options.covers !== false && ["istanbul, after it", [ISTANBUL, ours], []],

@@ -27,7 +27,7 @@ export function holdersPlugin(patterns: string[]) {
   return ({ types }: { types: Types }) => {
     const wrap = (path: NodePath, pass: PluginPass, callee: string, args: t.Expression[]) => {
       if (exclusion(path)) return undefined;
-      Object.assign(pass.file.metadata, { hasCompanionEdits: true });
+      Object.assign(pass.file.metadata, { onwriteHasEdits: true });
       return types.callExpression(types.identifier(callee), args);
     };
     const holder = (path: NodePath, pass: PluginPass, object: t.Expression, names: string[]) =>

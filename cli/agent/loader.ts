@@ -14,7 +14,10 @@ export function createLoader(session: Session & { own?: BundlerOptions | undefin
   const own = session.own && takeFilter(session.own);
   return {
     root: session.root,
-    options: { properties: [...session.watch, ...(own ? readOptions(own.options).properties : [])] },
+    options: {
+      properties: [...session.watch, ...(own ? readOptions(own.options).properties : [])],
+      reads: own?.options.reads,
+    },
     filter(filename, root) {
       const name = relativeName(root, filename);
       const inPackage = name.slice(name.lastIndexOf("node_modules/") + "node_modules/".length);

@@ -2,11 +2,14 @@ import assert from "node:assert/strict";
 import { transformSync } from "@babel/core";
 import onwrite from "babel-plugin-onwrite";
 import * as internal from "babel-plugin-onwrite/internal";
+import { effect } from "babel-plugin-onwrite/reactive";
 import { on } from "babel-plugin-onwrite/runtime";
 import { minify_sync as minify } from "terser";
+import { inEffect } from "../tracked.js";
 import { createWorld } from "./world.js";
 
 const PLUGINS = [[onwrite, { properties: ["*", "#*"] }]];
+const WITH_READS = [[onwrite, { reads: true }]];
 const ES5 = [["@babel/preset-env", { targets: { ie: 11 }, modules: false }]];
 
 const compile = (source, plugins, presets) =>
@@ -27,7 +30,7 @@ async function run(code, options) {
   const main = new Function("require", `${code}\nreturn main;`)(() => internal);
   const stop = options?.isHeard ? on("*", world.listener) : undefined;
   try {
-    await main(world.scope);
+    await (options?.isTracked ? inEffect(effect, () => main(world.scope)) : main(world.scope));
   } catch (error) {
     world.scope.caught(error);
   }
@@ -55,5 +58,10 @@ export async function checkLaws(source, pipeline) {
   assert.deepEqual(heard.effects, effects);
   assert.deepEqual(heard.faults, []);
   assert.deepEqual(heard.records, account);
+
+  const withReads = build(source, WITH_READS);
+  assert.deepEqual((await run(withReads, { isTracked: true })).effects, effects);
+  const heardWithReads = await run(withReads, { isHeard: true });
+  assert.deepEqual([heardWithReads.effects, heardWithReads.records], [effects, account]);
   return heard.records.length;
 }

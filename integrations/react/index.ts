@@ -1,6 +1,8 @@
 import { useMemo, useSyncExternalStore } from "react";
-import { checkTarget, isOptions } from "../../runtime/state/arguments.ts";
+import { computed } from "../../reactive/index.ts";
+import { checkArgument, checkTarget, isOptions } from "../../runtime/state/arguments.ts";
 import type { KeyOf, Options, ValueOf } from "../../runtime/state/types.ts";
+import { observe } from "../../runtime/subscriptions/observe.ts";
 import { storeFor, takeSnapshot } from "./store.ts";
 
 type HookOptions = Pick<Options, "deep">;
@@ -29,4 +31,18 @@ export function useObserved(target: object, second?: unknown, third?: HookOption
     };
   }, [target, key, deep]);
   return useSyncExternalStore(subscribe, getSnapshot, getServerSnapshot);
+}
+
+/** The value of `compute`. Renders again only when that changes. `deps` lists the props and state that it uses. */
+export function useComputed<Value>(compute: () => Value, deps: readonly unknown[]): Value {
+  checkArgument(Array.isArray(deps), "an array of the props and state that useComputed() uses", deps);
+  const { subscribe, getSnapshot } = useMemo(() => {
+    const result = computed(compute);
+    return {
+      // If it throws, the next render does.
+      subscribe: (notify: () => void) => observe(result, "value", notify, { onError: notify }),
+      getSnapshot: () => result.value,
+    };
+  }, deps);
+  return useSyncExternalStore(subscribe, getSnapshot, getSnapshot);
 }

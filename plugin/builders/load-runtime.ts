@@ -14,6 +14,8 @@ function idleRuntime(t: Types): t.Expression {
   return t.objectExpression([
     method("emit", ["write", "result"], id("result")),
     method("caller", [], t.memberExpression(id("Reflect"), id("apply"))),
+    ...["read", "readAs"].map((name) => method(name, ["value"], id("value"))),
+    method("readEntry", ["target", "method", "key"], id("key")),
     method("slot", ["target", "key", "store"], slot),
   ]);
 }

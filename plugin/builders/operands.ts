@@ -2,7 +2,7 @@ import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import type { Context } from "../context.ts";
 import type { Types } from "../types.ts";
-import { isPrimitiveLiteral, unwrap } from "../syntax.ts";
+import { isInert, isPrimitiveLiteral, unwrap } from "../syntax.ts";
 import type { Frame } from "./temporaries.ts";
 
 /** Makes a new node for a value that has been evaluated, each time it is called. */
@@ -23,11 +23,8 @@ export class Operands {
     this.frame = context.temporaries.open(path);
   }
 
-  /** Whether evaluating it runs no code, and gives the same value twice in a row. A global could be a getter. */
-  isInert(wrapped: t.Node): boolean {
-    const node = unwrap(wrapped);
-    if (node.type !== "Identifier") return node.type === "ThisExpression" || isPrimitiveLiteral(node);
-    return node.name === "undefined" || !!this.#path.scope.getBinding(node.name);
+  isInert(node: t.Node): boolean {
+    return isInert(node, this.#path);
   }
 
   /** Whether reading it later, after any other code, gives the same value and cannot throw. */

@@ -4,13 +4,13 @@ import type { Context } from "../context.ts";
 import { isMember, withWrappers, type Member } from "../syntax.ts";
 import type { Operand, Operands } from "./operands.ts";
 
-type Link = t.OptionalMemberExpression | t.OptionalCallExpression;
+export type Link = t.OptionalMemberExpression | t.OptionalCallExpression;
 
-const isLink = (node: t.Node): node is Link =>
+export const isLink = (node: t.Node): node is Link =>
   node.type === "OptionalMemberExpression" || node.type === "OptionalCallExpression";
 
 /** The link before this one. TypeScript's `!` does not end a chain. */
-function previous(link: Link): t.Expression {
+export function linkBefore(link: Link): t.Expression {
   let node = link.type === "OptionalMemberExpression" ? link.object : link.callee;
   while (node.type === "TSNonNullExpression") node = node.expression;
   return node;
@@ -20,6 +20,17 @@ function previous(link: Link): t.Expression {
 export function isNullish({ t }: Context, value: Operand): t.Expression {
   const equals = (other: t.Expression) => t.binaryExpression("===", value(), other);
   return t.logicalExpression("||", equals(t.nullLiteral()), equals(t.unaryExpression("void", t.numericLiteral(0))));
+}
+
+/** `f?.()` stays whole, to keep its `this`. It was called if its arguments were evaluated, and this notes that. */
+export function wasSkipped({ t }: Context, operands: Operands, call: t.OptionalCallExpression): Operand {
+  const skipped = operands.store(t.booleanLiteral(true), "skipped");
+  const first = call.arguments[0] ?? t.spreadElement(t.arrayExpression([]));
+  const mark = (value: t.Expression) =>
+    t.sequenceExpression([t.assignmentExpression("=", skipped(), t.booleanLiteral(false)), value]);
+  call.arguments[0] =
+    first.type === "SpreadElement" ? t.spreadElement(mark(first.argument)) : mark(first as t.Expression);
+  return skipped;
 }
 
 /**
@@ -35,24 +46,18 @@ export function splitChain(
   const { t } = context;
   const rest: Link[] = [];
   let last: t.Node = member;
-  for (; isLink(last) && !last.optional; last = previous(last)) rest.unshift(last);
+  for (; isLink(last) && !last.optional; last = linkBefore(last)) rest.unshift(last);
   if (!isLink(last)) return { member };
 
   let stops;
   let base: t.Expression;
   if (isMember(last)) {
-    const value = operands.hold(previous(last), "chain", false);
+    const value = operands.hold(linkBefore(last), "chain", false);
     stops = operands.endWith(isNullish(context, value));
     base = value();
     rest.unshift(last);
   } else {
-    // `f?.()` stays whole, to keep its `this`. It was called if its arguments were evaluated.
-    const skipped = operands.store(t.booleanLiteral(true), "skipped");
-    const first = last.arguments[0] ?? t.spreadElement(t.arrayExpression([]));
-    const mark = (value: t.Expression) =>
-      t.sequenceExpression([t.assignmentExpression("=", skipped(), t.booleanLiteral(false)), value]);
-    last.arguments[0] =
-      first.type === "SpreadElement" ? t.spreadElement(mark(first.argument)) : mark(first as t.Expression);
+    const skipped = wasSkipped(context, operands, last);
     base = operands.store(last, "chain")();
     stops = operands.endWith(skipped());
   }

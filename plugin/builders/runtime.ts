@@ -4,7 +4,7 @@ import { INTERNAL, moduleFormat } from "../module-format.ts";
 import type { Hooks, RuntimeChoice, Types } from "../types.ts";
 import { importRuntime, requireRuntime } from "./load-runtime.ts";
 
-type Export = "listening" | "before" | "emit" | "toKey" | "slot" | "caller";
+type Export = "listening" | "before" | "emit" | "toKey" | "slot" | "caller" | "read" | "readAs" | "readEntry";
 
 /** The bit of `listening` that covers a key. It must agree with the runtime's, in every release. */
 export function gateBit(key: string): number {
@@ -39,6 +39,10 @@ export class RuntimeReferences {
     }
     if (!this.#imports.has(name)) this.#imports.set(name, this.#program.scope.generateUid(name));
     return t.identifier(this.#imports.get(name)!);
+  }
+
+  get isUsed(): boolean {
+    return !!this.#namespace || this.#imports.size > 0;
   }
 
   call(name: Export, args: t.Expression[]): t.CallExpression {

@@ -20,6 +20,15 @@ function ownerAt(path: NodePath): Owner | null | undefined {
   return path.key === "value" && /^Class\w*Property$/.test(parent.type) ? null : undefined;
 }
 
+/** A function's body, which an arrow is given if it has only an expression. */
+export function blockOf(t: Types, owner: t.Function): t.BlockStatement {
+  if (owner.body.type === "BlockStatement") return owner.body;
+  const loc = owner.body.loc ?? null;
+  const body = Object.assign(t.blockStatement([Object.assign(t.returnStatement(owner.body), { loc })]), { loc });
+  Object.assign(owner, { expression: false, body });
+  return body;
+}
+
 /**
  * Hands out variables. They are local to each call of a function, so recursion, `await` and `yield` cannot mix them
  * up. Writes share them, except that a write has other ones than the writes among its operands.
@@ -52,6 +61,18 @@ export class Temporaries {
     return name;
   }
 
+  #declare(owner: Owner, name: string): void {
+    this.#declared.set(owner, (this.#declared.get(owner) ?? new Set<string>()).add(name));
+  }
+
+  /** A variable that is read right after it is assigned. Code with no scope of its own can use the file's. */
+  momentary(path: NodePath, role: string): t.Identifier {
+    let owner;
+    while ((owner = ownerAt(path)) === undefined) path = path.parentPath!;
+    this.#declare(owner ?? this.#program.node, this.name(role));
+    return this.#t.identifier(this.name(role));
+  }
+
   open(write: NodePath): Frame {
     const t = this.#t;
     const level = this.#levels.get(write.node) ?? 0;
@@ -78,9 +99,7 @@ export class Temporaries {
             ),
             [],
           );
-        const declared = this.#declared.get(owner) ?? new Set();
-        for (const name of used) declared.add(name);
-        this.#declared.set(owner, declared);
+        for (const name of used) this.#declare(owner, name);
         return expression;
       },
     };
@@ -95,15 +114,7 @@ export class Temporaries {
         [...names].map((name) => t.variableDeclarator(t.identifier(name))),
       );
       if (owner.type === "Program" || owner.type === "StaticBlock") owner.body.unshift(declaration);
-      else if (owner.body.type === "BlockStatement") owner.body.body.unshift(declaration);
-      else {
-        const loc = owner.body.loc ?? null;
-        const result = Object.assign(t.returnStatement(owner.body), { loc });
-        Object.assign(owner, {
-          expression: false,
-          body: Object.assign(t.blockStatement([declaration, result]), { loc }),
-        });
-      }
+      else blockOf(t, owner).body.unshift(declaration);
     }
   }
 }

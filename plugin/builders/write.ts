@@ -86,7 +86,7 @@ function accessOf({ t, runtime }: Context, path: NodePath, member: Member): t.Ex
 /**
  * The shape of every compiled write. Without `value`, it is a `delete`.
  *
- *     _listening & 8 ? _emit(_before(o, "x", "a.js:1:1", _readX), o.x = v) : o.x = v
+ *     _listening & 8 ? _emit(_before(o, "x", "a.js:1:1", _readX, v), o.x = v) : o.x = v
  *
  * The gate comes after the operands, since they may subscribe or `await`. The store stays at the site in both
  * branches, which keeps its strictness, its errors, its stack trace and its inline cache.
@@ -112,8 +112,8 @@ export function gatedWrite(
   if (target.key?.mayBeObject)
     key = t.assignmentExpression("=", key as t.Identifier, runtime.call("toKey", [target.object(), target.key.get()]));
   const args = [target.object(), key, site, value ? accessOf(context, path, target.member) : t.stringLiteral("own")];
-  // The runtime needs a new length in advance, to save the items that it cuts off.
-  if (value && (name === undefined || name === "length")) args.push(value());
+  // The runtime needs it in advance: to ask a guard, and to save the items that a new length cuts off.
+  if (value) args.push(value());
 
   const gate = runtime.gate(name === undefined || isCollectionKey(name) ? undefined : name);
   return t.conditionalExpression(gate, runtime.call("emit", [runtime.call("before", args), write()]), write());

@@ -2,24 +2,7 @@ import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { gatedWrite, judgeKey, receiverOf } from "../builders/write.ts";
 import type { Context } from "../context.ts";
-import { unwrap, withWrappers, yieldsPrimitive } from "../syntax.ts";
-
-/** The pattern or loop that assigns to this expression, if one does. */
-function assignerOf({ parent, parentPath, key }: NodePath): string | undefined {
-  switch (parent.type) {
-    case "ArrayPattern":
-    case "RestElement":
-      return parent.type;
-    case "AssignmentPattern":
-    case "ForInStatement":
-    case "ForOfStatement":
-      return key === "left" ? parent.type : undefined;
-    case "ObjectProperty":
-      return key === "value" && parentPath!.parent.type === "ObjectPattern" ? "ObjectPattern" : undefined;
-    default:
-      return undefined;
-  }
-}
+import { assignerOf, unwrap, withWrappers, yieldsPrimitive } from "../syntax.ts";
 
 /**
  *     [o.x] = list       →   [_slot(o, null, (_target, _value) => WRITE(_target.x = _value)).value] = list

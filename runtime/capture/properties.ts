@@ -57,7 +57,7 @@ function cacheRoute(watch: Watch, target: object, key: PropertyKey): void {
 /** Stands for a Proxy among the prototypes, which takes a store as a setter would. */
 const TRAP: PropertyDescriptor = { set() {} };
 
-function inherited(target: object, key: PropertyKey, mayRead: boolean): Lookup {
+export function inherited(target: object, key: PropertyKey, mayRead: boolean): Lookup {
   for (let holder: unknown = getPrototypeOf(target); holder; holder = getPrototypeOf(holder)) {
     const found = !mayRead && holder !== Object.prototype && isProxy(holder) ? TRAP : descriptorOf(holder, key);
     if (found) return found;

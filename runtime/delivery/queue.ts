@@ -21,8 +21,8 @@ export function fail(onError: Subscription["onError"], error: unknown): void {
   }
 }
 
-export const loopError = (sites: Iterable<string>): Error =>
-  new RangeError(`onwrite: stopped listeners that keep feeding each other, at ${[...sites].join(", ")}`);
+export const loopError = (sites: Iterable<string>, who = "listeners"): Error =>
+  new RangeError(`onwrite: stopped ${who} that keep feeding each other, at ${[...sites].join(", ")}`);
 
 export const placeOf = ({ site, key }: Change): string => site ?? (typeof key === "string" ? key : typeof key);
 

@@ -1,4 +1,5 @@
 import { hasEntry } from "./natives.ts";
+import type { Options } from "./types.ts";
 import { hasEntries, isObject, isPlain } from "./values.ts";
 
 /** Throws unless `isMet`. `expected` completes "expected …". */
@@ -18,4 +19,12 @@ export function isOptions(target: object, argument: unknown): boolean {
   if (!isObject(argument) || !hasEntries(target)) return isObject(argument);
   const isOption = (name: string) => /^(deep|once|signal|limit|onError|weak|priority)$/.test(name);
   return !hasEntry(target, argument) && isPlain(argument) && Object.keys(argument).every(isOption);
+}
+
+export function checkOptions(options: Options): void {
+  checkArgument(options && typeof options === "object", "an options object", options);
+  const { signal, onError, priority = 0 } = options;
+  checkArgument(typeof priority === "number" && !Number.isNaN(priority), "a number as priority", priority);
+  checkArgument(!onError || typeof onError === "function", "a function as onError", onError);
+  checkArgument(!signal || signal.addEventListener, "an AbortSignal as signal", signal);
 }

@@ -1,6 +1,6 @@
 // The state that all copies of the runtime in a realm share. Released copies use these fields by name, so a field can
 // be added, with a default for a hub that an older copy made, but never renamed or given another meaning.
-import type { Change } from "./types.ts";
+import type { Change, ReadKind } from "./types.ts";
 
 /** One call of `observe`, `on` or a stream. */
 export interface Subscription {
@@ -72,6 +72,15 @@ export interface Guards {
   checkCall(name: string, receiver: object, args: unknown[], site: string | undefined): void;
 }
 
+/** What `/reactive` does for the rest of the runtime, once it is in use. */
+export interface Tracking {
+  readKey(target: unknown, key: unknown): void;
+  readEntry(target: unknown, method: string, key: unknown): void;
+  readAs(value: unknown, kind: ReadKind): unknown;
+  /** Returns what to do when that subscription ends. */
+  onSubscribe(target: object): (() => void) | undefined;
+}
+
 export interface Reported {
   value: unknown;
 }
@@ -89,6 +98,7 @@ interface Additions {
   isProxy?: (value: unknown) => boolean;
   /** The computed value or effect that is running, and that reads add dependencies to. */
   reader?: unknown;
+  tracking?: Tracking;
 }
 
 /** The first release's deep trees, which only its own copies plant in. */
@@ -136,6 +146,9 @@ const createHub = () => ({
   gateMirrors: [] as { (gate: number): void; knowsFollowers?: true }[],
   /** Whether compiled code has loaded, `emit` was used, or the warning about neither was given. */
   hasSource: false,
+  // These are read at each write or read, and a field that is there from the start is faster.
+  follower: undefined as Additions["follower"],
+  reader: undefined as unknown,
 });
 
 type Hub = ReturnType<typeof createHub> & Additions;

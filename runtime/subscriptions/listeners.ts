@@ -5,7 +5,7 @@
 import { fail } from "../delivery/queue.ts";
 import { checkArgument } from "../state/arguments.ts";
 import type { Subscription } from "../state/hub.ts";
-import type { Listener, Options } from "../state/types.ts";
+import type { Listener, Options, Unsubscribe } from "../state/types.ts";
 import { isThenable } from "../state/values.ts";
 
 export type Call<Payload> = (payload: Payload, ...more: unknown[]) => unknown;
@@ -47,3 +47,7 @@ export function callFor<Payload>(listener: Listener<Payload>, options: Options, 
   if (options.once) call = onceCall(call, subscription);
   return options.onError ? catchingRejection(call, subscription) : call;
 }
+
+/** Makes `using` work on it. */
+export const disposable = (end: () => void): Unsubscribe =>
+  Object.assign(end, { [Symbol.dispose ?? Symbol.for("Symbol.dispose")]: end }) as Unsubscribe;

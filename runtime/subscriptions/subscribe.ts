@@ -1,12 +1,12 @@
 import { plant } from "../deep/forest.ts";
 import type { Tap } from "../deep/tree.ts";
-import { checkArgument } from "../state/arguments.ts";
+import { checkOptions } from "../state/arguments.ts";
 import { gateBits, openGate } from "../state/gate.ts";
-import { bus, nextOrder, type Subscription } from "../state/hub.ts";
+import { bus, hub, nextOrder, type Subscription } from "../state/hub.ts";
 import type { Change, Listener, Options, Unsubscribe } from "../state/types.ts";
 import { channelKey } from "../state/values.ts";
 import { onAbort } from "./abort.ts";
-import { callFor, checkListener, type Call } from "./listeners.ts";
+import { callFor, checkListener, disposable, type Call } from "./listeners.ts";
 import { warnIfNothingIsCompiled } from "./warning.ts";
 import { join, siblingsOf, watchOf } from "./watch.ts";
 
@@ -15,14 +15,6 @@ export interface Adapter<Payload> {
   wrap?(call: Call<Payload>, subscription: Subscription): Call<Change>;
   tap?: Tap;
   onEnd?: () => void;
-}
-
-export function checkOptions(options: Options): void {
-  checkArgument(options && typeof options === "object", "an options object", options);
-  const { signal, onError, priority = 0 } = options;
-  checkArgument(typeof priority === "number" && !Number.isNaN(priority), "a number as priority", priority);
-  checkArgument(!onError || typeof onError === "function", "a function as onError", onError);
-  checkArgument(!signal || signal.addEventListener, "an AbortSignal as signal", signal);
 }
 
 /** A deep listener gets a path with the root's own changes too. */
@@ -42,10 +34,6 @@ function createSubscription({ signal, onError, priority = 0 }: Options, cleanups
   if (signal) cleanups.push(onAbort(signal, end));
   return subscription;
 }
-
-/** Makes `using` work on it. */
-export const disposable = (end: () => void): Unsubscribe =>
-  Object.assign(end, { [Symbol.dispose ?? Symbol.for("Symbol.dispose")]: end }) as Unsubscribe;
 
 /** Subscribes to `keyList` (every key, if absent) of `target` (every object, if absent). */
 export function subscribe<Payload = Change>(
@@ -70,6 +58,8 @@ export function subscribe<Payload = Change>(
   const closeGate = openGate(gateBits(isDeep ? undefined : keys), isDeep || !target);
   cleanups.push(join(watch, keys, subscription, siblingsOf(watch, listener), closeGate));
   if (isDeep) cleanups.push(plant(target, keys, subscription, adapter.tap));
+  const stopComputing = target && hub.tracking?.onSubscribe(target);
+  if (stopComputing) cleanups.push(stopComputing);
 
   if (options.signal?.aborted) subscription.end();
   else warnIfNothingIsCompiled();

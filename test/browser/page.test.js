@@ -3,7 +3,7 @@ import path from "node:path";
 import { build, createServer, preview } from "vite";
 import { expect, onTestFinished, test } from "vitest";
 import { root } from "../support/babel.js";
-import { POLL, useChromium } from "../support/browser.js";
+import { keepScreenshot, POLL, useChromium } from "../support/browser.js";
 import { createProject } from "../support/project.js";
 import { COMPONENT_SITES, COMPONENTS } from "../support/sample.js";
 
@@ -55,6 +55,35 @@ test.each(["dev", "build"])("the weather app updates and names its lines: %s", a
   // A reload would have lost the sixth reading.
   await shows("#count", "6");
 });
+
+test.each(["dev", "build"])(
+  "the cart redraws only what changed, says why, and guards its quantities: %s",
+  async (mode) => {
+    const folder = createProject({});
+    cpSync(path.join(root, "examples/cart"), folder, { recursive: true });
+    const page = await open(folder, mode);
+    const parts = (...ids) => Promise.all(ids.map((id) => page.locator(`#${id} :is(output, .why)`).allTextContents()));
+    const byInput = expect.stringMatching(/^quantity changed at main\.ts:\d+:\d+$/);
+
+    await page.fill("#tea input", "3");
+    expect(await parts("tea", "honey", "discount", "total")).toEqual([
+      ["€13.50", byInput],
+      ["€7.00", "first drawn"],
+      ["−€0.00", "first drawn"],
+      ["€44.50", byInput],
+    ]);
+    await page.fill("#discount input", "tea10");
+    await page.click("#double");
+    expect([await page.inputValue("#tea input"), ...(await parts("total"))]).toEqual([
+      "6",
+      ["€80.10", "quantity changed at cart.ts:28:46"],
+    ]);
+    await page.fill("#honey input", "0");
+    expect(await page.textContent("#refusal")).toMatch(/a guard refused the change of "quantity" at main\.ts/);
+    expect((await parts("honey"))[0][0]).toBe("€14.00");
+    await keepScreenshot(page, "cart");
+  },
+);
 
 test.each(["dev", "build"])("components and an included dependency report their sites: %s", async (mode) => {
   const folder = createProject({

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { isBabel8, root } from "../support/babel.js";
 import { node, outputOf } from "../support/process.js";
 import { createProject, installed } from "../support/project.js";
-import { RECORDS, SAMPLE } from "../support/sample.js";
+import { REACTIVE, RECORDS, SAMPLE } from "../support/sample.js";
 
 const CONFIG = '{ "plugins": ["onwrite"] }';
 const PRESETS = ["@babel/preset-typescript", ["@babel/preset-react", { runtime: "classic" }]];
@@ -63,11 +63,29 @@ test.skipIf(isBabel8)("Jest runs the sample with no Jest config", async () => {
   expect([code, stderr]).toEqual([0, expect.stringContaining("1 passed")]);
 });
 
-test("compiled CommonJS keeps the exports that Node finds by their text", async () => {
+test.skipIf(isBabel8)("Jest runs computed values", async () => {
   const cwd = createProject({
-    "babel.config.json": CONFIG,
-    "src/inner.cjs": "const a = 1;\nmodule.exports = { a };\n[].push(0);",
-    "src/outer.cjs": `var _inner = require("./inner.cjs");
+    ...REACTIVE,
+    "package.json": "{}",
+    "babel.config.json": JSON.stringify({ plugins: [["onwrite", { reads: true }]], presets: ["@babel/preset-env"] }),
+    "a.test.js": `jest.mock("fs", () => ({})).mock("os", () => ({}));
+      test("totals", () => {
+        const log = jest.spyOn(console, "log").mockImplementation();
+        require("./src/main.js");
+        expect(log).toHaveBeenCalledWith(3, 6);
+      });`,
+  });
+  const { code, stderr } = await node([installed("jest/bin/jest.js"), "--no-cache"], { cwd });
+  expect([code, stderr]).toEqual([0, expect.stringContaining("1 passed")]);
+});
+
+test.for([false, true])(
+  "compiled CommonJS keeps the exports that Node finds by their text (reads: %s)",
+  async (reads) => {
+    const cwd = createProject({
+      "babel.config.json": JSON.stringify({ plugins: [["onwrite", { reads }]] }),
+      "src/inner.cjs": "const a = 1;\nmodule.exports = { a };\n[].push(0);",
+      "src/outer.cjs": `var _inner = require("./inner.cjs");
       Object.keys(_inner).forEach(function (key) {
         if (key === "default" || key === "__esModule") return;
         exports[key] = _inner[key];
@@ -75,8 +93,9 @@ test("compiled CommonJS keeps the exports that Node finds by their text", async 
       exports.b = Number("2");
       module.exports.c = Number("3");
       Object.defineProperty(exports, "d", { value: 4 });`,
-    "main.js": 'import { a, b, c, d } from "./out/outer.cjs";\nconsole.log(a, b, c, d);',
-  });
-  await babelCli(cwd, "src", "--out-dir", "out", "--keep-file-extension");
-  expect(await outputOf(node(["main.js"], { cwd }))).toBe("1 2 3 4\n");
-});
+      "main.js": 'import { a, b, c, d } from "./out/outer.cjs";\nconsole.log(a, b, c, d);',
+    });
+    await babelCli(cwd, "src", "--out-dir", "out", "--keep-file-extension");
+    expect(await outputOf(node(["main.js"], { cwd }))).toBe("1 2 3 4\n");
+  },
+);

@@ -2,7 +2,15 @@ import { readdirSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { node, outputOf } from "../support/process.js";
 import { createProject, installed } from "../support/project.js";
-import { COMPONENT_SITES, COMPONENTS, DECORATED, RECORDS, RECORDS_WITH_DEPENDENCY, SAMPLE } from "../support/sample.js";
+import {
+  COMPONENT_SITES,
+  COMPONENTS,
+  DECORATED,
+  REACTIVE,
+  RECORDS,
+  RECORDS_WITH_DEPENDENCY,
+  SAMPLE,
+} from "../support/sample.js";
 
 const webpackLike = (load, rule) => `${load}
   const config = {
@@ -69,6 +77,13 @@ describe.concurrent.each(Object.entries(BUILDS))("%s", (tool, script) => {
   test("takes include, exclude and the plugin's options", async () => {
     const { stdout } = await buildAndRun('{ include: ["src", /dependency/], exclude: "**/*.jsx", dynamic: false }');
     expect(JSON.parse(stdout)).toEqual(RECORDS_WITH_DEPENDENCY.filter((record) => !/history|badge/.test(record)));
+  });
+
+  test("takes reads, and names that option if it is missing", async () => {
+    expect((await buildAndRun("{ reads: true }", REACTIVE)).stdout).toBe("3 6\n");
+    expect((await build("", REACTIVE)).stderr).toContain(
+      'src/main.js:1:1 uses computed values or effects, which need the option "reads"',
+    );
   });
 
   test("names the file and line of a syntax error", async () => {

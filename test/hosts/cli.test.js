@@ -40,6 +40,15 @@ cart.ts:9:5  UpdateExpression  price--
     );
   });
 
+  test("shows reads, under that option", async () => {
+    const cwd = createProject({ "a.js": "export const f = (o) => o.x + Math.PI;" });
+    expect(
+      await outputOf(onwrite(cwd, ["explain", "a.js"], { env: { ONWRITE_OPTIONS: '{ "reads": true }' } })),
+    ).toMatch(
+      /a\.js:1:25 {2}MemberExpression \(read\) {2}o\.x\n {4}instrumented\n.*Math\.PI\n {4}left alone: it is a built-in/,
+    );
+  });
+
   test("uses the project's Babel options, or --watch", async () => {
     const cwd = createProject({
       "cart.ts": CART,

@@ -10,20 +10,22 @@ const page = (name) => readFileSync(path.join(root, name), "utf8");
 const REGISTER = ["--import", "babel-plugin-onwrite/register"];
 
 describe.concurrent("the docs", () => {
-  const programs = [...page("docs/runtime.md").matchAll(/```js\n(.*?)```\n\n```text\n(.*?)```/gs)];
+  describe.each([
+    ["docs/runtime.md", {}],
+    ["docs/reactive.md", { reads: true }],
+  ])("%s", (name, options) => {
+    const programs = [...page(name).matchAll(/```js\n(.*?)```\n\n```text\n(.*?)```/gs)];
 
-  test("show the output of every runtime example", () => {
-    expect(programs).toHaveLength(page("docs/runtime.md").split("```js").length - 1);
+    test("shows the output of every example", () => {
+      expect(programs).toHaveLength(page(name).split("```js\n").length - 1);
+    });
+
+    test.for(programs)("is right about example %#", async ([, code, output], { expect }) => {
+      const cwd = createProject({ "example.js": code });
+      const env = { ONWRITE_OPTIONS: JSON.stringify(options) };
+      expect(await outputOf(node([...REGISTER, "example.js"], { cwd, env }))).toBe(output);
+    });
   });
-
-  test.for(programs.map(([, code, output]) => [/\{ (.*?) \}/.exec(code)[1], code, output]))(
-    "are right about %s",
-    async ([, code, output], { expect }) => {
-      expect(await outputOf(node([...REGISTER, "example.js"], { cwd: createProject({ "example.js": code }) }))).toBe(
-        output,
-      );
-    },
-  );
 
   const BUILDERS = {
     "vite.config.js": 'await (await import("vite")).build({ build: { ssr: "src/main.js" } });',

@@ -16,7 +16,7 @@ test.concurrent("publint finds nothing", async ({ expect }) => {
 
 test.concurrent("attw finds nothing", async ({ expect }) => {
   // What user code imports must work from CommonJS too. The rest runs in Node, which can require an ES module.
-  const dual = ["runtime", "internal", "react"];
+  const dual = ["runtime", "internal", "reactive", "react"];
   for (const args of [
     ["--profile", "esm-only"],
     ["--profile", "node16", "--entrypoints", ...dual],
@@ -79,7 +79,13 @@ test("a bundle holds only the streams that it imports", () => {
       format: "esm",
       write: false,
     }).outputFiles[0].text;
-  const marks = { collect: "debounce", changes: "are unread", when: "as predicate", patches: "JSON can hold" };
+  const marks = {
+    collect: "debounce",
+    changes: "are unread",
+    when: "as predicate",
+    patches: "JSON can hold",
+    guard: "guard refused",
+  };
   const found = (code) => Object.keys(marks).filter((name) => code.includes(marks[name]));
   expect(found(bundle("observe"))).toEqual([]);
   expect(bundle("observe")).not.toContain("copyWithin");

@@ -2,8 +2,8 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { node, outputOf } from "../support/process.js";
-import { createProject } from "../support/project.js";
-import { DECORATED, RECORDS, RECORDS_WITH_DEPENDENCY, SAMPLE } from "../support/sample.js";
+import { createProject, installed } from "../support/project.js";
+import { DECORATED, REACTIVE, RECORDS, RECORDS_WITH_DEPENDENCY, SAMPLE } from "../support/sample.js";
 import { writeFiles } from "../support/scratch.js";
 
 const start = (cwd, file, options) =>
@@ -41,6 +41,21 @@ describe.concurrent("the loader", () => {
     });
     const lines = (await outputOf(start(cwd, file))).trim().split("\n");
     expect(lines.slice(-2)).toEqual(["level meter.ts:6:5", `unit ${file}:5:1`]);
+  });
+
+  test("tracks reads, and its two module formats share one graph", async () => {
+    const cwd = createProject({
+      ...REACTIVE,
+      "both.js": `import { createRequire } from "node:module";
+        import { computed } from "babel-plugin-onwrite/reactive";
+        const { effect } = createRequire(import.meta.url)(${JSON.stringify(installed("babel-plugin-onwrite/dist/commonjs/reactive"))});
+        const o = { n: 1 };
+        const doubled = computed(() => o.n * 2);
+        effect(() => console.log(doubled.value));
+        o.n++;`,
+    });
+    expect(await outputOf(start(cwd, "src/main.js", '{ "reads": true }'))).toBe("3 6\n");
+    expect(await outputOf(start(cwd, "both.js", '{ "reads": true }'))).toBe("2\n4\n");
   });
 
   test("follows tsconfig.json, and maps stack traces", async () => {

@@ -1,23 +1,18 @@
 // onwrite-ignore-file: the temporaries of a compiled write would hold on to objects until their function returns.
 import * as internal from "babel-plugin-onwrite/internal";
-import { changes, collect, listenerCount, observe, patches, when } from "babel-plugin-onwrite/runtime";
+import { changes, collect, guard, listenerCount, observe, patches, when } from "babel-plugin-onwrite/runtime";
 import { expect, test } from "vitest";
-import { collectGarbage, untilTestEnds } from "../support/runtime.js";
+import { collectGarbage, isCollected, untilTestEnds } from "../support/runtime.js";
 
 const ignore = () => {};
 const write = (target, key, value) =>
   internal.emit(internal.before(target, key, undefined, "set", value), (target[key] = value));
 
-async function isCollected(make) {
-  const reference = new WeakRef(make());
-  await collectGarbage();
-  return !reference.deref();
-}
-
 test.each([
   ["observe", (target) => observe(target, ignore)],
   ["observe with a key and a signal", (target, signal) => observe(target, "child", ignore, { signal })],
   ["deep", (target) => observe(target, ignore, { deep: true })],
+  ["guard", (target, signal) => guard(target, ignore, { deep: true, signal })],
   ["collect", (target) => collect(target, ignore)],
   ["patches", (target) => patches(target, ignore)],
   ["changes", (target) => changes(target, "never")],

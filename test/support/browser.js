@@ -33,3 +33,7 @@ export const freePort = () =>
       server.close(() => resolve(port));
     });
   });
+
+/** With `SCREENSHOTS=<folder>`, saves the page there, to be looked at. */
+export const keepScreenshot = (page, name) =>
+  process.env.SCREENSHOTS && page.screenshot({ path: path.join(process.env.SCREENSHOTS, `${name}.png`) });

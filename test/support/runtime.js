@@ -28,4 +28,10 @@ export async function collectGarbage() {
   await delay(1);
 }
 
+export async function isCollected(make) {
+  const reference = new WeakRef(make());
+  await collectGarbage();
+  return !reference.deref();
+}
+
 export const SEED = { seed: 20261221 };

@@ -56,6 +56,19 @@ export const RECORDS = [
 
 export const RECORDS_WITH_DEPENDENCY = RECORDS.toSpliced(5, 0, "add touched node_modules/dependency/index.js:2:3");
 
+/** The function that reads is in a file with no write. It prints `3 6`. */
+export const REACTIVE = {
+  "src/sum.js": "export const sum = ({ prices }) => prices.reduce((a, b) => a + b);\n",
+  "src/main.js": `import { computed } from "babel-plugin-onwrite/reactive";
+import { sum } from "./sum.js";
+const cart = { prices: [1, 2] };
+const total = computed(() => sum(cart));
+const before = total.value;
+cart.prices.push(3);
+console.log(before, total.value);
+`,
+};
+
 export const DECORATED = `const logged = (method: unknown, _: unknown) => method;
 export class Meter {
   level = 0;

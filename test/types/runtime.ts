@@ -1,5 +1,6 @@
-import { useObserved } from "babel-plugin-onwrite/react";
-import { batch, changes, collect, observe, on, patches, when } from "babel-plugin-onwrite/runtime";
+import { computed, effect } from "babel-plugin-onwrite/reactive";
+import { useComputed, useObserved } from "babel-plugin-onwrite/react";
+import { batch, changes, collect, guard, observe, on, patches, when } from "babel-plugin-onwrite/runtime";
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
 declare function hasType<Expected>(): <Actual>(
@@ -77,3 +78,12 @@ patches(station, (_, [undo]) => hasType<string>()(undo.path), { inverse: true })
 export const deepChanges = changes(station, { deep: true });
 export const keyChanges = changes(station, "name");
 export const anyChanges = changes(station);
+
+const doubled = computed(() => station.temperature * 2);
+observe(doubled, "value", ({ value }) => hasType<number>()(value));
+effect((causes) => hasType<string | undefined>()(causes[0].site));
+hasType<number>()(useComputed(() => doubled.value, []));
+guard(station, "temperature", ({ value }) => value > 0);
+guard(station, { deep: true });
+// @ts-expect-error it is read-only
+doubled.value = 1;

@@ -1,0 +1,3 @@
+import onwrite from "babel-plugin-onwrite/vite";
+
+export default { plugins: [onwrite({ reads: true })] };

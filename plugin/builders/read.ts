@@ -1,0 +1,54 @@
+import type { NodePath } from "@babel/core";
+import type * as t from "@babel/types";
+import { rememberInner } from "../callee-text.ts";
+import type { Context } from "../context.ts";
+import { isInert, staticKey, unwrap, type Member } from "../syntax.ts";
+
+/** How much of a value is read: see `ReadKind` in the runtime. */
+export type ReadKind = "keys" | "all" | "deep" | "replacer" | Shape;
+
+export interface Shape {
+  keys?: string[];
+  all?: true;
+  inside?: [string, ReadKind][];
+  items?: (ReadKind | null)[];
+  each?: ReadKind;
+}
+
+/** `_readAs(value, "all")`, which gives the value. */
+export function readAs({ t, runtime }: Context, value: t.Expression, kind: ReadKind): t.Expression {
+  return rememberInner(runtime.call("readAs", [value, t.valueToNode(kind)]), value);
+}
+
+/**
+ * Changes a member in place. The read itself stays at the site, with its `this`, its errors and its inline cache.
+ *
+ *     o.x      →   _read(o, "x").x
+ *     o[f()]   →   _read(o, _index = f())[_index]
+ */
+export function trackMember(context: Context, path: NodePath, member: Member): void {
+  const { t, runtime, temporaries } = context;
+  const name = staticKey(member);
+  const object = member.object as t.Expression;
+  const property = member.property as t.Expression;
+  let key: t.Expression;
+  if (name !== undefined)
+    key = unwrap(property).type === "NumericLiteral" ? t.numericLiteral(+name) : t.stringLiteral(name);
+  else if (isInert(property, path)) key = t.cloneNode(unwrap(property) as t.Expression);
+  else {
+    key = t.assignmentExpression("=", temporaries.momentary(path, "index"), property);
+    member.property = temporaries.momentary(path, "index");
+  }
+  member.object = rememberInner(runtime.call("read", [object, key]), object);
+}
+
+/** Whether a new value is all that an expression can give, so that nothing can have changed it. */
+export const isFresh = (node: t.Node): boolean =>
+  /Literal$|^(Array|Object|Function|ArrowFunction)Expression$/.test(unwrap(node).type);
+
+/** Notes the decision on a read of all of `value`, and returns what to put in its place. */
+export function readWhole(context: Context, path: NodePath, value: t.Expression, kind: ReadKind): t.Expression {
+  if (typeof kind === "string" && kind !== "deep" && isFresh(value)) return value;
+  const reason = context.settings.dynamic ? undefined : 'it reads keys that it does not name, and "dynamic" is off';
+  return context.acceptRead(path, reason) ? readAs(context, value, kind) : value;
+}

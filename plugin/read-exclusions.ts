@@ -1,0 +1,62 @@
+// The reads that are left alone, each with the reason that `onwrite explain` shows.
+import type { NodePath } from "@babel/core";
+import type * as t from "@babel/types";
+import { isExportsObject } from "./commonjs.ts";
+import { requiredSource } from "./module-format.ts";
+import { isMember, isNamed, staticKey, unwrap, type Member } from "./syntax.ts";
+
+const BY_TEXT = "tools find it by its text";
+
+/** Built-ins and a build's constants, such as `Math` and `__APP__`, and what bundlers look for. */
+const FIXED_GLOBAL = /^([A-Z_].*|process|module|require|console|navigator|arguments)$/;
+const TEST_RUNNER = /^(jest|vi|vitest)$/;
+
+function isFoundByText(wrapped: t.Node, path: NodePath): boolean {
+  const node = unwrap(wrapped);
+  if (node.type === "MetaProperty" || requiredSource(node) !== undefined) return true;
+  if (isMember(node))
+    return /^(env|hot|serviceWorker)$/.test(staticKey(node) ?? "") && isFoundByText(node.object, path);
+  if (node.type === "CallExpression") return isMember(node.callee) && startsAtTestRunner(node.callee);
+  // One with no position is a temporary.
+  if (node.type !== "Identifier" || !node.loc) return false;
+  const binding = path.scope.getBinding(node.name);
+  if (TEST_RUNNER.test(node.name)) return !binding || binding.kind === "module";
+  if (binding) return binding.path.isImportNamespaceSpecifier() || binding.path.isTSEnumDeclaration();
+  return FIXED_GLOBAL.test(node.name);
+}
+
+function startsAtTestRunner({ object }: Member): boolean {
+  while (object.type === "CallExpression" && isMember(object.callee)) object = object.callee.object;
+  return object.type === "Identifier" && TEST_RUNNER.test(object.name);
+}
+
+export function memberExclusion(member: Member, path: NodePath): string | undefined {
+  const isNamespace = isNamed(member.object, "globalThis") && /^(Object|Reflect)$/.test(staticKey(member) ?? "");
+  if (isNamespace || isFoundByText(member.object, path))
+    return `it is a built-in, a module or a constant, or ${BY_TEXT}`;
+  return undefined;
+}
+
+/** `Object.defineProperty(exports, …)`, and the `Object.keys(other).forEach(…)` of a compiled `export *`. */
+function definesExports(statement: t.Node, code: string): boolean {
+  if (statement.type !== "ExpressionStatement") return false;
+  const { expression } = statement;
+  if (expression.type !== "CallExpression") return false;
+  if (expression.arguments.some(isExportsObject)) return true;
+  const text = code.slice(statement.start ?? 0, statement.end ?? 0);
+  return text.startsWith("Object.keys(") && /\bexports[[,]/.test(text);
+}
+
+export function readExclusion(read: NodePath, code: string): string | undefined {
+  let isInFunction = false;
+  for (let path = read; path.parentPath; path = path.parentPath) {
+    const { parent } = path;
+    isInFunction ||= path.isFunction();
+    if (parent.type === "TSEnumMember" || /^TS\w+Signature$/.test(parent.type)) return "it is part of a type";
+    if (parent.type === "Decorator" && !isInFunction) return "it names a decorator";
+    // A long statement that is merely given `exports`, such as a UMD wrapper, is the whole program.
+    const isExport = parent.type === "Program" && definesExports(path.node, code);
+    if (isExport && path.node.end! - path.node.start! < 500) return `it defines CommonJS exports, and ${BY_TEXT}`;
+  }
+  return undefined;
+}

@@ -1,0 +1,73 @@
+import type { NodePath } from "@babel/core";
+import type * as t from "@babel/types";
+import { Operands } from "../../builders/operands.ts";
+import { readAs, readWhole, type ReadKind } from "../../builders/read.ts";
+import { innerOf } from "../../callee-text.ts";
+import type { Context } from "../../context.ts";
+import { READING_FUNCTIONS, READING_NAMES, READS_ARGUMENTS } from "../../reading-methods.ts";
+import { isInert, isMember, staticKey, unwrap } from "../../syntax.ts";
+import { trackEntry } from "./entry.ts";
+import { readsOneEntry } from "./member.ts";
+
+type Call = t.CallExpression | t.OptionalCallExpression | t.NewExpression;
+
+/** `"Object.keys"` or `"structuredClone"`, if the callee is a global or a member of one. */
+function globalName(callee: t.Node, path: NodePath): string | undefined {
+  if (callee.type === "Identifier") return path.scope.getBinding(callee.name) ? undefined : callee.name;
+  const owner = isMember(callee) && callee.object.type === "Identifier" && globalName(callee.object, path);
+  return owner ? `${owner}.${staticKey(callee)}` : undefined;
+}
+
+/** How a call reads each of its arguments. */
+function kindsOf(callee: t.Node, path: NodePath): (index: number) => ReadKind | "key" | undefined {
+  const name = globalName(callee, path) ?? "";
+  const first =
+    READING_FUNCTIONS.get(name) ?? (/^(Big)?(Int|Uint|Float)\d+\w*Array(\.from)?$/.test(name) ? "all" : undefined);
+  if (first) return (index) => (index ? undefined : first);
+  if (name === "Object.assign") return (index) => (index ? "all" : undefined);
+  const method = (isMember(callee) && staticKey(callee)) || "";
+  if (READS_ARGUMENTS.test(method)) return () => "all";
+  if (method !== "call" && method !== "apply") return () => undefined;
+  const borrowed = unwrap(innerOf((callee as t.MemberExpression).object));
+  const borrowedName = isMember(borrowed) ? staticKey(borrowed) : borrowed.type === "Identifier" ? borrowed.name : "";
+  return (index) => ((index ? method === "apply" : READING_NAMES.test(borrowedName ?? "")) ? "all" : undefined);
+}
+
+/**
+ *     Object.keys(o)      →   Object.keys(_readAs(o, "keys"))
+ *     Object.hasOwn(o, k) →   Object.hasOwn(_read(o, k), k)
+ *     JSON.stringify(o)   →   JSON.stringify(_readAs(o, "deep"), _readAs(void 0, "replacer"))
+ */
+export function trackArguments(context: Context, path: NodePath, call: Call): void {
+  const { t, runtime } = context;
+  const callee = unwrap(call.callee);
+  const kindAt = kindsOf(callee, path);
+  const args = call.arguments as (t.Expression | t.SpreadElement)[];
+  args.forEach((argument, index) => {
+    const kind = kindAt(index);
+    const next = args[index + 1];
+    if (!kind) return;
+    if (argument.type === "SpreadElement") {
+      argument.argument = readWhole(context, path, argument.argument, { each: kind === "key" ? "all" : kind });
+    } else if (kind !== "key") args[index] = readWhole(context, path, argument, kind);
+    else if (!next || !isInert(next, path)) args[index] = readWhole(context, path, argument, "all");
+    else if (context.acceptRead(path, undefined))
+      args[index] = runtime.call("read", [argument, t.cloneNode(next as t.Expression)]);
+  });
+
+  const isTracked = !!args[0] && innerOf(args[0]) !== args[0];
+  if (isTracked && globalName(callee, path) === "JSON.stringify" && args[1]?.type !== "SpreadElement")
+    args[1] = readAs(context, args[1] ?? t.unaryExpression("void", t.numericLiteral(0)), "replacer");
+}
+
+export function visitReadingCall(path: NodePath<t.CallExpression | t.NewExpression>, context: Context): void {
+  const call = path.node;
+  const callee = unwrap(call.callee);
+  trackArguments(context, path, call);
+  if (call.type !== "CallExpression" || callee.type !== "MemberExpression") return;
+  if (!readsOneEntry(context, callee, call.arguments)) return;
+  const operands = new Operands(context, path);
+  trackEntry(context, path, operands, callee, call.arguments);
+  const result = operands.frame.close(operands.endWith(call));
+  if (result !== call) context.replace(path, result, { keepsComments: true });
+}

@@ -1,0 +1,19 @@
+import type { NodePath } from "@babel/core";
+import type * as t from "@babel/types";
+import type { Operands } from "../../builders/operands.ts";
+import type { Context } from "../../context.ts";
+import { memberExclusion } from "../../read-exclusions.ts";
+import { staticKey, type Member } from "../../syntax.ts";
+
+/**
+ * Changes a call in place, so that it depends on one entry and not on the whole map or set.
+ *
+ *     map.get(f())   →   _target = map, _target.get(_readEntry(_target, "get", f()))
+ */
+export function trackEntry(context: Context, path: NodePath, operands: Operands, callee: Member, args: t.Node[]): void {
+  const { t, runtime } = context;
+  if (!context.acceptRead(path, memberExclusion(callee, path), callee)) return;
+  const target = operands.hold(callee.object as t.Expression, "receiver", true);
+  callee.object = target();
+  args[0] = runtime.call("readEntry", [target(), t.stringLiteral(staticKey(callee)!), args[0] as t.Expression]);
+}

@@ -1,0 +1,122 @@
+import { batch, fail } from "../runtime/delivery/queue.ts";
+import { untracked, type Subscription } from "../runtime/state/hub.ts";
+import type { Change, Options } from "../runtime/state/types.ts";
+import { isThenable } from "../runtime/state/values.ts";
+import { onAbort } from "../runtime/subscriptions/abort.ts";
+import { hasChangedSince } from "./computed.ts";
+import {
+  afterOwnWrites,
+  checkDirty,
+  DIRTY,
+  dropUnread,
+  endChildren,
+  isRunning,
+  Node,
+  now,
+  PENDING,
+  RUNNING,
+  track,
+  WATCHING,
+  type Scope,
+} from "./graph.ts";
+import { causesOf, enqueue, type Runnable } from "./scheduler.ts";
+
+/** It gets the changes behind this run, `[]` at first. A function that it returns runs before the next run, and at the end. */
+export type EffectFunction = (causes: Change[]) => unknown;
+
+export type EffectOptions = Pick<Options, "signal" | "onError">;
+
+class Effect extends Node implements Runnable, Scope {
+  held: Scope["held"] = undefined;
+  children: Scope["children"] = undefined;
+  cleanup: (() => unknown) | undefined = undefined;
+  stopWaiting: (() => void) | undefined = undefined;
+  /** The number of the last write before its last run ended. */
+  ranAt = -1;
+  /** Absent once it has ended. */
+  body: EffectFunction | undefined;
+  onError: Subscription["onError"];
+  parent: Scope | undefined;
+
+  constructor(body: EffectFunction, onError: Subscription["onError"], parent: Scope | undefined) {
+    super();
+    this.body = body;
+    this.onError = onError;
+    this.parent = parent;
+  }
+
+  override notify(): void {
+    enqueue(this);
+  }
+
+  runIfChanged(): void {
+    // An effect that is about to be ended by its parent should not run first.
+    if (this.parent instanceof Effect) this.parent.runIfChanged();
+    const { flags } = this;
+    if (flags & WATCHING || !this.body) return;
+    const isChanged = flags & DIRTY || (flags & PENDING && checkDirty(this.deps!, this));
+    if (!this.body) return;
+    if (isChanged) this.run(causesOf(this, this.ranAt, (node) => hasChangedSince(node, this.ranAt)));
+    else this.flags = WATCHING;
+  }
+
+  run(causes: Change[]): void {
+    this.flags = WATCHING | RUNNING;
+    this.cleanUp();
+    if (!this.body) return;
+    const { write, run } = now;
+    try {
+      const result = track(this, this, this.body, causes);
+      if (typeof result === "function") this.cleanup = result as () => unknown;
+      else if (this.onError && isThenable(result)) result.then(undefined, (error) => fail(this.onError, error));
+    } catch (error) {
+      fail(this.onError, error);
+    }
+    this.flags = WATCHING;
+    if (!this.body) return this.end();
+    const doubts = write === now.write ? 0 : afterOwnWrites(this, run + 1, this.ranAt < 0);
+    this.ranAt = doubts ? write : now.write;
+    if (!doubts) return;
+    this.flags = doubts;
+    enqueue(this);
+  }
+
+  cleanUp(): void {
+    const { cleanup } = this;
+    endChildren(this);
+    if (!cleanup) return;
+    this.cleanup = undefined;
+    try {
+      untracked(cleanup);
+    } catch (error) {
+      fail(this.onError, error);
+    }
+  }
+
+  /** If it is running, `run` calls this again for what the rest of the run leaves. */
+  end(): void {
+    this.body = this.parent = undefined;
+    this.stopWaiting?.();
+    this.stopWaiting = undefined;
+    if (isRunning(this) && now.scope === this) return;
+    this.flags = 0;
+    this.depsTail = this.held = undefined;
+    dropUnread(this);
+    this.cleanUp();
+  }
+}
+
+/** `parent` ends it, before its own next run. */
+export function startEffect(
+  body: EffectFunction,
+  { signal, onError }: EffectOptions,
+  parent: Scope | undefined,
+): () => void {
+  const effect = new Effect(body, onError, parent);
+  const end = effect.end.bind(effect);
+  if (signal?.aborted) effect.end();
+  else if (signal) effect.stopWaiting = onAbort(signal, end);
+  if (parent) (parent.children ??= []).push(end);
+  batch(() => effect.run([]));
+  return end;
+}

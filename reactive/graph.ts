@@ -1,0 +1,127 @@
+// The graph of who read what, on alien-signals. Cells are its sources, effects its ends, and computed values both.
+import { createReactiveSystem, type Link, type ReactiveNode } from "alien-signals/system";
+import { hub } from "../runtime/state/hub.ts";
+
+// alien-signals' flags. It declares them as a const enum, which a file compiled by itself cannot use.
+export const MUTABLE = 1;
+export const WATCHING = 2;
+const RECURSED_CHECK = 4;
+export const RECURSED = 8;
+export const DIRTY = 16;
+export const PENDING = 32;
+
+/** With both set, alien-signals passes over a node. So what a function writes does not invalidate its own run. */
+export const RUNNING = RECURSED_CHECK | DIRTY;
+
+export const isRunning = (node: Node): boolean => !!(node.flags & RECURSED_CHECK);
+
+export abstract class Node {
+  deps: Edge | undefined = undefined;
+  depsTail: Edge | undefined = undefined;
+  subs: Edge | undefined = undefined;
+  subsTail: Edge | undefined = undefined;
+  flags = MUTABLE;
+
+  /** Brings a dirty node up to date, and says whether its value changed. */
+  update(): boolean {
+    return true;
+  }
+
+  /** For a watching node: something below it may have changed. */
+  notify(): void {}
+
+  /** Whether the run with this number read its value, and then replaced it. */
+  wasOverwrittenIn?(run: number, isFirstRun: boolean): boolean;
+
+  /** Nothing depends on it any more. */
+  unwatched(): void {}
+}
+
+export interface Edge {
+  dep: Node;
+  nextDep: Edge | undefined;
+}
+
+/** The library's functions, in our types. */
+interface System {
+  link(dep: Node, sub: Node, run: number): void;
+  unlink(edge: Edge, sub: Node): Edge | undefined;
+  propagate(subs: Edge, isInnerWrite: boolean): void;
+  checkDirty(deps: Edge, sub: Node): boolean;
+  shallowPropagate(subs: Edge): void;
+}
+
+const ours = (node: ReactiveNode | Link) => node as unknown as Node;
+
+export const { link, unlink, propagate, checkDirty, shallowPropagate } = /* @__PURE__ */ createReactiveSystem({
+  update: (node) => ours(node).update(),
+  notify: (node) => ours(node).notify(),
+  unwatched: (node) => ours(node).unwatched(),
+}) as unknown as System;
+
+/** What one run of a function leaves behind. */
+export interface Scope {
+  /** The computed values that it read. The graph holds those weakly, so this keeps them alive. */
+  held: unknown[] | undefined;
+  /** Ends each effect that it made. */
+  children: (() => void)[] | undefined;
+}
+
+export const now = {
+  /** Counts runs, so that alien-signals can tell a second read from a first. */
+  run: 0,
+  /** Counts writes to cells. */
+  write: 0,
+  /** The innermost function that is running, also under `untracked`. */
+  scope: undefined as Scope | undefined,
+};
+
+/** Updates a dirty node, and tells those that were waiting to learn whether it changed. */
+export function settle(node: Node): void {
+  if (node.update() && node.subs) shallowPropagate(node.subs);
+}
+
+export function endChildren(scope: Scope): void {
+  const { children } = scope;
+  if (!children) return;
+  scope.children = undefined;
+  for (const end of children) end();
+}
+
+/** Removes the edges that the last run did not use; after `depsTail` is cleared, all. */
+export function dropUnread(node: Node): void {
+  for (let edge = node.depsTail ? node.depsTail.nextDep : node.deps; edge;) edge = unlink(edge, node);
+}
+
+/** Runs `run`, and makes `node` depend on what it reads. */
+export function track<Input, Result>(node: Node, scope: Scope, run: (input: Input) => Result, input: Input): Result {
+  const { reader } = hub;
+  const outer = now.scope;
+  node.depsTail = scope.held = undefined;
+  hub.reader = node;
+  now.scope = scope;
+  now.run++;
+  try {
+    return run(input);
+  } finally {
+    hub.reader = reader;
+    now.scope = outer;
+    dropUnread(node);
+  }
+}
+
+/**
+ * For a node whose run, with this number, wrote something. Returns the flags that say how much of it is now out of date.
+ * Most of what it wrote to its own cells is forgiven: a function may fill a set that it also asks.
+ */
+export function afterOwnWrites(node: Node, run: number, isFirstRun: boolean): number {
+  let flags = 0;
+  for (let edge = node.deps; edge; edge = edge.nextDep) {
+    const { dep } = edge;
+    if (dep.wasOverwrittenIn?.(run, isFirstRun)) flags |= DIRTY;
+    if (!(dep.flags & (DIRTY | PENDING))) continue;
+    if (dep.deps) flags |= PENDING;
+    else settle(dep);
+  }
+  return flags;
+}

@@ -1,0 +1,36 @@
+// `observe(computed, "value", …)`: while anybody listens, an effect keeps the value fresh and publishes its changes.
+import { publish, record } from "../runtime/delivery/publish.ts";
+import { fail } from "../runtime/delivery/queue.ts";
+import { watches } from "../runtime/state/hub.ts";
+import { is } from "../runtime/state/values.ts";
+import { ComputedValue } from "./computed.ts";
+import { startEffect } from "./effect.ts";
+
+const publishers = new WeakMap<object, () => void>();
+
+function startPublishing(computed: ComputedValue<unknown>): () => void {
+  let last: unknown;
+  const onError = (error: unknown) => watches.get(computed)!.members.forEach(({ onError }) => fail(onError, error));
+  return startEffect(
+    (causes) => {
+      const oldValue = last;
+      last = computed.value;
+      const cause = causes.at(-1);
+      if (cause && !is(last, oldValue))
+        publish(record("update", computed, "value", last, oldValue, cause.site), "value", false);
+    },
+    { onError },
+    undefined,
+  );
+}
+
+/** Called for each new subscription. Returns what to do at its end, if the target is a computed value. */
+export function onSubscribe(target: object): (() => void) | undefined {
+  if (!ComputedValue.isOne(target)) return undefined;
+  if (!publishers.has(target)) publishers.set(target, startPublishing(target));
+  return () => {
+    if (watches.get(target)!.members.size) return;
+    publishers.get(target)!();
+    publishers.delete(target);
+  };
+}

@@ -1,0 +1,65 @@
+// Destructuring stays native. To see the objects inside the one that it is given, we give it a stand-in, which hands
+// on each step and notes what comes back.
+import { hub } from "../runtime/state/hub.ts";
+import type { ReadKind, Shape } from "../runtime/state/types.ts";
+import { apply, descriptorOf, isObject, type Method } from "../runtime/state/values.ts";
+import { readKey, readWhole } from "./reads.ts";
+
+function objectStandIn(object: Record<PropertyKey, unknown>, inside: Map<unknown, ReadKind>): object {
+  return new Proxy(
+    {},
+    {
+      get: (_, key) => readAs(object[key], inside.get(key)),
+      ownKeys: () => Reflect.ownKeys(object),
+      getOwnPropertyDescriptor(_, key) {
+        const own = descriptorOf(object, key);
+        return own && { ...own, configurable: true };
+      },
+    },
+  );
+}
+
+function iterableStandIn(iterable: Iterable<unknown>, { items, each }: Shape): object {
+  return {
+    [Symbol.iterator]() {
+      const iterator = iterable[Symbol.iterator]();
+      const { next } = iterator;
+      let index = 0;
+      return {
+        next() {
+          const step = apply(next, iterator, []) as IteratorResult<unknown>;
+          const kind = each ?? items![index++];
+          return isObject(step) ? objectStandIn(step as never, new Map([["value", kind!]])) : step;
+        },
+        get return() {
+          const close = iterator.return as Method | undefined;
+          return close == null ? close : () => apply(close, iterator, []);
+        },
+      };
+    },
+  };
+}
+
+/** `JSON.stringify` also reads what getters and `toJSON` return. A replacer is shown each of those. */
+function replacerFor(given: unknown): unknown {
+  if (given != null && typeof given !== "function") return given;
+  return function (this: unknown, key: string, value: unknown) {
+    return readAs(given ? apply(given as Method, this, [key, value]) : value, "all");
+  };
+}
+
+/** Returns the value, or its stand-in. */
+export function readAs(value: unknown, kind: ReadKind | null | undefined): unknown {
+  // A loop goes on after a `yield`, when nobody may be tracking.
+  if (!kind || !hub.reader) return value;
+  if (kind === "replacer") return replacerFor(value);
+  if (!isObject(value)) return value;
+  if (typeof kind === "string") readWhole(value, kind);
+  else {
+    for (const key of kind.keys ?? []) readKey(value, key);
+    if (kind.all || !kind.keys) readWhole(value, "all");
+    if (kind.inside) return objectStandIn(value as never, new Map(kind.inside));
+    if (kind.items || kind.each) return iterableStandIn(value as never, kind);
+  }
+  return value;
+}

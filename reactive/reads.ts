@@ -1,0 +1,91 @@
+// What each kind of read depends on. It runs no getter and no trap.
+import { forEachEntry } from "../runtime/state/natives.ts";
+import type { ReadKind } from "../runtime/state/types.ts";
+import {
+  descriptorOf,
+  getPrototypeOf,
+  hasEntries,
+  isArray,
+  isMap,
+  isObject,
+  isProxy,
+  isView,
+  peek,
+  toIndex,
+} from "../runtime/state/values.ts";
+import { ALL, findCell, KEYS, readCell } from "./cells.ts";
+import { ComputedValue } from "./computed.ts";
+
+/** The methods that also read the arrays inside an array. */
+const FLATTENS = /^(join|flat|flatMap|toString)$/;
+
+const isDate = (value: unknown): value is Date => isObject(value) && !isProxy(value) && value instanceof Date;
+
+/** The prototype, if the program may write to it. */
+function ownPrototype(target: object): object | undefined {
+  const prototype = isProxy(target) ? null : (getPrototypeOf(target) as object | null);
+  return prototype && prototype !== Object.prototype && prototype !== Array.prototype ? prototype : undefined;
+}
+
+function builtInOf(target: object): object | undefined {
+  if (isArray(target)) return Array.prototype;
+  if (isView(target)) return Int8Array.prototype;
+  if (hasEntries(target)) return isMap(target) ? Map.prototype : Set.prototype;
+  return isDate(target) ? Date.prototype : undefined;
+}
+
+/** What else a read of this key depends on, until the key changes. */
+function moreFor(target: object, key: PropertyKey): (() => void) | null {
+  const own = isProxy(target) ? undefined : descriptorOf(target, key);
+  // A date is also read by `<` and `-`, which we do not see.
+  if (own) return isDate(own.value) ? () => readCell(own.value as Date, ALL) : null;
+  const builtIn = builtInOf(target);
+  if (builtIn && key in builtIn) {
+    if (key === "size" || key === "length" || key === "constructor") return null;
+    return isArray(target) && FLATTENS.test(String(key))
+      ? () => readBelow(target, isArray)
+      : () => readCell(target, ALL);
+  }
+  const prototype = (key as string)[0] === "#" ? undefined : ownPrototype(target);
+  return prototype ? () => readKey(prototype, key) : null;
+}
+
+export function readKey(target: unknown, key: unknown): void {
+  if (!isObject(target)) return;
+  let cell = findCell(target, key);
+  if (!cell) {
+    // Converting an object to a key would run its code.
+    if (isObject(key)) return void readCell(target, ALL);
+    if (key === "value" && ComputedValue.isOne(target)) return;
+    key = toIndex(key);
+  }
+  cell = readCell(target, key, cell);
+  if (cell.more === undefined) cell.more = moreFor(target, key as PropertyKey);
+  cell.more?.();
+}
+
+/** For `get`, `has` and `hasOwnProperty`. */
+export function readEntry(target: unknown, method: string, key: unknown): void {
+  if (method === "hasOwnProperty") readKey(target, key);
+  else if (isObject(target) && hasEntries(target)) readCell(target, key);
+  else readKey(target, method);
+}
+
+/** Depends on all of `root`, and of each object below it that `isFollowed` accepts. */
+function readBelow(root: object, isFollowed: (value: unknown) => boolean): void {
+  const objects = new Set([root]);
+  const add = (value: unknown) => isFollowed(value) && objects.add(value as object);
+  for (const object of objects) {
+    readCell(object, ALL);
+    if (isProxy(object) || isView(object)) continue;
+    for (const key of Reflect.ownKeys(object)) add(peek(object, key));
+    if (hasEntries(object)) forEachEntry(object, (value, key) => [value, key].forEach(add));
+  }
+}
+
+export function readWhole(target: unknown, kind: Exclude<ReadKind, object | "replacer">): void {
+  if (!isObject(target)) return;
+  if (kind === "deep") readBelow(target, (value) => typeof value === "object" && !!value);
+  else if (kind === "all") readCell(target, ALL);
+  else for (let holder: object | undefined = target; holder; holder = ownPrototype(holder)) readCell(holder, KEYS);
+}

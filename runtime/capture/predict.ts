@@ -1,0 +1,156 @@
+// The records that a write or a call is about to cause. A value that cannot be known beforehand is `undefined`.
+import { record } from "../delivery/publish.ts";
+import { sliceItems } from "../state/items.ts";
+import { sizeOf, timeOf, typedLength } from "../state/natives.ts";
+import type { Change } from "../state/types.ts";
+import {
+  apply,
+  attempt,
+  descriptorOf,
+  hasEntries,
+  is,
+  isArray,
+  isObject,
+  isProxy,
+  isView,
+  peek,
+  recordKey,
+  type Method,
+  type Site,
+} from "../state/values.ts";
+import { isAccessor, readerOf, readGetter } from "./accessors.ts";
+import { planEntries } from "./collections.ts";
+import { inherited, type Access } from "./properties.ts";
+import { planSplice } from "./splice-plan.ts";
+import { planTypedSplice } from "./typed-arrays.ts";
+
+const unlessSame = (change: Change): Change[] => (is(change.value, change.oldValue) ? [] : [change]);
+
+function predictResize(array: unknown[], length: unknown, site: Site): Change[] {
+  if (length === array.length) return [];
+  if (typeof length !== "number")
+    return [record("splice", array, 0, undefined, sliceItems(array, 0, array.length), site)];
+  const start = Math.min(length >>> 0, array.length);
+  return [record("splice", array, start, Array((length >>> 0) - start), sliceItems(array, start, array.length), site)];
+}
+
+/** The arguments are those of `begin`. `mayRead` says whether getters and traps may run. */
+export function predictWrite(
+  target: object,
+  key: PropertyKey,
+  site: Site,
+  access: Access,
+  given: unknown,
+  mayRead: boolean,
+): Change[] {
+  const isStore = access !== "own";
+  const isDelete = !isStore && !given;
+  const value = isStore ? given : ((given as PropertyDescriptor | undefined)?.value as unknown);
+  const change = (type: Change["type"], oldValue?: unknown) =>
+    record(type, target, recordKey(target, key), value, oldValue, site);
+
+  if (typeof access === "object" || (typeof access === "function" && (key as string)[0] === "#")) {
+    const read = typeof access === "function" ? access : mayRead && access.get;
+    return read ? unlessSame(change("update", readGetter(read, target))) : [change("update")];
+  }
+  if (!mayRead && isProxy(target)) return [change(isDelete ? "delete" : "update")];
+  if (key === "length" && isArray(target) && !isDelete) return predictResize(target, value, site);
+  const own = descriptorOf(target, key);
+  if (isDelete) return own ? [change("delete", own.value)] : [];
+  const found = own ?? (isStore ? inherited(target, key, mayRead) : undefined);
+  if (!isAccessor(found)) return own ? unlessSame(change("update", own.value)) : [change("add")];
+  return mayRead && found!.get ? unlessSame(change("update", readGetter(readerOf(key), target))) : [change("update")];
+}
+
+/** Tries a method that only moves or repeats items on a copy. */
+function rehearse(name: string, items: unknown[], args: unknown[]): unknown[] | undefined {
+  const numbers = name === "fill" ? args.slice(1) : args;
+  if (!/^(reverse|fill|copyWithin)$/.test(name) || numbers.some(isObject)) return undefined;
+  return attempt((copy) => apply(Reflect.get(Array.prototype, name) as Method, copy, args) as unknown[], items);
+}
+
+function predictSplice(name: string, array: unknown[], args: unknown[], site: Site): Change[] {
+  if (isProxy(array)) return [record("splice", array, undefined, planSplice(name, 0, args).added, [], site)];
+  const length = isView(array) ? typedLength(array) : array.length;
+  const { start, end, added } = planTypedSplice(name, length, args);
+  const removed = sliceItems(array, start, end);
+  const rehearsed = added ? undefined : rehearse(name, sliceItems(array, 0, length), args);
+  const value = added ? [...added] : rehearsed?.slice(start, end);
+  const isSame = value
+    ? value.length === removed.length && value.every((item, at) => is(item, removed[at]))
+    : start === end;
+  return isSame ? [] : [record("splice", array, start, value, removed, site)];
+}
+
+function predictDate(name: string, date: object, args: unknown[], site: Site): Change[] {
+  const oldTime = timeOf(date)!;
+  const setter = Reflect.get(Date.prototype, name) as Method;
+  const time = args.some(isObject) ? undefined : attempt((copy) => apply(setter, copy, args), new Date(oldTime));
+  return unlessSame(record("update", date, "time", time, oldTime, site));
+}
+
+/** For a built-in mutator of an array, a typed array, a map, a set or a date. */
+export function predictCall(name: string, receiver: object, args: unknown[], site: Site): Change[] {
+  if (isArray(receiver) || isView(receiver)) return predictSplice(name, receiver as unknown[], args, site);
+  return hasEntries(receiver) ? planEntries(name, receiver, args, site) : predictDate(name, receiver, args, site);
+}
+
+function predictIndex({ target, key, value, oldValue, site }: Change, index: number): Change[] {
+  const offset = index - (key as number);
+  const added = value as unknown[] | undefined;
+  const removedCount = (oldValue as unknown[]).length;
+  if (offset < 0 || (!added && offset >= removedCount)) return [];
+  const before = descriptorOf(target, index);
+  if (!added) return [record("update", target, index, undefined, before?.value, site)];
+  const after =
+    offset < added.length ? descriptorOf(added, offset) : descriptorOf(target, index - added.length + removedCount);
+  const change = record(
+    after ? (before ? "update" : "add") : "delete",
+    target,
+    index,
+    after?.value,
+    before?.value,
+    site,
+  );
+  return !before === !after ? unlessSame(change) : [change];
+}
+
+function predictSize(target: object, changes: Change[], key: "length" | "size"): Change[] {
+  const oldSize = key === "size" ? sizeOf(target) : (target as unknown[]).length;
+  let size = oldSize;
+  for (const { type, key: changed, value, oldValue } of changes) {
+    if (type === "splice") size += value ? (value as unknown[]).length - (oldValue as unknown[]).length : 0;
+    else if (key === "size") size += type === "add" ? 1 : type === "delete" ? -1 : 0;
+    else if (type === "add" && typeof changed === "number") size = Math.max(size, changed + 1);
+  }
+  return unlessSame(record("update", target, key, size, oldSize, changes[0]!.site));
+}
+
+/** What a listener of one key would hear of these changes of `target`. `keyOf` gives the key that a change is filed under. */
+export function changesOfKey(
+  target: object,
+  changes: Change[],
+  key: unknown,
+  keyOf: (change: Change) => unknown,
+): Change[] {
+  const [first] = changes;
+  if (!first) return [];
+  if (first.type === "splice" && first.key === undefined) return changes;
+  if (key === "length" ? isArray(target) : key === "size" && hasEntries(target))
+    return predictSize(target, changes, key as "size");
+  if (first.type === "splice") return typeof key === "number" ? predictIndex(first, key) : [];
+  return changes.filter((change) => is(keyOf(change), key));
+}
+
+/** The writes that `Object.assign` will make, as far as they can be told without running its sources' code. */
+export function predictAssigned(sources: unknown[]): Map<PropertyKey, unknown> {
+  const values = new Map<PropertyKey, unknown>();
+  for (const source of sources) {
+    if (!isObject(source) || isProxy(source)) continue;
+    for (const key of Reflect.ownKeys(source)) {
+      const own = descriptorOf(source, key)!;
+      if (own.enumerable && !isAccessor(own)) values.set(key, peek(source, key));
+    }
+  }
+  return values;
+}
