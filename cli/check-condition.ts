@@ -1,6 +1,9 @@
 import { loadBabel } from "../integrations/babel.ts";
-import { CONDITION_NAMES, toCondition } from "./condition.ts";
+import { CONDITION_NAMES, conditionSource } from "./condition.ts";
 import { UsageError } from "./usage-error.ts";
+
+/** A page, or a test in jsdom, has these. */
+const PAGE_GLOBALS = /^(window|self|document|location|(local|session)Storage|Node|Element|HTML\w*Element)$/;
 
 /** Rejects a `--when` that could never work, or that would change the program. */
 export function checkCondition(expression: string): void {
@@ -8,7 +11,7 @@ export function checkCondition(expression: string): void {
   const babel = loadBabel();
   let ast;
   try {
-    toCondition(expression);
+    new Function("change", conditionSource(expression));
     ast = babel.parseSync(`(${expression}\n)`, { babelrc: false, configFile: false })!;
   } catch {
     throw reject("is not a JavaScript expression. Try --when 'value < 0'.");
@@ -19,7 +22,13 @@ export function checkCondition(expression: string): void {
     },
     Identifier(path) {
       const { name } = path.node;
-      if (!path.isReferenced() || CONDITION_NAMES.includes(name) || name in globalThis || path.scope.getBinding(name))
+      if (
+        !path.isReferenced() ||
+        CONDITION_NAMES.includes(name) ||
+        name in globalThis ||
+        PAGE_GLOBALS.test(name) ||
+        path.scope.getBinding(name)
+      )
         return;
       throw reject(`uses "${name}", which is not defined there. It can use ${CONDITION_NAMES.join(", ")}.`);
     },

@@ -12,7 +12,8 @@ import type { Decision } from "../plugin/types.ts";
 import { readOptions } from "../plugin/options.ts";
 import { unwrap } from "../plugin/syntax.ts";
 import { projectOptions } from "./project-options.ts";
-import { escapeControls, hasColour, palette, plural, shorten, type Palette } from "./terminal.ts";
+import { hasColour, palette, type Palette } from "./terminal.ts";
+import { escapeControls, plural, shorten } from "./trace/text.ts";
 import { UsageError } from "./usage-error.ts";
 
 function readSource(file: string): string {

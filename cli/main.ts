@@ -2,7 +2,7 @@
 import { createRequire } from "node:module";
 import { Command, Option } from "commander";
 import { BAD_SOURCE } from "../plugin/errors.ts";
-import { escapeControls } from "./terminal.ts";
+import { escapeControls } from "./trace/text.ts";
 import { UsageError } from "./usage-error.ts";
 
 const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
@@ -22,6 +22,7 @@ const program = new Command("onwrite")
     `
 Examples:
   onwrite run --watch balance app.ts
+  onwrite report trace.json --output trace.html
   onwrite explain src/cart.ts`,
   );
 
@@ -32,13 +33,22 @@ program
   .version(version)
   .argument("<program>", "a JavaScript or TypeScript file, or a command that starts Node")
   .argument("[arguments...]", "passed on to the program")
-  .addOption(repeatable("-w, --watch <name>", "a property, 'user*' or '#private'; repeatable").makeOptionMandatory())
+  .addOption(
+    repeatable(
+      "-w, --watch <name>",
+      "a property, 'user*', '#private' or a path such as req.query; repeatable",
+    ).makeOptionMandatory(),
+  )
+  .option("--deep", "also changes below a watched value")
+  .option("--variables", "also assignments to variables and bare globals of that name")
+  .option("--created", "also values that a name is born with, in literals and fields")
   .option("--when <expression>", "only changes where this holds; it sees value, oldValue, key, type, target, site")
   .option("--stack", "print the callers of each write")
   .option("--break", "pause in an attached inspector at each matching write")
-  .addOption(repeatable("--include <package>", "also trace this dependency; repeatable"))
+  .addOption(repeatable("--include <package>", "also trace this dependency, '@scope/*' or '*'; repeatable"))
   .option("--summary", "print only the summary")
   .option("--json <file>", "also write each change to this file, as a line of JSON")
+  .option("--html <file>", "also write the trace as one page")
   .passThroughOptions()
   .addHelpText(
     "after",
@@ -47,10 +57,28 @@ Examples:
   onwrite run --watch balance app.ts --port 8080
   onwrite run --watch balance --when 'value < 0' --stack app.ts
   onwrite run --watch 'user*' --watch '#state' -- npm test
+  onwrite run --watch req.query --deep server.js
+  onwrite run --watch total --html trace.html -- vite
   onwrite run --watch pos --include acorn --summary parse.js
   onwrite run --watch balance --break -- node --inspect-brk app.ts`,
   )
   .action(async (target: string, args: string[], flags) => (await import("./run.ts")).run(target, args, flags));
+
+program
+  .command("report")
+  .description("turn a --json trace into one page")
+  .version(version)
+  .argument("<trace>", "a file that onwrite run --json wrote")
+  .requiredOption("-o, --output <file>", "the page to write")
+  .addHelpText(
+    "after",
+    `
+Run it in the folder where the trace was made, so that the page can show the source.
+
+Examples:
+  onwrite report trace.json --output trace.html`,
+  )
+  .action(async (trace: string, flags) => (await import("./report/write.ts")).report(trace, flags));
 
 program
   .command("explain")

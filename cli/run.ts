@@ -1,5 +1,5 @@
 import { spawn } from "node:child_process";
-import { closeSync, existsSync, mkdtempSync, openSync, readSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { constants, tmpdir } from "node:os";
 import path from "node:path";
@@ -7,9 +7,13 @@ import { isatty } from "node:tty";
 import { fileURLToPath } from "node:url";
 import { EXTENSIONS } from "../integrations/node/typescript.ts";
 import { checkCondition } from "./check-condition.ts";
-import { SESSION_VARIABLE, spoolFile, stderrIdentity, type Session } from "./session.ts";
+import { addNote } from "./notes.ts";
+import { claimFile } from "./output-file.ts";
+import { startRelay } from "./relay.ts";
+import { SESSION_VARIABLE, stderrIdentity, type Session } from "./session.ts";
 import { summarise } from "./summary.ts";
 import { hasColour, writeFully } from "./terminal.ts";
+import { TRACE_START } from "./trace-file.ts";
 import { UsageError } from "./usage-error.ts";
 
 interface Flags {
@@ -17,13 +21,16 @@ interface Flags {
   include?: string[];
   when?: string;
   json?: string;
+  html?: string;
+  deep?: boolean;
+  variables?: boolean;
+  created?: boolean;
   stack?: boolean;
   break?: boolean;
   summary?: boolean;
 }
 
 const SIGNALS = ["SIGINT", "SIGQUIT", "SIGTERM", "SIGHUP", "SIGUSR2"] as const;
-const RELAY_INTERVAL_MS = 20;
 
 function commandFor(target: string, args: string[]): [string, string[]] {
   const isCommand =
@@ -41,42 +48,13 @@ function commandFor(target: string, args: string[]): [string, string[]] {
 }
 
 function checkDependency(name: string): void {
+  if (name.includes("*")) return;
   for (let folder = process.cwd(); ; folder = path.dirname(folder)) {
     // pnpm keeps what dependencies depend on in a folder of its own.
     if (["", ".pnpm/node_modules"].some((store) => existsSync(path.join(folder, "node_modules", store, name)))) return;
     if (folder === path.dirname(folder)) break;
   }
   console.error(`onwrite: --include ${name}: no such package is installed here.`);
-}
-
-/** Empties the `--json` file, unless that would destroy something other than an earlier trace. */
-function startJson(file: string): string {
-  const start = Buffer.alloc(11);
-  try {
-    const stats = statSync(file, { throwIfNoEntry: false });
-    if (stats?.isFile() && stats.size) {
-      const descriptor = openSync(file, "r");
-      readSync(descriptor, start);
-      closeSync(descriptor);
-      if (start.toString() !== '{"version":') throw new Error("it exists and is not a trace");
-    }
-    writeFileSync(file, "");
-  } catch (error) {
-    throw new UsageError(`cannot write --json ${file}: ${(error as Error).message}`);
-  }
-  return path.resolve(file);
-}
-
-/** Returns the function that copies what is new in the spool to stderr. */
-function openRelay(session: Session): () => void {
-  const spool = openSync(spoolFile(session), "a+");
-  const buffer = Buffer.alloc(1 << 16);
-  let position = 0;
-  return () => {
-    for (let length; (length = readSync(spool, buffer, 0, buffer.length, position)); position += length) {
-      writeFully(2, buffer.subarray(0, length));
-    }
-  };
 }
 
 function start(command: string, args: string[], session: Session): Promise<[number | null, NodeJS.Signals | null]> {
@@ -109,34 +87,71 @@ function start(command: string, args: string[], session: Session): Promise<[numb
   });
 }
 
-export async function run(target: string, args: string[], flags: Flags): Promise<void> {
-  if (flags.watch.includes("")) throw new UsageError("--watch needs a property name.");
-  if (flags.when !== undefined) checkCondition(flags.when);
-  const [command, commandArgs] = commandFor(target, args);
-  flags.include?.forEach(checkDependency);
-  const session: Session = {
-    json: flags.json === undefined ? undefined : startJson(flags.json),
-    folder: mkdtempSync(path.join(tmpdir(), "onwrite-")),
+function createSession(flags: Flags): Session {
+  const json = flags.json === undefined ? undefined : claimFile("--json", flags.json, TRACE_START, "trace");
+  const folder = mkdtempSync(path.join(tmpdir(), "onwrite-"));
+  const forReport = flags.html === undefined ? undefined : path.join(folder, "trace");
+  if (forReport) writeFileSync(forReport, "");
+  return {
+    folder,
+    json: json ?? forReport,
     root: process.cwd(),
     watch: flags.watch,
     include: flags.include ?? [],
     when: flags.when,
+    isDeep: !!flags.deep,
+    hasVariables: !!flags.variables,
+    hasCreated: !!flags.created,
     hasStack: !!flags.stack,
     hasBreak: !!flags.break,
     isQuiet: !!flags.summary,
+    isTerminal: isatty(2),
     hasColour: hasColour(2),
     stderr: stderrIdentity(),
   };
+}
 
-  const relay = openRelay(session);
-  const timer = setInterval(relay, RELAY_INTERVAL_MS);
+function warnOfOtherRuntime(command: string, session: Session): void {
+  const name = /^(bun|deno)x?(\.exe)?$/.exec(path.basename(command))?.[1];
+  if (!name) return;
+  const why = `${name} is not Node, and does not run Node's module hooks. Run the file with node, or with onwrite run alone.`;
+  writeFully(2, `onwrite: this cannot be traced: ${why}\n`);
+  addNote(session, { kind: "unreachable", name: why });
+}
+
+/** A report that cannot be written does not change how the program ended. */
+async function writeHtml(session: Session, flags: Flags): Promise<void> {
+  const { writeReport } = await import("./report/write.ts");
+  try {
+    writeFully(
+      2,
+      `${writeReport(session.json!, flags.json ?? "the trace", flags.watch.join(", "), "--html", flags.html!)}\n`,
+    );
+  } catch (error) {
+    if (!(error instanceof UsageError)) throw error;
+    writeFully(2, `onwrite: ${error.message}\n`);
+  }
+}
+
+export async function run(target: string, args: string[], flags: Flags): Promise<void> {
+  if (flags.watch.includes("")) throw new UsageError("--watch needs a property name.");
+  if (flags.when !== undefined) checkCondition(flags.when);
+  if (flags.html !== undefined && flags.json !== undefined && path.resolve(flags.html) === path.resolve(flags.json))
+    throw new UsageError("--html and --json need a file each.");
+  const [command, commandArgs] = commandFor(target, args);
+  flags.include?.forEach(checkDependency);
+  if (flags.html !== undefined) (await import("./report/write.ts")).claimReport("--html", flags.html);
+  const session = createSession(flags);
+  warnOfOtherRuntime(command, session);
+
+  const stopRelay = startRelay(session);
   let code, signal;
   try {
-    [code, signal] = await start(command, commandArgs, session);
-    relay();
-    writeFully(2, summarise(session, code !== 0));
+    [code, signal] = await start(command, commandArgs, session).finally(stopRelay);
+    // A shell or npm turns Ctrl-C into an exit code.
+    writeFully(2, await summarise(session, !!code && code < 128));
+    if (flags.html !== undefined) await writeHtml(session, flags);
   } finally {
-    clearInterval(timer);
     rmSync(session.folder, { recursive: true, force: true });
   }
   process.exitCode = signal ? 128 + constants.signals[signal] : code!;

@@ -1,98 +1,115 @@
-import { readFileSync } from "node:fs";
 import path from "node:path";
-import { distance } from "fastest-levenshtein";
-import { stripBom } from "../plugin/origin/parse.ts";
-import { createMatcher } from "../plugin/options.ts";
-import { notedFiles, readTallies, type Session } from "./session.ts";
-import { escapeControls, palette, plural, shorten } from "./terminal.ts";
+import { readNotes } from "./notes.ts";
+import type { Session } from "./session.ts";
+import { linesOf } from "./sources.ts";
+import { readTallies, type Counted } from "./tallies.ts";
+import { palette } from "./terminal.ts";
+import { escapeControls, parseSite, plural, shorten } from "./trace/text.ts";
 
-const MAX_LINES = 20;
+const MAX_ROWS = 20;
 
-/** Nothing for a file that has gone since the program loaded it. */
-function textOf(file: string): string {
-  try {
-    return stripBom(readFileSync(file, "utf8"));
-  } catch {
-    return "";
-  }
+const total = (tallies: Counted[], ...outcomes: Counted["outcome"][]) =>
+  tallies.reduce((sum, { outcome, count }) => sum + (outcomes.includes(outcome) ? count : 0), 0);
+
+/** The counts by what `keyOf` gives, highest first. */
+function rank(tallies: Counted[], keyOf: (tally: Counted) => string): [key: string, count: number][] {
+  const counts = new Map<string, number>();
+  for (const tally of tallies) counts.set(keyOf(tally), (counts.get(keyOf(tally)) ?? 0) + tally.count);
+  return [...counts].sort(([keyA, a], [keyB, b]) => b - a || keyA.localeCompare(keyB, "en", { numeric: true }));
 }
 
-const splitLines = (text: string): string[] => text.split(/\r\n|[\n\r\u2028\u2029]/);
-
-function sourceAt(root: string, site: string): string {
-  const [, file, line, column] = /^(.*):(\d+):(\d+)$/s.exec(site) ?? [];
-  if (!file) return "";
-  const text = splitLines(textOf(path.resolve(root, file)))[Number(line) - 1] ?? "";
+/** A site can come from a page, so only a file that we compiled is read. */
+function sourceAt(root: string, compiled: Set<string>, site: string): string {
+  const place = parseSite(site);
+  const file = place && path.resolve(root, place.file);
+  const text = (file && compiled.has(file) && linesOf(file)[place.line - 1]) || "";
   // In a long line, start at the write.
-  return shorten((text.trim().length > 80 ? text.slice(Number(column) - 1) : text).trim(), 80);
+  return shorten((text.trim().length > 80 ? text.slice(place!.column - 1) : text).trim(), 80);
 }
 
-function nearSpellings(pattern: string, names: Set<string>): string[] {
-  const bare = (name: string) => name.replace(/^#|\*/g, "").toLowerCase();
-  const wanted = bare(pattern);
-  const gap = (name: string) =>
-    distance(wanted, pattern.endsWith("*") ? bare(name).slice(0, wanted.length) : bare(name));
-  return [...names]
-    .filter((name) => gap(name) <= Math.min(3, Math.ceil(wanted.length / 3)) && gap(name) < wanted.length)
-    .sort((a, b) => gap(a) - gap(b))
-    .slice(0, 3);
-}
-
-function explainSilence(pattern: string, files: string[]): string {
-  // A property's name follows a dot, or is defined before a colon or an equals sign.
-  const property =
-    /(?<=\.)#?[\p{ID_Start}$_][\p{ID_Continue}$]*|(?<![\p{ID_Continue}$])#?[\p{ID_Start}$_][\p{ID_Continue}$]*(?=\s*[:=])/gu;
-  const names = new Set(files.flatMap((file) => textOf(file).match(property) ?? []));
-  const near = [...names].some(createMatcher([pattern])) ? [] : nearSpellings(pattern, names);
-  return `"${pattern}" never changed.${near.length ? ` Did you mean ${near.map((name) => `"${name}"`).join(" or ")}?` : ""}`;
-}
-
-/** The writing lines, busiest first, and a word on each watched name that stayed silent. */
-export function summarise(session: Session, hasFailed: boolean): string {
-  const { bold, cyan, dim, yellow } = palette(session.hasColour);
-  const tallies = readTallies(session);
-  const files = notedFiles(session);
-  // The program never started, and has said why.
-  if (hasFailed && !files.length && !tallies.length) return "";
-  const total = (outcome: string) =>
-    tallies.reduce((sum, tally) => sum + (tally.outcome === outcome ? tally.count : 0), 0);
-
-  const bySite = new Map<string, number>();
-  for (const { site, count, outcome } of tallies)
-    if (outcome === "shown") bySite.set(site, (bySite.get(site) ?? 0) + count);
-  const ranked = [...bySite].sort(
-    ([siteA, a], [siteB, b]) => b - a || siteA.localeCompare(siteB, "en", { numeric: true }),
+/** The writing lines, busiest first; under a test runner, test by test. */
+function tableOf(session: Session, shown: Counted[], compiled: Set<string>): string[] {
+  const { bold, cyan, dim } = palette(session.hasColour);
+  const byTest = new Map<string, Counted[]>();
+  for (const tally of shown)
+    (byTest.get(tally.test ?? "") ?? byTest.set(tally.test ?? "", []).get(tally.test ?? "")!).push(tally);
+  const all = rank(shown, ({ test = "" }) => test).flatMap(([test]) =>
+    rank(byTest.get(test)!, ({ site, caller }) => JSON.stringify([site, caller])).map(([key, count]) => {
+      const [site, caller] = JSON.parse(key) as [string, string | null];
+      return {
+        test,
+        count: count.toLocaleString("en-US"),
+        place: escapeControls(caller ? `${site} from ${caller}` : site),
+        own: caller ?? site,
+      };
+    }),
   );
-  const rows = ranked
-    .slice(0, session.isQuiet ? Infinity : MAX_LINES)
-    .map(([site, count]) => ({ site, count: count.toLocaleString("en-US") }));
-  const width = (field: "site" | "count") => rows.reduce((widest, row) => Math.max(widest, row[field].length), 0);
-  const [siteWidth, countWidth] = [width("site"), width("count")];
+  const rows = all.slice(0, session.isQuiet ? Infinity : MAX_ROWS);
+  const [placeWidth, countWidth] = (["place", "count"] as const).map((field) =>
+    rows.reduce((widest, row) => Math.max(widest, row[field].length), 0),
+  );
+  const hasTests = shown.some(({ test }) => test);
 
-  const lines = [
-    bold(
-      `onwrite: ${plural(total("shown"), "change")}${ranked.length ? ` from ${plural(ranked.length, "line")}` : ""}`,
-    ),
+  const lines = rows.flatMap(({ test, count, place, own }, index) => [
+    ...(hasTests && test !== rows[index - 1]?.test ? [`  ${bold(escapeControls(test || "outside a test"))}`] : []),
+    `  ${hasTests ? "  " : ""}${count.padStart(countWidth!)}  ${cyan(place.padEnd(placeWidth!))}  ${escapeControls(sourceAt(session.root, compiled, own))}`,
+  ]);
+  return rows.length < all.length
+    ? [...lines, dim(`  and ${plural(all.length - rows.length, "more line")}; --summary lists all`)]
+    : lines;
+}
+
+function remarksOnCounts(tallies: Counted[], isIncomplete: boolean): string[] {
+  const [filtered, failed, unsent] = [total(tallies, "filtered"), total(tallies, "failed"), total(tallies, "unsent")];
+  return [
+    filtered && `--when left out ${plural(filtered, "change")}.`,
+    failed &&
+      `--when threw for ${plural(failed, "change")}, which it left out. Try value?.name in place of value.name.`,
+    unsent &&
+      `${plural(unsent, "change")} came too fast for a page to send, and were only counted. Narrow them with --when.`,
+    isIncomplete && "A process ended in the middle of a flood, so its last changes may not be counted.",
+  ].filter((remark) => typeof remark === "string");
+}
+
+/** Why nothing at all could be seen, if that is so. */
+function whyBlind(noted: ReturnType<typeof readNotes>): string[] {
+  if (noted("unreachable").length) return noted("unreachable").map((why) => `This cannot be traced: ${why}`);
+  if (noted("server").length && !noted("page").length)
+    return ["No page was opened. Open the dev server's address in a browser while it runs."];
+  if (noted("file").length) return [];
+  return [
+    "No file of the project was loaded through Node, so nothing was traced. Another runtime, a bundle's own loader, or a process that drops NODE_OPTIONS is out of reach.",
   ];
-  for (const { site, count } of rows) {
-    lines.push(
-      `  ${count.padStart(countWidth)}  ${cyan(escapeControls(site).padEnd(siteWidth))}  ${escapeControls(sourceAt(session.root, site))}`,
-    );
-  }
-  if (rows.length < ranked.length)
-    lines.push(dim(`  and ${plural(ranked.length - rows.length, "more line")}; --summary lists all`));
+}
 
-  const notes = [];
-  if (total("filtered")) notes.push(`--when left out ${plural(total("filtered"), "change")}.`);
-  if (total("failed"))
-    notes.push(
-      `--when threw for ${plural(total("failed"), "change")}, which it left out. Try value?.name in place of value.name.`,
-    );
-  for (const pattern of session.watch) {
-    const matches = createMatcher([pattern]);
-    if (!tallies.some(({ name }) => matches(name))) notes.push(explainSilence(pattern, files));
+/** `hasFailed` says that the program ended by itself, with an error. */
+export async function summarise(session: Session, hasFailed: boolean): Promise<string> {
+  const { bold, yellow } = palette(session.hasColour);
+  const { tallies, isIncomplete } = readTallies(session);
+  const noted = readNotes(session);
+  // The program never started, and has said why.
+  if (hasFailed && !tallies.length && (noted("badSource").length || !noted("file").length)) return "";
+
+  const shown = tallies.filter(({ outcome }) => outcome === "shown" || outcome === "unsent");
+  const lineCount = new Set(shown.map(({ site }) => site)).size;
+  const heading = `onwrite: ${plural(total(shown, "shown", "unsent"), "change")}${lineCount ? ` from ${plural(lineCount, "line")}` : ""}`;
+  const remarks = remarksOnCounts(tallies, isIncomplete);
+  const silent = session.watch.filter(
+    (watch) => !shown.some((tally) => tally.watch === watch) && !noted("seen").includes(watch),
+  );
+  if (silent.length) {
+    const { explainSilence } = await import("./silence.ts");
+    for (const watch of silent)
+      remarks.push(
+        ...explainSilence(
+          watch,
+          session,
+          noted,
+          tallies.some((tally) => tally.watch === watch),
+        ),
+      );
+    remarks.push(...whyBlind(noted));
   }
-  if (!files.length)
-    notes.push("No file of the project was loaded through Node. To trace a dependency, use --include.");
-  return `\n${[...lines, ...notes.map((note) => yellow(`  ${escapeControls(note)}`))].join("\n")}\n`;
+  const table = tableOf(session, shown, new Set(noted("file")));
+  return `\n${[bold(heading), ...table, ...remarks.map((remark) => yellow(`  ${escapeControls(remark)}`))].join("\n")}\n`;
 }

@@ -1,19 +1,36 @@
-import type { BabelFileResult, PluginItem, TransformCaller } from "@babel/core";
+import type { BabelFileResult, TransformCaller } from "@babel/core";
 import { relativeName } from "../plugin/context.ts";
 import { isStackOverflow, sourceError, TOO_DEEP } from "../plugin/errors.ts";
-import type { Options } from "../plugin/options.ts";
+import { readOptions, type Options } from "../plugin/options.ts";
 import { traceBack, type Compiled } from "../plugin/origin/locate.ts";
 import { parse, stripBom } from "../plugin/origin/parse.ts";
-import { createPlugin, type Api } from "../plugin/plugin.ts";
+import { createPlugin, type Api, type PluginHooks } from "../plugin/plugin.ts";
 import type { Hooks } from "../plugin/types.ts";
 import { loadBabel } from "./babel.ts";
+import { mayWrite } from "./may-write.ts";
 
-export interface Request {
+/** What to compile into one file. */
+export interface Plan {
+  options: Options;
+  /** The options are those of `onwrite run`, on top of whatever the project compiles with. */
+  isExtra?: boolean;
+  /** More visitors. `id` stands for them in a cache. */
+  extension?: { id: string; visitors: PluginHooks["extension"] } | undefined;
+}
+
+/** Gives the plan for a file's code; nothing if it is not worth parsing. */
+export type Planner = (code: string) => Plan | undefined;
+
+export function plannerFor(options: Options): Planner {
+  const settings = readOptions(options);
+  return (code) => (mayWrite(code, settings) ? { options } : undefined);
+}
+
+export interface Request extends Plan {
   code: string;
   filename: string;
   /** Sites are relative to this folder. */
   root: string;
-  options: Options;
   hooks?: Hooks;
   caller?: TransformCaller;
   /** An extension to parse the code by, where the file's own would mislead. */
@@ -22,22 +39,25 @@ export interface Request {
   inputMap?: object | undefined;
   /** Keeps each line where it is, for a tool that maps stack traces by its own record of `code`. */
   keepsLines?: boolean;
-  /** Runs after our plugin. */
-  companion?: PluginItem | undefined;
+  /** `false` spares making a source map. */
+  needsMap?: boolean;
 }
 
-const pluginWith = (options: Options, hooks: Hooks) => (api: Api) => createPlugin(api, options, hooks);
+const pluginWith =
+  ({ options, isExtra, extension }: Plan, hooks: Hooks) =>
+  (api: Api) =>
+    createPlugin(api, options, { isExtra, extension: extension?.visitors, ...hooks });
 
 /** The way back from another tool's output to the file that the user wrote. */
-export const traceToSource = (compiled: Compiled, options: Options): ReturnType<typeof traceBack> =>
-  traceBack(loadBabel(), compiled, (hooks) => pluginWith(options, hooks));
+export const traceToSource = (compiled: Compiled, plan: Plan): ReturnType<typeof traceBack> =>
+  traceBack(loadBabel(), compiled, (hooks) => pluginWith(plan, hooks));
 
 /** Runs the plugin and nothing else: types, JSX and decorators stay for the host to compile. */
 export function compile(request: Request): BabelFileResult {
-  const { filename, root, options, hooks, caller, language, companion } = request;
+  const { filename, root, hooks, caller, language, needsMap = true } = request;
   const babel = loadBabel();
   const name = relativeName(root, filename);
-  const plugin = pluginWith(options, { locate: undefined, siteFile: name, ...hooks });
+  const plugin = pluginWith(request, { isAlone: true, locate: undefined, siteFile: name, ...hooks });
   const source = stripBom(request.code);
   const ast = parse(babel, source, language ? `${filename}.${language}` : filename, name);
   try {
@@ -51,11 +71,11 @@ export function compile(request: Request): BabelFileResult {
       cwd: root,
       filename,
       sourceType: "unambiguous",
-      sourceMaps: true,
+      sourceMaps: needsMap,
       sourceFileName: filename,
       inputSourceMap: (request.inputMap ?? false) as never,
       ...(caller && { caller }),
-      plugins: companion ? [plugin, companion] : [plugin],
+      plugins: [plugin],
     })!;
   } catch (error) {
     const isTooDeep = isStackOverflow(error) || isStackOverflow((error as Error).cause);

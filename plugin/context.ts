@@ -3,7 +3,7 @@ import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
 import { RuntimeReferences } from "./builders/runtime.ts";
 import { Temporaries } from "./builders/temporaries.ts";
-import { exclusion, fileExclusion } from "./exclusions.ts";
+import { exclusion, fileExclusion, isCompiledWrite } from "./exclusions.ts";
 import type { Settings } from "./options.ts";
 import { readExclusion } from "./read-exclusions.ts";
 import type { Candidate, Hooks, Origin, Site, Types } from "./types.ts";
@@ -22,13 +22,16 @@ export class Context {
   readonly runtime: RuntimeReferences;
   readonly temporaries: Temporaries;
   readonly #file: string;
+  readonly #mayBeCompiled: boolean;
 
   constructor(types: Types, settings: Settings, hooks: Hooks, pass: PluginPass, program: NodePath<t.Program>) {
     this.t = types;
     this.settings = settings;
     this.hooks = hooks;
     this.pass = pass;
-    this.fileExclusion = fileExclusion(program, pass);
+    this.fileExclusion = fileExclusion(program, pass, !!hooks.isExtra && !hooks.onDecision);
+    this.#mayBeCompiled =
+      !!hooks.isExtra && /babel-plugin-onwrite\/internal|runtime\/internal\.js/.test(pass.file.code);
     this.runtime = new RuntimeReferences(types, program, pass, hooks);
     this.temporaries = new Temporaries(types, program);
     this.#file = hooks.siteFile ?? (pass.filename ? relativeName(pass.cwd, pass.filename) : "unknown");
@@ -50,6 +53,7 @@ export class Context {
   /** Decides whether to instrument a write. If so, lists it and returns the expression for its site. */
   accept(path: NodePath, write: Candidate): t.Expression | undefined {
     const { visitor, kind, key, anchor = path.node } = write;
+    if (this.#mayBeCompiled && isCompiledWrite(path, this.pass.file.code)) return undefined;
     // A node with no position is another plugin's.
     const origin = this.originOf(anchor, write);
     if (!origin) return undefined;

@@ -33,14 +33,25 @@ function loadsRuntime(statement: t.Statement): boolean {
 const hasWorkletDirective = ({ directives }: t.Program | t.BlockStatement) =>
   directives.some(({ value }) => value.value === "worklet");
 
-export const hasIgnoreFileComment = (pass: PluginPass): boolean =>
+const hasIgnoreFileComment = (pass: PluginPass): boolean =>
   !!pass.file.ast.comments?.some(({ value }) => IGNORE_FILE.test(value));
 
-export function fileExclusion(program: NodePath<t.Program>, pass: PluginPass): string | undefined {
+/** `onwrite run` adds to a file that the project's own options have been applied to. */
+export function fileExclusion(program: NodePath<t.Program>, pass: PluginPass, isExtra: boolean): string | undefined {
   if (hasIgnoreFileComment(pass)) return "the file has // onwrite-ignore-file";
-  if (program.node.body.some(loadsRuntime)) return "the file is already instrumented";
+  if (!isExtra && program.node.body.some(loadsRuntime)) return "the file is already instrumented";
   if (hasWorkletDirective(program.node)) return 'the file is a "worklet"';
   return undefined;
+}
+
+/** Whether a write is one that we made, in either branch of a gate or as a pattern's stand-in, however it was compiled since. */
+export function isCompiledWrite({ node, parent, parentPath }: NodePath, code: string): boolean {
+  const startOf = (part: t.Node) => code.slice(part.start ?? 0, (part.start ?? 0) + 120);
+  if (node.type === "MemberExpression") return /^[^"'[]*slot\d*\)?\(/.test(startOf(node));
+  const gate = parent.type === "CallExpression" ? parentPath!.parent : parent;
+  return (
+    gate.type === "ConditionalExpression" && /^[^"']*emit\d*\)?\([^"']*before\d*\)?\(/.test(startOf(gate.consequent))
+  );
 }
 
 function hoistedCall({ callee }: t.CallExpression): string | undefined {

@@ -15,6 +15,9 @@ import { visitPatternTarget } from "./visitors/pattern-target.ts";
 import { reads } from "./visitors/reads/index.ts";
 import { visitUpdate } from "./visitors/update.ts";
 
+/** `extension` holds the visitors of `onwrite run`. They go first, while the code is as it was written. */
+export type PluginHooks = Hooks & { extension?: Visitor<Context> | undefined };
+
 export type Api = ConfigAPI & Babel & { types: Types };
 
 // On exit, so that a write's operands are finished before it moves them, and nothing is visited twice.
@@ -27,8 +30,14 @@ const writes: Visitor<Context> = {
   OptionalCallExpression: { exit: visitCall },
 };
 
-function instrument(program: NodePath<t.Program>, context: Context): void {
+function instrument(program: NodePath<t.Program>, context: Context, extension: PluginHooks["extension"]): void {
   if (context.fileExclusion && !context.hooks.onDecision) return;
+  if (extension) {
+    // A traversal does not visit its own root.
+    const { Program: atEnd, ...below } = extension as { Program?: { exit(path: NodePath, context: Context): void } };
+    program.traverse(below, context);
+    atEnd?.exit(program, context);
+  }
   if (context.settings.reads && !context.hooks.isDryRun) program.traverse(reads, context);
   program.traverse(writes, context);
   if (!context.runtime.isUsed) return;
@@ -36,7 +45,7 @@ function instrument(program: NodePath<t.Program>, context: Context): void {
   context.temporaries.declareAll();
   context.runtime.inject(program);
   // Other plugins trust the scope: the TypeScript preset deletes an import that it sees no reference to.
-  program.scope.crawl();
+  if (!context.hooks.isAlone) program.scope.crawl();
 }
 
 /** Babel holds a map of its input if another compiler ran first, as under ts-jest. */
@@ -47,7 +56,7 @@ function followInputMap(api: Api, options: Options, { filename, file }: PluginPa
   return traceBack(api, { filename, code: file.code, map }, pluginWith).locate;
 }
 
-export function createPlugin(api: Api, options: Options, hooks: Hooks = {}) {
+export function createPlugin(api: Api, options: Options, hooks: PluginHooks = {}) {
   api.assertVersion("^7.22.0 || ^8.0.0-0");
   const settings = readOptions(options);
   return {
@@ -65,13 +74,14 @@ export function createPlugin(api: Api, options: Options, hooks: Hooks = {}) {
           if (!hooks.isExtra) refuseTrackingWithoutReads(program, context);
         }
         try {
-          instrument(program, context);
+          instrument(program, context, hooks.extension);
         } catch (error) {
           if (!isStackOverflow(error)) throw error;
           throw new Error(`onwrite: ${TOO_DEEP} Split the expression, or put // onwrite-ignore-file in the file.`, {
             cause: error,
           });
         }
+        if (hooks.isAlone) program.stop();
       },
     },
   };

@@ -57,7 +57,8 @@ export interface Origin extends Position {
 export type Locate = (position: Position, write?: Candidate) => Origin | undefined;
 
 export interface RuntimeChoice {
-  format: "import" | "require";
+  /** For `"global"`, `source` names a global that holds the runtime, if it has loaded. */
+  format: "import" | "require" | "global";
   source: string;
 }
 
@@ -67,7 +68,9 @@ export interface Hooks {
   /** Decide, and change nothing. */
   isDryRun?: boolean;
   /** The options are not the project's, but those of `onwrite run` or `explain`. */
-  isExtra?: boolean;
+  isExtra?: boolean | undefined;
+  /** No other plugin runs, so Babel need not read the scopes again or walk the tree for them. */
+  isAlone?: boolean;
   locate?: Locate | undefined;
   /** How and from where the file loads the runtime. It is asked once for every file. */
   chooseRuntime?: ((program: NodePath<t.Program>, pass: PluginPass) => RuntimeChoice) | undefined;

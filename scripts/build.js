@@ -1,7 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { chmodSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import path from "node:path";
+import { buildSync } from "esbuild";
 
 const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
 
@@ -17,6 +19,22 @@ writeFileSync(
   "dist/commonjs/runtime/__mocks__/internal.js",
   'module.exports = require("@jest/globals").jest.deepUnmock("../internal.js").requireActual("../internal.js");\n',
 );
+
+// What runs in a browser is served or inlined as one file.
+const bundle = (entry, options) =>
+  buildSync({
+    entryPoints: [entry],
+    bundle: true,
+    outdir: `dist/${path.dirname(entry)}`,
+    target: "es2022",
+    ...options,
+  });
+const chartLicence = readFileSync(createRequire(import.meta.url).resolve("uplot/LICENSE"), "utf8");
+rmSync("dist/cli/report/page", { recursive: true });
+bundle("cli/page/main.ts", { format: "esm" });
+bundle("cli/report/page/main.ts", { minify: true, banner: { js: `/*! Includes uPlot.\n${chartLicence}*/` } });
+bundle("cli/report/page/style.css", { minify: true });
+cpSync("cli/report/page/body.html", "dist/cli/report/page/body.html");
 
 const buildId = createHash("sha256").update(readFileSync("package.json"));
 for (const name of readdirSync("dist", { recursive: true }).sort()) {

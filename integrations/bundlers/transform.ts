@@ -4,9 +4,8 @@ import { relativeName } from "../../plugin/context.ts";
 import { differingText } from "../../plugin/origin/locate.ts";
 import { isTypeScript, stripBom } from "../../plugin/origin/parse.ts";
 import type { Hooks } from "../../plugin/types.ts";
-import { compile, isChanged, traceToSource } from "../compile.ts";
-import { takeFilter } from "../filter.ts";
-import { mayWrite } from "../may-write.ts";
+import { compile, isChanged, plannerFor, traceToSource, type Plan, type Planner } from "../compile.ts";
+import { takeFilter, type Filter } from "../filter.ts";
 import { FILE_OPTIONS, type BundlerOptions } from "../options.ts";
 import { buildId } from "../own-files.ts";
 import { plainMap } from "../source-maps.ts";
@@ -49,10 +48,15 @@ export function splitId(id: string): [filename: string, query: string] {
   return at < 0 ? [id, ""] : [id.slice(0, at), id.slice(at + 1)];
 }
 
-/** `knowsOnlyImport` is for Rollup and its kin. */
-export function createTransformer(given: BundlerOptions = {}, knowsOnlyImport: boolean): Transformer {
+/** `knowsOnlyImport` is for Rollup and its kin. `onwrite run` chooses files and plans them by its `own` rules. */
+export function createTransformer(
+  given: BundlerOptions = {},
+  knowsOnlyImport: boolean,
+  own?: { filter: Filter; planFor: Planner },
+): Transformer {
   const settings = readOptions(given, FILE_OPTIONS);
-  const { options, filter } = takeFilter(given);
+  const taken = takeFilter(given);
+  const { filter, planFor } = own ?? { filter: taken.filter, planFor: plannerFor(taken.options) };
 
   /** Plain files come first, as the user wrote them. Components come last, once they are JavaScript. */
   function passFor(id: string, root: string): Pass | undefined {
@@ -65,7 +69,7 @@ export function createTransformer(given: BundlerOptions = {}, knowsOnlyImport: b
     return SCRIPT.test(filename) || INLINE_SCRIPT.test(query) ? "pre" : undefined;
   }
 
-  function findOrigins(module: Module, filename: string): Pick<Hooks, "locate"> & { hasNoSites?: true } {
+  function findOrigins(module: Module, filename: string, plan: Plan): Pick<Hooks, "locate"> & { hasNoSites?: true } {
     const { code } = module;
     const original = differingText(filename, code);
     if (original === undefined) return {};
@@ -73,7 +77,7 @@ export function createTransformer(given: BundlerOptions = {}, knowsOnlyImport: b
     if (locate) return { locate };
     const map = plainMap(module.inputMap());
     const isComponent = COMPONENT.test(filename);
-    if (!isComponent && !SVELTE_MODULE.test(filename)) return traceToSource({ filename, code, map }, options);
+    if (!isComponent && !SVELTE_MODULE.test(filename)) return traceToSource({ filename, code, map }, plan);
     if (map) return { locate: locateByMap(code, original, map, isComponent) };
     if (settings.sites) {
       const name = relativeName(module.root, filename);
@@ -84,12 +88,13 @@ export function createTransformer(given: BundlerOptions = {}, knowsOnlyImport: b
 
   function transform(module: Module) {
     const { id, code, root, chooseRuntime } = module;
-    if (!mayWrite(code, settings)) return undefined;
+    const plan = planFor(code);
+    if (!plan) return undefined;
     const [filename, query] = splitId(id);
     // A framework's own loader has not made it JavaScript.
     if (COMPONENT.test(filename) && /^\s*</.test(code)) return undefined;
 
-    const { locate, hasNoSites } = findOrigins(module, filename);
+    const { locate, hasNoSites } = findOrigins(module, filename, plan);
     const language = passFor(id, root) === "pre" ? /lang\.([jt]sx?)$/.exec(query)?.[1] : undefined;
     const inputMap = module.chainsMaps ? plainMap(module.inputMap()) : undefined;
     const result = compile({
@@ -98,7 +103,8 @@ export function createTransformer(given: BundlerOptions = {}, knowsOnlyImport: b
       root,
       language,
       inputMap,
-      options: hasNoSites ? { ...options, sites: false } : options,
+      ...plan,
+      ...(hasNoSites && { options: { ...plan.options, sites: false } }),
       hooks: { locate, chooseRuntime },
       caller: { name: "onwrite", ...(knowsOnlyImport && { supportsStaticESM: true }) },
     });

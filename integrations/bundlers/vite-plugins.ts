@@ -14,7 +14,7 @@ interface HookContext {
 }
 
 /** Dependencies reach the dev server already bundled, past our transform. So we join the tool that bundles them. */
-function dependencyOptions(transformer: Transformer, getRoot: () => string, hasRolldown: boolean): object {
+export function dependencyOptions(transformer: Transformer, getRoot: () => string, hasRolldown: boolean): object {
   // Vite bundles them again when a plugin's name changes.
   const name = `onwrite:dependencies:${transformer.cacheKey}`;
   const ofDependencies: Transformer = {

@@ -10,7 +10,7 @@ const hash = (text: string) => createHash("sha256").update(text).digest("hex");
 let versions: string[] | undefined;
 
 /** Never the shared temporary folder, where another user could plant code. */
-function folderFor(root: string): string {
+export function folderFor(root: string): string {
   const modules = path.join(root, "node_modules");
   if (existsSync(modules)) return path.join(modules, ".cache", "onwrite");
   return path.join(process.env.XDG_CACHE_HOME || path.join(homedir(), ".cache"), "onwrite");

@@ -1,4 +1,5 @@
 import { readOptions } from "../../plugin/options.ts";
+import { plannerFor } from "../compile.ts";
 import { takeFilter } from "../filter.ts";
 import { FILE_OPTIONS, type BundlerOptions } from "../options.ts";
 import type { Loader } from "./source.ts";
@@ -18,9 +19,9 @@ export function optionsFromEnvironment(): BundlerOptions {
   return options;
 }
 
-export const createLoader = ({ root, options }: { root: string; options: BundlerOptions }): Loader => ({
-  root,
-  ...takeFilter(options),
-});
+export function createLoader({ root, options: given }: { root: string; options: BundlerOptions }): Loader {
+  const { options, filter } = takeFilter(given);
+  return { root, filter, planFor: plannerFor(options) };
+}
 
 export const recipeUrl = import.meta.url;

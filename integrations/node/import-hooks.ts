@@ -1,6 +1,7 @@
 // The hooks for `import`. They are kept outermost, so they see what every other tool has made of a file.
 import { readFileSync } from "node:fs";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { OWN_FOLDER } from "../own-files.ts";
 import { factsOf } from "./file-facts.ts";
 import { after, orElse, type HookContext, type Load, type Loaded, type Resolve } from "./hook-types.ts";
 import { isOwnWork, ownWork } from "./own-work.ts";
@@ -48,8 +49,7 @@ export function createImportHooks(loader: Loader): { resolve: Resolve; load: Loa
     );
     return after(resolved, (result) => {
       if (!importers.has(result.url)) importers.set(result.url, parentURL);
-      const url = loader.substitute?.(specifier, parentURL, result.url);
-      return url ? { url, format: "module", shortCircuit: true } : result;
+      return result;
     });
   };
 
@@ -94,12 +94,15 @@ export function createImportHooks(loader: Loader): { resolve: Resolve; load: Loa
   const load: Load = (url, context, next) => {
     const filename = fileOf(url);
     if (!filename || isOwnWork() || isForRequire(context)) return next(url, context);
+    const patch = loader.patch?.(filename);
     const isOfInterest = needsCompiler(filename) || isWanted(loader, filename);
+    if (!isOfInterest && !filename.startsWith(OWN_FOLDER)) loader.onFile?.(filename, false);
     let hasLoaded = false;
     const result = orElse(
       () =>
         after(next(url, context), (loaded) => {
           hasLoaded = true;
+          if (patch && loaded.source) return { ...loaded, source: patch(textOf(loaded.source)) };
           return isOfInterest ? ownWork(() => finish(url, filename, loaded)) : loaded;
         }),
       (error) => {

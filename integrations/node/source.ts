@@ -1,30 +1,28 @@
 // Adds our calls to one file's code.
 import { pathToFileURL } from "node:url";
-import type { PluginItem } from "@babel/core";
 import { relativeName } from "../../plugin/context.ts";
 import { warnOnce } from "../../plugin/errors.ts";
 import { moduleFormat, packageType } from "../../plugin/module-format.ts";
-import { readOptions, type Options } from "../../plugin/options.ts";
 import { differingText } from "../../plugin/origin/locate.ts";
 import { stripBom } from "../../plugin/origin/parse.ts";
 import type { UserWrite } from "../../plugin/origin/user-writes.ts";
 import type { Hooks, Site } from "../../plugin/types.ts";
-import { compile, isChanged, traceToSource } from "../compile.ts";
-import type { Filter } from "../filter.ts";
-import { mayWrite } from "../may-write.ts";
+import { compile, isChanged, traceToSource, type Plan, type Planner } from "../compile.ts";
+import { isDependency, type Filter } from "../filter.ts";
 import { OWN_FOLDER, RUNTIME_FILES } from "../own-files.ts";
 import { inlineMap, mapNamedIn } from "../source-maps.ts";
 import { cached } from "./cache.ts";
 
 export interface Loader {
   root: string;
-  options: Options;
   filter: Filter;
-  /** A second plugin. It makes every file worth parsing. `id` stands for it in the cache. */
-  companion?: { id: string; plugin: PluginItem };
-  onFile?: (filename: string) => void;
-  /** The URL to load in place of the one that an import resolved to. */
-  substitute?: (specifier: string, parentUrl: string | undefined, url: string) => string | undefined;
+  planFor: Planner;
+  /** Told of each file that loads, and whether the filter takes it. */
+  onFile?: (filename: string, isWanted: boolean) => void;
+  /** Told when a file is not in the cache. Returns what to call once it is compiled. */
+  onCompile?: (filename: string, code: string) => (() => void) | undefined;
+  /** An edit to make in an ES module that is not instrumented. */
+  patch?: (filename: string) => ((code: string) => string) | undefined;
 }
 
 export interface Source {
@@ -34,7 +32,11 @@ export interface Source {
   format: "module" | "commonjs" | undefined;
   /** Whether the code is still in the language of the file's extension, and not yet JavaScript. */
   isAsWritten: boolean;
+  /** Where the code's source map is, if not in a comment. */
+  map?: () => object | undefined;
 }
+
+const LARGE_FILE = 500_000;
 
 const RUNTIME_SOURCES = { import: pathToFileURL(RUNTIME_FILES.import).href, require: RUNTIME_FILES.require };
 
@@ -51,10 +53,12 @@ function lostWarning(writes: UserWrite[], sites: Site[], name: string): string |
   );
 }
 
-function build({ root, options, companion }: Loader, source: Source, isCompiled: boolean) {
+function build(root: string, plan: Plan, source: Source, isCompiled: boolean) {
   const { filename, code } = source;
-  const map = mapNamedIn(code, filename);
-  const { locate, writes } = isCompiled ? traceToSource({ filename, code, map }, options) : { locate: undefined };
+  // Making and loading a map takes longer than all the rest. With its lines kept, a large dependency can do without.
+  const needsMap = isCompiled || code.length < LARGE_FILE || !isDependency(relativeName(root, filename));
+  const map = needsMap ? (source.map?.() ?? mapNamedIn(code, filename)) : undefined;
+  const { locate, writes } = isCompiled ? traceToSource({ filename, code, map }, plan) : { locate: undefined };
   const chooseRuntime: Hooks["chooseRuntime"] = (program, pass) => {
     const format = source.format ? (source.format === "module" ? "import" : "require") : moduleFormat(program, pass);
     return { format, source: RUNTIME_SOURCES[format] };
@@ -63,30 +67,45 @@ function build({ root, options, companion }: Loader, source: Source, isCompiled:
     code,
     filename,
     root,
-    options,
+    ...plan,
+    needsMap,
     language: source.isAsWritten ? undefined : source.format === "module" ? "mjs" : "js",
     hooks: { locate, chooseRuntime },
     inputMap: map,
-    keepsLines: isCompiled,
-    companion: companion?.plugin,
+    keepsLines: isCompiled || !needsMap,
   });
   const { sites } = (result.metadata as unknown as { onwrite: { sites: Site[] } }).onwrite;
   const warning = writes && lostWarning(writes, sites, relativeName(root, filename));
   if (!isChanged(result)) return { warning };
+  if (!needsMap) return { output: result.code!.replace(/\/\/# sourceMappingURL=\S*\s*$/, "") };
   const sources = result.map!.sources.map((name) => (name === filename ? pathToFileURL(filename).href : name));
   return { output: result.code + inlineMap({ ...result.map, sources }), warning };
 }
 
 /** The code with our calls in it, or the same code if it needs none. */
 export function instrument(loader: Loader, source: Source): string {
-  const { root, options, companion } = loader;
+  const { root } = loader;
   const { filename, code, format, isAsWritten } = source;
-  if (!isWanted(loader, filename) || !(companion || mayWrite(stripBom(code), readOptions(options)))) return code;
-  loader.onFile?.(filename);
+  const isTaken = isWanted(loader, filename);
+  if (!filename.startsWith(OWN_FOLDER)) loader.onFile?.(filename, isTaken);
+  const plan = isTaken && loader.planFor(stripBom(code));
+  if (!plan) return code;
   const original = differingText(filename, code);
-  const slot = [filename, root, options, companion?.id, format, isAsWritten];
+  const slot = [filename, root, plan.options, plan.isExtra, plan.extension?.id, format, isAsWritten];
   const inputs = [code, original, packageType(filename), RUNTIME_SOURCES];
-  const { output = code, warning } = cached(root, slot, inputs, () => build(loader, source, original !== undefined));
+  const { output = code, warning } = cached<{ output?: string; warning?: string | undefined }>(
+    root,
+    slot,
+    inputs,
+    () => {
+      const done = loader.onCompile?.(filename, code);
+      try {
+        return build(root, plan, source, original !== undefined);
+      } finally {
+        done?.();
+      }
+    },
+  );
   if (warning) warnOnce(warning);
   return output;
 }

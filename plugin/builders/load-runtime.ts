@@ -49,3 +49,13 @@ export function importRuntime(t: Types, names: Map<string, string>, source: stri
   const specifiers = [...names].map(([name, local]) => t.importSpecifier(t.identifier(local), t.identifier(name)));
   return t.importDeclaration(specifiers, t.stringLiteral(source));
 }
+
+/**     var _onwrite = globalThis.NAME || IDLE; */
+export function findRuntime(t: Types, name: string, global: string): t.Statement {
+  const runtime = t.logicalExpression(
+    "||",
+    t.memberExpression(t.identifier("globalThis"), t.identifier(global)),
+    idleRuntime(t),
+  );
+  return t.variableDeclaration("var", [t.variableDeclarator(t.identifier(name), runtime)]);
+}

@@ -2,7 +2,7 @@ import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
 import { INTERNAL, moduleFormat } from "../module-format.ts";
 import type { Hooks, RuntimeChoice, Types } from "../types.ts";
-import { importRuntime, requireRuntime } from "./load-runtime.ts";
+import { findRuntime, importRuntime, requireRuntime } from "./load-runtime.ts";
 
 type Export = "listening" | "before" | "emit" | "toKey" | "slot" | "caller" | "read" | "readAs" | "readEntry";
 
@@ -33,7 +33,7 @@ export class RuntimeReferences {
   get(name: Export): t.Expression {
     const t = this.#t;
     this.#choice ??= { format: moduleFormat(this.#program, this.#pass), source: INTERNAL };
-    if (this.#choice.format === "require") {
+    if (this.#choice.format !== "import") {
       this.#namespace ??= this.#program.scope.generateUid("onwrite");
       return t.memberExpression(t.identifier(this.#namespace), t.identifier(name));
     }
@@ -85,7 +85,8 @@ export class RuntimeReferences {
   }
 
   #load(): t.Statement {
-    const { source } = this.#choice!;
+    const { format, source } = this.#choice!;
+    if (format === "global") return findRuntime(this.#t, this.#namespace!, source);
     if (this.#namespace) return requireRuntime(this.#t, this.#program, this.#pass, this.#namespace, source);
     this.#program.node.sourceType = "module";
     return importRuntime(this.#t, this.#imports, source);

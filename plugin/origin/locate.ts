@@ -25,6 +25,7 @@ function userWrites(babel: Babel, text: string, filename: string, pluginWith: Pl
   const writes: UserWrite[] = [];
   const plugin = pluginWith({
     isDryRun: true,
+    isAlone: true,
     locate: undefined,
     onDecision: (decision) => void (decision.write && writes.push(decision as UserWrite)),
   });

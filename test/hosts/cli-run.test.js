@@ -54,7 +54,8 @@ onwrite: 4 changes from 3 lines
   2  app.ts:6:5   this.balance -= amount;
   1  app.ts:10:5  this.#state = "closed";
   1  app.ts:19:1  first.balance = 0;
-  "ballance" never changed. Did you mean "balance"?
+  "ballance": no write seen.
+    Did you mean "balance"?
 `,
     ]);
   });
@@ -73,7 +74,7 @@ onwrite: 4 changes from 3 lines
       new Bag().add();`;
     const result = await trace({ "app.js": app }, ["-w", "items", "-w", "#items", "app.js"]);
     expect(changesIn(result)).toEqual([
-      "Object#1.items[0]  [] → [1]  app.js:3:7",
+      "Object#1.items[0]  inserted 1  app.js:3:7",
       "Object#1.items  [1] → Map {}  app.js:5:7",
       'Object#1.items["k"]  (absent) → 2  app.js:7:7',
       "Object#2.items[0]  3 → 4  app.js:9:7",
@@ -131,9 +132,9 @@ onwrite: 4 changes from 3 lines
       "node_modules/dep/index.js": "exports.bump = (o) => { o.n++; };",
       "app.cjs": 'require("dep").bump({ n: 1 });',
     };
-    expect((await trace(files, ["-w", "n", "app.cjs"])).stderr).toContain('"n" never changed.');
+    expect((await trace(files, ["-w", "n", "app.cjs"])).stderr).toContain("Try again with: --include dep\n");
     expect(changesIn(await trace(files, ["-w", "n", "--include", "dep", "app.cjs"]))).toEqual([
-      "Object#1.n  1 → 2  node_modules/dep/index.js:1:25",
+      "Object#1.n  1 → 2  node_modules/dep/index.js:1:25  from app.cjs:1:16",
     ]);
   });
 
@@ -161,6 +162,8 @@ onwrite: 4 changes from 3 lines
       oldValue: 4999,
       value: { preview: "[1n]" },
       site: "app.js:3:1",
+      path: "Object#1.n",
+      time: expect.closeTo(Date.now(), -6),
     });
   });
 
@@ -229,7 +232,9 @@ onwrite: 4 changes from 3 lines
       process.execPath,
       ...command,
     ]);
-    expect(stderr).toContain("Object#1.items[0]  [] → [1]  cart.js:3:3\nObject#1.total  (absent) → 5  cart.js:4:3\n");
+    expect(stderr).toContain(
+      'Object#1.items[0]  inserted 1  cart.js:3:3  in "makes"\nObject#1.total  (absent) → 5  cart.js:4:3  in "makes"\n',
+    );
     expect([code, (await node(command, { cwd })).code]).toEqual([0, 0]);
   });
 

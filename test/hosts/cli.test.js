@@ -65,7 +65,7 @@ cart.ts:9:5  UpdateExpression  price--
 });
 
 describe.concurrent("the command", () => {
-  test.for([[[]], [["run"]], [["explain"]]])(
+  test.for([[[]], [["run"]], [["report"]], [["explain"]]])(
     "%j has --help with examples, and --version",
     async ([command], { expect }) => {
       const { version } = JSON.parse(readFileSync(path.join(root, "package.json"), "utf8"));

@@ -17,7 +17,7 @@ test("an effect is told which lines made it run, and no others", () => {
   const o = { a: 0, b: 0, hidden: 0, other: 0 };
   const [doubled, isBig] = [computed(() => o.b * 2), computed(() => o.hidden > 100)];
   runsOf(() => o.other);
-  const runs = runsOf((causes) => [isBig.value, o.a, doubled.value] && causes.map(lineOf));
+  const runs = runsOf((causes) => (isBig.value || o.a + doubled.value >= 0) && causes.map(lineOf));
   o.a++;
   batch(() => {
     o.b++;

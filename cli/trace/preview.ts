@@ -1,40 +1,13 @@
 // Shows values without running any of the program's code. `util.inspect` would run a `Symbol.toStringTag` getter,
 // an error's `stack` getter and a Proxy's traps further up a prototype chain.
-import { types } from "node:util";
-import { isObject, peek } from "../../runtime/state/values.ts";
-import { escapeControls, shorten } from "../terminal.ts";
+import { attempt, hasEntries, isMap, isObject, isProxy, isSet, isView, peek } from "../../runtime/state/values.ts";
+import { isDate, isError, isRegExp, withoutProxy } from "./kinds.ts";
+import { className } from "./names.ts";
+import { escapeControls, isName, shorten } from "./text.ts";
 
 const MAX_LENGTH = 60;
 const MAX_ENTRIES = 6;
 const MAX_DEPTH = 2;
-
-const ids = new WeakMap<object, string>();
-const counts = new Map<string, number>();
-
-function className(object: object): string {
-  for (let holder: object | null = object; holder; holder = Object.getPrototypeOf(holder) as object | null) {
-    if (types.isProxy(holder)) return "Proxy";
-    const constructor = holder === object && typeof object !== "function" ? undefined : peek(holder, "constructor");
-    const name = typeof constructor === "function" && !types.isProxy(constructor) && peek(constructor, "name");
-    if (name && typeof name === "string") return name;
-  }
-  return "Object";
-}
-
-/** A short name that tells objects of one class apart: `Account#2`. */
-export function idOf(object: object): string {
-  let id = ids.get(object);
-  if (id) return id;
-  const own = typeof object === "function" && !types.isProxy(object) && peek(object, "name");
-  if (own && typeof own === "string") return own;
-  const name = className(object);
-  counts.set(name, (counts.get(name) ?? 0) + 1);
-  ids.set(object, (id = `${name}#${counts.get(name)}`));
-  return id;
-}
-
-export const isName = (key: unknown): key is string =>
-  typeof key === "string" && /^#?[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(key);
 
 function list(entries: Iterable<unknown>, show: (entry: never) => string): string {
   const shown = [];
@@ -45,14 +18,14 @@ function list(entries: Iterable<unknown>, show: (entry: never) => string): strin
 }
 
 function showObject(object: object, depth: number): string {
-  if (types.isProxy(object)) return "[Proxy]";
+  if (isProxy(object)) return "[Proxy]";
   if (typeof object === "function") return `[function ${showKey(peek(object, "name") || "anonymous")}]`;
-  if (types.isDate(object))
+  if (isDate(object))
     return Date.prototype.toJSON.call(new Date(Date.prototype.getTime.call(object))) ?? "Invalid Date";
   const name = className(object);
-  if (types.isNativeError(object)) return `${name}(${show(peek(object, "message") ?? "", depth)})`;
-  if (types.isRegExp(object)) return String(new RegExp(Reflect.get(RegExp.prototype, "source", object)));
-  if (depth >= MAX_DEPTH || types.isModuleNamespaceObject(object)) return `[${name}]`;
+  if (isError(object)) return `${name}(${show(peek(object, "message") ?? "", depth)})`;
+  if (isRegExp(object)) return String(new RegExp(Reflect.get(RegExp.prototype, "source", object)));
+  if (depth >= MAX_DEPTH) return `[${name}]`;
 
   const inner = (value: unknown) => show(value, depth + 1);
   const property = (key: PropertyKey) => {
@@ -60,9 +33,9 @@ function showObject(object: object, depth: number): string {
     return !descriptor ? "empty" : "value" in descriptor ? inner(descriptor.value) : "[getter]";
   };
   if (Array.isArray(object)) return `[${list(Array.prototype.keys.call(object), property)}]`;
-  if (types.isTypedArray(object)) return `${name} [${list(Uint8Array.prototype.values.call(object), inner)}]`;
-  if (types.isSet(object)) return `${name} {${list(Set.prototype.values.call(object), inner)}}`;
-  if (types.isMap(object)) {
+  if (isView(object)) return `${name} [${list(Uint8Array.prototype.values.call(object), inner)}]`;
+  if (isSet(object)) return `${name} {${list(Set.prototype.values.call(object), inner)}}`;
+  if (isMap(object)) {
     return `${name} {${list(Map.prototype.entries.call(object), ([key, value]: [unknown, unknown]) => `${inner(key)} => ${inner(value)}`)}}`;
   }
   return `${name === "Object" ? "" : `${name} `}{${list(Object.keys(object), (key: string) => `${showKey(key)}: ${property(key)}`)}}`;
@@ -71,7 +44,8 @@ function showObject(object: object, depth: number): string {
 const showKey = (key: unknown) => (isName(key) ? key : show(key, MAX_DEPTH));
 
 function show(value: unknown, depth: number): string {
-  if (isObject(value)) return showObject(value, depth);
+  // A module that has not finished loading throws when it is looked at.
+  if (isObject(value)) return attempt((object) => showObject(object, depth), withoutProxy(value)) ?? "[object]";
   if (typeof value === "string") return JSON.stringify(shorten(value, MAX_LENGTH - 2));
   return typeof value === "bigint" ? `${value}n` : Object.is(value, -0) ? "-0" : String(value);
 }
@@ -88,3 +62,11 @@ export function toJson(value: unknown): unknown {
     (Number.isFinite(value) && !Object.is(value, -0));
   return isExact ? value : value === undefined ? undefined : { preview: preview(value) };
 }
+
+/** The items of a splice, with no brackets around them. */
+export const previewItems = (items: unknown[]): string =>
+  shorten(escapeControls(list(items.keys(), (index: number) => show(peek(items, index), 0))), MAX_LENGTH);
+
+/** `.balance`, `[2]`, `["a b"]`. */
+export const keyText = (target: unknown, key: unknown): string =>
+  isName(key) && !(isObject(target) && hasEntries(target)) ? `.${key}` : `[${preview(key)}]`;

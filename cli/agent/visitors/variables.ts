@@ -1,0 +1,116 @@
+// Shows the tracer the variables that start a watched path and, under `--variables`, each assignment to a watched one.
+import type { NodePath, Visitor } from "@babel/core";
+import type * as t from "@babel/types";
+import { blockOf } from "../../../plugin/builders/temporaries.ts";
+import { isExportsObject } from "../../../plugin/commonjs.ts";
+import type { Context } from "../../../plugin/context.ts";
+import { unwrap } from "../../../plugin/syntax.ts";
+import { callTracer, mayEdit, reader, siteOf, type Names } from "./builders.ts";
+
+type Block = t.Program | t.BlockStatement;
+type Loop = t.ForInStatement | t.ForOfStatement;
+
+/** The variables that a declaration, a parameter or an assignment's target names. */
+const variablesIn = ({ t }: Context, node: t.Node): t.Identifier[] =>
+  Object.values(t.getOuterBindingIdentifiers(unwrap(node)));
+
+export function variableVisitors({ isRoot, isVariable, isBorn }: Names): Visitor<Context> {
+  /** `assign("x", SITE, () => x)`, which notes the old value and gives the function that notes the new one. */
+  function startAssignment(
+    context: Context,
+    path: NodePath,
+    id: t.Identifier,
+    anchor: t.Node,
+  ): t.Expression | undefined {
+    const { t } = context;
+    const isGlobal = !path.scope.getBinding(id.name);
+    const site = isVariable(id.name, isGlobal) ? siteOf(context, path, id.name, id, anchor) : undefined;
+    if (!(site || isRoot(id.name)) || isExportsObject(id) || !mayEdit(context, path)) return undefined;
+    return callTracer(context, "assign", [
+      t.stringLiteral(id.name),
+      site ?? t.stringLiteral(""),
+      ...(isGlobal ? [] : [reader(context, id.name)]),
+    ]);
+  }
+
+  /**     x = f()   →   assign("x", SITE, () => x)(x = f()) */
+  function visitAssignment(path: NodePath<t.AssignmentExpression | t.UpdateExpression>, context: Context): void {
+    const { node } = path;
+    const target = node.type === "UpdateExpression" ? node.argument : node.left;
+    let result: t.Expression = node;
+    for (const id of variablesIn(context, target)) {
+      const start = startAssignment(context, path, id, unwrap(target) === id ? node : id);
+      if (start) result = context.t.callExpression(start, [result]);
+    }
+    if (result !== node) context.replace(path, result, { keepsComments: true });
+  }
+
+  /** The statements that show the tracer these new variables. */
+  function showAll(context: Context, path: NodePath, ids: t.Identifier[], mayBeBorn: boolean): t.Statement[] {
+    const { t } = context;
+    return ids.flatMap((id) => {
+      const isWanted = mayBeBorn && isBorn?.(id.name) && isVariable(id.name, false);
+      const site = isWanted ? siteOf(context, path, id.name, id) : undefined;
+      if (!(site || isRoot(id.name)) || !mayEdit(context, path)) return [];
+      const args = [t.stringLiteral(id.name), reader(context, id.name), ...(site ? [site] : [])];
+      return t.expressionStatement(callTracer(context, "variable", args));
+    });
+  }
+
+  function declaredBy(context: Context, path: NodePath): t.Identifier[] {
+    const node = path.isExportNamedDeclaration() ? path.node.declaration : path.node;
+    if (!node || ("declare" in node && node.declare)) return [];
+    if (/^(Variable|Function|Class)Declaration$/.test(node.type)) return variablesIn(context, node);
+    if (node.type !== "ImportDeclaration" || node.importKind === "type") return [];
+    // Using an import that is only a type would keep TypeScript from dropping it.
+    const isValue = ({ name }: t.Identifier) =>
+      path.scope.getBinding(name)?.referencePaths.some(({ parent }) => !parent.type.startsWith("TS"));
+    return variablesIn(context, node).filter(isValue);
+  }
+
+  /**     const state = {};   →   const state = {}; variable("state", () => state); */
+  function visitBlock(path: NodePath<Block>, context: Context): void {
+    const statements = path.get("body") as NodePath<t.Statement>[];
+    const added = statements.map((statement) =>
+      showAll(context, statement, declaredBy(context, statement), !statement.isImportDeclaration()),
+    );
+    if (added.some(({ length }) => length))
+      path.node.body = path.node.body.flatMap((statement, index) => [statement, ...added[index]!]);
+  }
+
+  function visitFunction(path: NodePath<t.Function>, context: Context): void {
+    const shown = showAll(
+      context,
+      path,
+      path.node.params.flatMap((parameter) => variablesIn(context, parameter)),
+      false,
+    );
+    if (shown.length) blockOf(context.t, path.node).body.unshift(...shown);
+  }
+
+  /**     for (x of list) BODY   →   for (_item of list) { assign("x", …)(x = _item); BODY } */
+  function visitLoop(path: NodePath<Loop>, context: Context): void {
+    const { t, temporaries } = context;
+    const { node } = path;
+    const { left } = node;
+    let shown: t.Statement[] = [];
+    if (left.type === "VariableDeclaration") shown = showAll(context, path, variablesIn(context, left), false);
+    const start = left.type === "Identifier" && startAssignment(context, path, left, left);
+    if (start) {
+      const item = () => temporaries.momentary(path, "item");
+      node.left = item();
+      shown = [t.expressionStatement(t.callExpression(start, [t.assignmentExpression("=", left, item())]))];
+    }
+    if (shown.length) node.body = t.blockStatement([...shown, node.body]);
+  }
+
+  return {
+    AssignmentExpression: { exit: visitAssignment },
+    UpdateExpression: { exit: visitAssignment },
+    BlockStatement: { exit: visitBlock },
+    Program: { exit: visitBlock },
+    Function: { exit: visitFunction },
+    ForInStatement: { exit: visitLoop },
+    ForOfStatement: { exit: visitLoop },
+  };
+}

@@ -1,0 +1,21 @@
+import { closeSync, openSync, readSync, statSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { UsageError } from "./usage-error.ts";
+
+/** Empties a file, unless that would destroy something other than earlier output, which begins with `start`. */
+export function claimFile(flag: string, file: string, start: string, kind: string): string {
+  try {
+    const stats = statSync(file, { throwIfNoEntry: false });
+    if (stats?.isFile() && stats.size) {
+      const found = Buffer.alloc(start.length);
+      const descriptor = openSync(file, "r");
+      readSync(descriptor, found);
+      closeSync(descriptor);
+      if (found.toString() !== start) throw new Error(`it exists and is not a ${kind}`);
+    }
+    writeFileSync(file, "");
+  } catch (error) {
+    throw new UsageError(`cannot write ${flag} ${file}: ${(error as Error).message}`);
+  }
+  return path.resolve(file);
+}

@@ -1,0 +1,73 @@
+// The filters, and the ranked lines, each of which is a filter too.
+import type { TextColumn } from "../data.ts";
+import { sourceLine } from "./details.ts";
+import { count, element, find } from "./dom.ts";
+import { data, everything, filter, rank, state, whenFiltered } from "./model.ts";
+
+/** A longer list is no use to scroll through. The search finds the rest. */
+const MAX_OPTIONS = 300;
+const MAX_LINES = 50;
+
+const COLUMNS: TextColumn[] = ["object", "key", "site", "test"];
+
+const selectOf = (column: TextColumn) => find<HTMLSelectElement>(column);
+const search = () => find<HTMLInputElement>("search");
+
+export function applyFilters(): void {
+  const chosen = COLUMNS.filter((column) => selectOf(column).value);
+  filter(
+    chosen.map((column) => [column, Number(selectOf(column).value)]),
+    search().value.trim(),
+  );
+}
+
+export function clearFilters(): void {
+  for (const field of [...COLUMNS.map(selectOf), search()]) field.value = "";
+  applyFilters();
+}
+
+function lineButton([text, changes]: [number, number], most: number): HTMLElement {
+  const site = data.texts[text]!;
+  const isOn = selectOf("site").value === String(text);
+  const button = element(
+    "button",
+    "line",
+    element("b", "", count(changes)),
+    element("code", "site", site),
+    element("code", "", sourceLine(site)),
+  );
+  button.style.setProperty("--share", `${(100 * changes) / most}%`);
+  button.ariaPressed = String(isOn);
+  button.onclick = () => {
+    if (!selectOf("site").querySelector(`[value="${text}"]`)) selectOf("site").add(new Option(site, String(text)));
+    selectOf("site").value = isOn ? "" : String(text);
+    applyFilters();
+    find("lines").querySelector("button")?.focus();
+  };
+  return button;
+}
+
+export function showFilters(): void {
+  for (const column of COLUMNS) {
+    const ranked = rank(column, everything).filter(([text]) => text);
+    selectOf(column).append(
+      ...ranked
+        .slice(0, MAX_OPTIONS)
+        .map(([text, changes]) => new Option(`${data.texts[text]} (${count(changes)})`, String(text))),
+    );
+    selectOf(column).hidden = !ranked.length;
+    selectOf(column).onchange = applyFilters;
+  }
+  search().oninput = applyFilters;
+  find("clear").onclick = clearFilters;
+  whenFiltered(() => {
+    const ranked = rank("site", state.shown);
+    const more =
+      ranked.length > MAX_LINES ? [element("p", "muted", `and ${count(ranked.length - MAX_LINES)} more`)] : [];
+    find("lines").replaceChildren(
+      ...ranked.slice(0, MAX_LINES).map((line) => lineButton(line, ranked[0]![1])),
+      ...more,
+    );
+    find("clear").hidden = state.shown.length === everything.length;
+  });
+}

@@ -1,0 +1,35 @@
+import { count, element, find, virtualRows } from "./dom.ts";
+import { choose, isNan, labelAt, placeIn, state, textAt, whenChosen } from "./model.ts";
+
+export const valuesOf = (change: number): (Node | string)[] => [
+  ...(textAt("from", change) ? [element("span", "from", textAt("from", change)), " → "] : []),
+  element("span", isNan(change) ? "to nan" : "to", textAt("to", change)),
+];
+
+export function showList(): void {
+  const box = find("changes");
+  const { reveal } = virtualRows(
+    box,
+    26,
+    () => state.shown.length,
+    (index) => {
+      const change = state.shown[index]!;
+      const row = element(
+        "div",
+        change === state.chosen ? "change chosen" : "change",
+        element("small", "", count(change + 1)),
+        element("code", "", labelAt(change)),
+        element("code", "", ...valuesOf(change)),
+        element("code", "site", textAt("site", change)),
+      );
+      Object.assign(row, { id: `change-${change}`, role: "option", ariaSelected: String(change === state.chosen) });
+      row.onclick = () => choose(change);
+      return row;
+    },
+  );
+  whenChosen(() => {
+    reveal(placeIn(state.shown, state.chosen ?? 0));
+    box.setAttribute("aria-activedescendant", `change-${state.chosen}`);
+    find("nothing").hidden = state.shown.length > 0;
+  });
+}

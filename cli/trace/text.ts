@@ -1,0 +1,23 @@
+/** Makes control characters, and the marks that reorder text, visible. */
+export const escapeControls = (text: string): string =>
+  text.replace(/[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu, (character) => {
+    const named = { "\n": "\\n", "\r": "\\r", "\t": "\\t" }[character];
+    return named ?? `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  });
+
+export const shorten = (text: string, length: number): string =>
+  text.length > length ? `${text.slice(0, length - 1).replace(/[\ud800-\udbff]$/, "")}…` : text;
+
+export const plural = (count: number, noun: string): string =>
+  `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+
+export const isName = (key: unknown): key is string =>
+  typeof key === "string" && /^#?[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(key);
+
+/** The parts of `"src/a.ts:3:5"`. */
+export function parseSite(site: string): { file: string; line: number; column: number } | undefined {
+  const [, file, line, column] = /^(.*):(\d+):(\d+)$/s.exec(site) ?? [];
+  return file ? { file, line: Number(line), column: Number(column) } : undefined;
+}
+
+export const isInDependency = (place: string): boolean => place.includes("node_modules/");

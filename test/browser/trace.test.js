@@ -1,0 +1,179 @@
+// `onwrite run -- vite`: a page's writes reach the terminal.
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { expect, onTestFinished, test } from "vitest";
+import { root } from "../support/babel.js";
+import { freePort, POLL, useChromium } from "../support/browser.js";
+import { readTrace } from "../support/hosts.js";
+import { start } from "../support/process.js";
+import { binary, createProject, installed } from "../support/project.js";
+
+const newPage = useChromium();
+
+/** Serves a project under these flags, or with no onwrite if there are none, and opens its page. */
+async function serve(cwd, flags, { vite = "vite", viaNpm = false } = {}) {
+  const port = await freePort();
+  const server = [installed(vite, "bin/vite.js"), "--host", "127.0.0.1", "--port", String(port)];
+  if (viaNpm)
+    writeFileSync(
+      path.join(cwd, "package.json"),
+      JSON.stringify({ type: "module", scripts: { dev: `node ${server.join(" ")}` } }),
+    );
+  const command = viaNpm ? ["npm", "run", "dev"] : [process.execPath, ...server];
+  const args = flags ? [binary(), "run", ...flags, "--json", "trace.json", "--", ...command] : server;
+  const running = start(args, { cwd, env: { NO_COLOR: "1", XDG_CACHE_HOME: path.join(cwd, "cache") } });
+  const page = await newPage();
+  onTestFinished(async () => {
+    await page.close();
+    await running.stop("SIGKILL");
+    expect(page.errors).toEqual([]);
+  });
+  const prints = (text) => expect.poll(() => running.output, POLL).toContain(text);
+  await prints("ready in");
+  await page.goto(`http://127.0.0.1:${port}`);
+  return { page, running, prints, trace: () => readTrace(path.join(cwd, "trace.json")) };
+}
+
+const PLAIN = {
+  "index.html": '<button>Add</button><script type="module" src="/main.ts"></script>',
+  "node_modules/tax/package.json": '{ "name": "tax", "main": "index.js" }',
+  "node_modules/tax/index.js": "exports.addTax = (cart) => { cart.total += 1; };",
+  "main.ts": `import { addTax } from "tax";
+interface Gone {}
+const cart = { total: 0 };
+function add(): void {
+  cart.total += 5;
+  addTax(cart);
+}
+document.querySelector("button")!.onclick = () => add();
+Object.assign(window, { flood() { for (let i = 0; i < 2e6; i++) cart.total = -1 - i; }, hot: import.meta.hot });`,
+};
+
+test.for(["vite5", "vite7", "vite"])("%s: lines, callers, a dependency, reloads and the summary", async (vite) => {
+  const { page, running, prints, trace } = await serve(
+    createProject(PLAIN),
+    ["-w", "total", "--stack", "--include", "tax"],
+    { vite, viaNpm: vite === "vite" },
+  );
+  await page.click("button");
+  await prints("Object#1.total  0 → 5  main.ts:5:3\n    at ");
+  await prints("Object#1.total  5 → 6  node_modules/tax/index.js:1:30  from main.ts:6:3\n    at add (main.ts:6:3)");
+  await page.reload();
+  await page.click("button");
+  await expect.poll(() => trace().map(({ value }) => value), POLL).toEqual([5, 6, 5, 6]);
+  expect(new Set(trace().map((change) => change.page)).size).toBe(2);
+  await running.stop();
+  expect(running.output).toMatch(/onwrite: 4 changes from 2 lines\n {2}2 {2}main\.ts:5:3 +cart\.total \+= 5;/);
+});
+
+test("a hot loop leaves the page alive and is counted, and what a page sends is only data", async () => {
+  const cwd = createProject({ ...PLAIN, ".env": "SECRET=1" });
+  const { page, running, prints, trace } = await serve(cwd, ["-w", "total"]);
+  await page.evaluate("flood()");
+  await page.waitForTimeout(200);
+  await page.evaluate(() => {
+    const entry = {
+      site: ".env:1:1",
+      path: "\x1b[2Jforged",
+      to: "x".repeat(1e6),
+      value: "x".repeat(1e6),
+      time: "soon",
+    };
+    for (const data of [null, { items: 1 }, { items: [null, { site: ".env:1:1", entry }] }])
+      window.hot.send("onwrite:changes", data);
+  });
+  await prints("\\u001b[2Jforged");
+  await running.stop();
+  const end = running.output.slice(-3000);
+  expect([end.includes("SECRET"), end.includes("\x1b"), trace().length, trace().at(-1).value.length]).toEqual([
+    false,
+    false,
+    100_001,
+    10_000,
+  ]);
+  expect(end).toMatch(/2,000,001 changes from 2 lines.*1,900,000 changes came too fast/s);
+});
+
+test("--when filters in the page, and --break pauses in its DevTools", async () => {
+  const { page, prints } = await serve(createProject(PLAIN), [
+    "-w",
+    "total",
+    "--when",
+    "value > 5 && !!document.body",
+    "--break",
+  ]);
+  const devtools = await page.context().newCDPSession(page);
+  const stacks = [];
+  devtools.on("Debugger.paused", ({ callFrames }) => {
+    stacks.push(callFrames.map(({ functionName }) => functionName));
+    void devtools.send("Debugger.resume");
+  });
+  await devtools.send("Debugger.enable");
+  await page.click("button", { clickCount: 2 });
+  await prints("6 → 11");
+  expect(stacks).toEqual([expect.arrayContaining(["add"])]);
+});
+
+test("React, with the project's own plugin and a hot update", async () => {
+  const cwd = createProject({});
+  cpSync(path.join(root, "examples/weather-app"), cwd, { recursive: true });
+  const { page, trace } = await serve(cwd, ["-w", "humidity"]);
+  await page.click("text=Make it rain");
+  await expect.poll(() => page.locator(".site").first().textContent(), POLL).toBe("src/Controls.tsx:8:31");
+  const controls = path.join(cwd, "src/Controls.tsx");
+  writeFileSync(
+    controls,
+    readFileSync(controls, "utf8").replace(
+      "<button onClick={() => (station.humidity = 100)}>Make it rain",
+      "\n<button onClick={() => (station.humidity = 0)}>Dry",
+    ),
+  );
+  await page.click("text=Dry");
+  const inControls = () =>
+    trace()
+      .filter(({ site }) => site.includes("Controls"))
+      .map(({ value, site }) => `${value} ${site}`);
+  await expect.poll(inControls, POLL).toEqual(["100 src/Controls.tsx:8:31", "0 src/Controls.tsx:9:25"]);
+});
+
+test("Vue and Svelte show what they would alone", async () => {
+  const cwd = createProject({
+    "index.html": '<div id="a"></div><script type="module" src="/main.js"></script>',
+    "vite.config.js": `import { svelte } from "@sveltejs/vite-plugin-svelte";
+      import vue from "@vitejs/plugin-vue";
+      export default { plugins: [vue(), svelte({ configFile: false })] };`,
+    "main.js": `import { mount } from "svelte";
+      import { createApp } from "vue";
+      import A from "./A.vue";
+      import B from "./B.svelte";
+      createApp(A).mount("#a");
+      mount(B, { target: document.body });`,
+    "A.vue": `<script setup>
+import { reactive, watchEffect } from "vue";
+const state = reactive({ slots: ["new"] });
+const { slots } = state;
+watchEffect(() => { state.slots[0] = "default"; });
+const choose = () => { slots[0] = "chosen"; };
+</script>
+<template><button id="vue" @click="choose">{{ state.slots[0] }}</button></template>`,
+    "B.svelte": `<script>
+const s = $state({ status: "new" });
+$effect(() => { s.status = "loading"; });
+</script>
+<button id="svelte" onclick={() => { s.status = "done"; }}>{s.status}</button>`,
+  });
+  async function use({ page }) {
+    await page.click("#vue");
+    await page.click("#svelte");
+    await page.waitForTimeout(100);
+    return page.locator("button").allTextContents();
+  }
+  const traced = await serve(cwd, ["-w", "status", "-w", "slots"]);
+  expect([await use(await serve(cwd)), await use(traced)]).toEqual([
+    ["chosen", "done"],
+    ["chosen", "done"],
+  ]);
+  await expect
+    .poll(() => traced.trace().map(({ value, site }) => `${value} ${site}`), POLL)
+    .toEqual(["default A.vue:5:21", "loading B.svelte:3:17", "chosen A.vue:6:24", "done B.svelte:5:38"]);
+});
