@@ -1,12 +1,12 @@
 // How each library observes. `key`, `array` and `deep` subscribe the listeners, and give the object to write to.
-// Every listener receives the new value. A library without `array` or `deep` does not offer it.
+// `key` observes "value", unless its fourth argument names another. Every listener receives the new value. A library without `array` or `deep` does not offer it.
 
 const each = (listeners, subscribe) => listeners.forEach((listener) => subscribe(listener));
 
 const signals = (signal, subscribe, more) => ({
-  key(object, listeners) {
-    object.value = signal(object.value);
-    each(listeners, (listener) => subscribe(object.value, listener));
+  key(object, listeners, _, key = "value") {
+    object[key] = signal(object[key]);
+    each(listeners, (listener) => subscribe(object[key], listener));
     return object;
   },
   ...more,
@@ -15,13 +15,15 @@ const signals = (signal, subscribe, more) => ({
 export const LIBRARIES = {
   async onwrite() {
     const { observe } = await import("babel-plugin-onwrite/runtime");
-    const using = (subscribe) => (object, listeners) => (
-      each(listeners, (listener) => subscribe(object, listener)),
-      object
-    );
+    const using =
+      (subscribe) =>
+      (object, listeners, _, key = "value") => (
+        each(listeners, (listener) => subscribe(object, listener, key)),
+        object
+      );
     return {
       isCompiled: true,
-      key: using((object, listener) => observe(object, "value", (change) => listener(change.value))),
+      key: using((object, listener, key) => observe(object, key, (change) => listener(change.value))),
       array: using((array, listener) => observe(array, (change) => listener(change.value[0]))),
       deep: using((root, listener) => observe(root, (change) => listener(change.value), { deep: true })),
     };
@@ -31,9 +33,9 @@ export const LIBRARIES = {
     const { default: mitt } = await import("mitt");
     return {
       write: `const oldValue = o.value; o.value = v; if (oldValue !== v) o.events.emit("value", { target: o, value: v, oldValue })`,
-      key(object, listeners) {
+      key(object, listeners, _, key = "value") {
         object.events = mitt();
-        each(listeners, (listener) => object.events.on("value", (change) => listener(change.value)));
+        each(listeners, (listener) => object.events.on(key, (change) => listener(change.value)));
         return object;
       },
     };
@@ -53,14 +55,16 @@ export const LIBRARIES = {
     const { configure, observable, observe } = await import("mobx");
     const { deepObserve } = await import("mobx-utils");
     configure({ enforceActions: "never" });
-    const using = (options, subscribe) => (object, listeners) => {
-      const observed = observable(object, ...options);
-      each(listeners, (listener) => subscribe(observed, listener));
-      return observed;
-    };
+    const using =
+      (options, subscribe) =>
+      (object, listeners, _, key = "value") => {
+        const observed = observable(object, ...options);
+        each(listeners, (listener) => subscribe(observed, listener, key));
+        return observed;
+      };
     return {
-      key: using([undefined, { proxy: false }], (object, listener) =>
-        observe(object, "value", (change) => listener(change.newValue)),
+      key: using([undefined, { proxy: false }], (object, listener, key) =>
+        observe(object, key, (change) => listener(change.newValue)),
       ),
       array: using([], (array, listener) => observe(array, (change) => listener(change.added?.[0]))),
       deep: using([], (root, listener) => deepObserve(root, (change) => listener(change.newValue))),
@@ -69,14 +73,16 @@ export const LIBRARIES = {
 
   async Vue() {
     const { reactive, watch } = await import("@vue/reactivity");
-    const using = (subscribe) => (object, listeners, read) => (
-      each(listeners, (listener) => subscribe(reactive(object), listener, read)),
-      reactive(object)
-    );
+    const using =
+      (subscribe) =>
+      (object, listeners, read, key = "value") => (
+        each(listeners, (listener) => subscribe(reactive(object), listener, read, key)),
+        reactive(object)
+      );
     return {
-      key: using((object, listener) =>
+      key: using((object, listener, _, key) =>
         watch(
-          () => object.value,
+          () => object[key],
           (value) => listener(value),
         ),
       ),

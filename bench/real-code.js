@@ -28,10 +28,15 @@ export const PACKAGES = {
 
 const NUMERIC = `export function blur(from, to) { for (let i = 1; i < to.length - 1; i++) to[i] = (from[i - 1] + from[i] + from[i + 1]) / 3; }`;
 
-export function prepare(compile) {
+export async function prepare(compile) {
+  const { transformSync } = await import("esbuild");
+  // As CommonJS, each use of the runtime is a property of what `require` gave.
+  const toCommonJs = (code) => transformSync(code, { format: "cjs", platform: "node" }).code;
   for (const [name, { file }] of Object.entries(PACKAGES)) {
     saveProgram(`${name}-plain`, compile(readPackageFile(file), file, []));
     saveProgram(`${name}-compiled`, compile(readPackageFile(file), file));
+    saveProgram(`${name}-plain.cjs`, compile(toCommonJs(readPackageFile(file)), "a.cjs", []));
+    saveProgram(`${name}-compiled.cjs`, compile(toCommonJs(readPackageFile(file)), "a.cjs"));
     saveProgram(`${name}-reads`, compile(readPackageFile(file), file, [[compile.plugin, { reads: true }]]));
   }
   saveProgram("numeric-plain", NUMERIC);
@@ -43,6 +48,7 @@ const bystander = { unrelated: 0 };
 
 /** `state` is "plain", "idle", "key" (another object, on an unrelated key), "whole", "ignored" or "reads" (idle, with that option). */
 async function loadIn(name, state) {
+  if (state.endsWith(".cjs")) return (await loadProgram(`${name}-${state}`)).default;
   const program = await loadProgram(`${name}-${/^(plain|ignored|reads)$/.test(state) ? state : "compiled"}`);
   if (!/^(plain|idle|reads)$/.test(state)) {
     const [{ observe }] = await Promise.all([

@@ -16,7 +16,7 @@ export async function compiler() {
 }
 
 /** The programs under test are files, prepared in advance, so that no measured process has loaded Babel. */
-export const programFile = (name) => path.join(root, ".scratch/bench", `${name}.js`);
+export const programFile = (name) => path.join(root, ".scratch/bench", name.endsWith(".cjs") ? name : `${name}.js`);
 
 export function saveProgram(name, code) {
   mkdirSync(path.dirname(programFile(name)), { recursive: true });

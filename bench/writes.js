@@ -20,9 +20,19 @@ function shapeSource(id, write = "o.value = v") {
   }`;
 }
 
+/** As in a real program: 24 shapes, each with a key of its own, and no two writes in a row to one object. */
+function spreadSource(write = "o.value = v") {
+  const shapes = IDS.map((id) => {
+    const own = write.replaceAll(/(?<=o\.|")value/g, `value${id}`).replace(`value${id}.value${id}`, `value${id}.value`);
+    return `{ name: "value${id}", create: () => ({ id${id}: 0, value${id}: 0 }), write(objects, v) { for (const o of objects) { ${own}; } } }`;
+  });
+  return `export default [${shapes}];`;
+}
+
 /** The shapes in one file, where they share a reader, and again with a file for each. */
 function savePrograms(name, write, build = (code) => code) {
   saveProgram(`writes-${name}`, build(`export default [${IDS.map((id) => shapeSource(id, write))}];`));
+  saveProgram(`spread-${name}`, build(spreadSource(write)));
   for (const id of IDS) saveProgram(`writes-${name}-${id}`, build(`export default ${shapeSource(id, write)};`));
 }
 
@@ -85,6 +95,43 @@ export async function write(name, kind, listenerCount, hasOwnFiles) {
   return (best * 1e6) / (SHAPES * length);
 }
 
+/** Nanoseconds for a write, among 64 objects of each shape. */
+export async function spread(name) {
+  const library = await LIBRARIES[name]();
+  const { default: shapes } = await loadProgram(`spread-${name}`);
+  const heard = new Float64Array(1);
+  const listener = (value) => void (heard[0] += value);
+  const groups = shapes.map((shape) =>
+    Array.from({ length: 64 }, () => library.key(shape.create(), [listener], undefined, shape.name)),
+  );
+  let value = 0;
+  const best = fastest(() => {
+    heard[0] = 0;
+    value++;
+    for (let index = 0; index < SHAPES; index++) shapes[index].write(groups[index], value);
+    assert.equal(heard[0], SHAPES * 64 * value);
+  });
+  return (best * 1e6) / (SHAPES * 64);
+}
+
+const heapUsed = () => (globalThis.gc(), process.memoryUsage().heapUsed);
+
+/** Bytes for one subscription to one key of an object that had none: `idle`, and once it has heard a write. */
+export async function subscriptionSize() {
+  const { observe } = await import("babel-plugin-onwrite/runtime");
+  const [shape] = (await loadProgram("writes-onwrite")).default;
+  const objects = Array.from({ length: 100_000 }, shape.create);
+  let heard = 0;
+  const listener = () => heard++;
+  const before = heapUsed();
+  for (const object of objects) observe(object, "value", listener);
+  const idle = (heapUsed() - before) / objects.length;
+  for (const object of objects) shape.key(object, 1, 2);
+  const written = (heapUsed() - before) / objects.length;
+  assert.equal(heard, objects.length);
+  return { milliseconds: 0, idle, written };
+}
+
 /** Nanoseconds for a read, of an observed object or in a plain program. */
 export async function read(isObserved) {
   const { default: shapes } = await loadProgram(isObserved ? "writes-onwrite" : "writes-plain");
@@ -105,7 +152,6 @@ export async function tree(name) {
   const library = await LIBRARIES[name]();
   if (!library.deep) return undefined;
   const { default: shapes } = await loadProgram(`writes-${name}`);
-  const heapUsed = () => (globalThis.gc(), process.memoryUsage().heapUsed);
   const group = (id) => ({ items: Array.from({ length: 98 }, (_, index) => shapes[(id + index) % SHAPES].create()) });
   const plain = { groups: Array.from({ length: TREE_SIZE / 100 }, (_, id) => group(id)) };
   const heard = [];

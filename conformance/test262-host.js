@@ -26,6 +26,7 @@ function createRealm(print) {
 /** Loads modules for one test. */
 function moduleLoader(context, runtime, compile, enter) {
   const modules = new Map();
+  const linkings = new Map();
   const evaluations = new Map();
   const names = Object.keys(runtime);
   const internal = new vm.SyntheticModule(
@@ -47,7 +48,12 @@ function moduleLoader(context, runtime, compile, enter) {
     return modules.get(file);
   }
   async function evaluate(module) {
-    if (module.status === "unlinked") await module.link((specifier, parent) => resolve(specifier, parent.identifier));
+    if (module.status === "unlinked")
+      linkings.set(
+        module,
+        module.link((specifier, parent) => resolve(specifier, parent.identifier)),
+      );
+    await linkings.get(module);
     // V8 aborts if it is asked to evaluate a module that is under way.
     if (module.status === "linked")
       evaluations.set(
@@ -71,7 +77,7 @@ export async function runTest({ checkout, file, metadata, code, compile, isObser
   const harness = flags.includes("raw")
     ? []
     : ["assert.js", "sta.js", ...(flags.includes("async") ? ["doneprintHandle.js"] : []), ...includes];
-  const enter = (run) => (isTracked ? inEffect(runtime.effect, run) : run());
+  const enter = (run) => (isTracked ? inEffect(runtime.effect, run, true) : run());
   const modules = moduleLoader(context, runtime, compile, enter);
   let failure;
   try {

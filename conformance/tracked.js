@@ -1,5 +1,5 @@
-/** Runs `run` inside an effect, and passes on what it returns or throws. */
-export function inEffect(effect, run) {
+/** Runs `run` inside an effect, and passes on what it returns or throws. `isLeft` is for a realm that is thrown away. */
+export function inEffect(effect, run, isLeft = false) {
   let outcome;
   const end = effect(() => {
     try {
@@ -8,7 +8,7 @@ export function inEffect(effect, run) {
       outcome = { error };
     }
   });
-  end();
+  if (!isLeft) end();
   if ("error" in outcome) throw outcome.error;
   return outcome.result;
 }

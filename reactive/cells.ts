@@ -1,8 +1,8 @@
-// A cell stands for one key of one object. It is made at the first tracked read, and goes with its last reader.
+// A cell stands for one key of one object. It is made at the first tracked read, and goes once nobody reads it.
 import { addFollower, removeFollower } from "../runtime/delivery/followers.ts";
 import { indexChange } from "../runtime/delivery/publish.ts";
-import { gateBit, openGate } from "../runtime/state/gate.ts";
-import { audiencesChanged, hub, type Follower } from "../runtime/state/hub.ts";
+import { ALL_BITS, openGate } from "../runtime/state/gate.ts";
+import { audiencesChanged, hub, watches, type Follower } from "../runtime/state/hub.ts";
 import type { Change } from "../runtime/state/types.ts";
 import { hasEntries, is, isArray, isProxy } from "../runtime/state/values.ts";
 import { DIRTY, link, MUTABLE, Node, now, propagate, settle } from "./graph.ts";
@@ -15,12 +15,17 @@ export const KEYS = Symbol();
 /** Equal to no value, for a record that does not say what was there. */
 const UNKNOWN = Symbol();
 
-type Table = Map<unknown, Cell>;
+/** An object's cells. It has its own copies of the methods, since a program may replace those of `Map` as it runs. */
+class Table extends Map<unknown, Cell> {
+  // V8's own default constructor would run the program's array iterator.
+  // eslint-disable-next-line @typescript-eslint/no-useless-constructor
+  constructor() {
+    super();
+  }
+}
+Object.defineProperties(Table.prototype, Object.getOwnPropertyDescriptors(Map.prototype as object));
 
-const tables = new WeakMap<object, Table>();
-let cellCount = 0;
-let openBits = 0;
-const gates: (() => void)[] = [];
+let tables = new WeakMap<object, Table>();
 
 export class Cell extends Node {
   /** While it is dirty: the value that its readers saw, and the one that it has now. */
@@ -28,6 +33,8 @@ export class Cell extends Node {
   latest: unknown = undefined;
   /** What else a read of this key depends on. `undefined` until somebody has looked. */
   more: (() => void) | null | undefined = undefined;
+  /** Whether the key was found to be an own data property, which can be read without running code. */
+  isData = false;
   /** The numbers of the runs in which it was made, last read, and last replaced after being read. */
   readonly madeIn = now.run;
   readIn = 0;
@@ -56,23 +63,22 @@ export class Cell extends Node {
   }
 
   override unwatched(): void {
-    this.table.delete(this.key);
-    if (--cellCount) return;
-    removeFollower(follower);
-    for (const close of gates.splice(0)) close();
-    openBits = 0;
+    // A reader that switches between branches will be back. There are no more such cells than properties.
+    if (this.isData) this.update();
+    else this.table.delete(this.key);
   }
 }
 
-function createCell(target: object, key: unknown): Cell {
+function tableOf(target: object): Table {
   let table = tables.get(target);
-  if (!table) tables.set(target, (table = new Map()));
+  if (!table) tables.set(target, (table = new Table()));
+  return table;
+}
+
+function createCell(target: object, key: unknown): Cell {
+  const table = tableOf(target);
   // The runtime may remember that nobody hears this object, or who does.
-  if (!table.size) audiencesChanged();
-  if (!cellCount++) addFollower(follower);
-  const bits = key === ALL || key === KEYS ? 0xffff : gateBit(key);
-  if (bits & ~openBits) gates.push(openGate(bits, true));
-  openBits |= bits;
+  if (!table.size && (hub.unheard === target || watches.get(target)?.routes)) audiencesChanged();
   const cell = new Cell(table, key);
   table.set(key, cell);
   return cell;
@@ -80,27 +86,34 @@ function createCell(target: object, key: unknown): Cell {
 
 export const findCell = (target: object, key: unknown): Cell | undefined => tables.get(target)?.get(key);
 
-/** Makes the running function depend on a key. */
-export function readCell(target: object, key: unknown, cell = findCell(target, key) ?? createCell(target, key)): Cell {
+/** Makes the running function depend on a cell. */
+export function readCell(cell: Cell): void {
   if (cell.flags & DIRTY) settle(cell);
   cell.readIn = now.run;
   link(cell, hub.reader as Node, now.run);
-  return cell;
 }
+
+export const cellFor = (target: object, key: unknown): Cell => findCell(target, key) ?? createCell(target, key);
+
+export const readAll = (target: object): void => readCell(cellFor(target, ALL));
 
 /** `exact` is the record for this very key, if there is one. */
 function touch(cell: Cell | undefined, change: Change, exact?: Change): void {
   if (!cell) return;
+  if (!cell.subs) return void cell.table.delete(cell.key);
   const isUpdate = exact?.type === "update" && exact.oldValue !== undefined;
   if (!isUpdate) cell.seen = UNKNOWN;
   else if (!(cell.flags & DIRTY)) cell.seen = exact.oldValue;
   cell.latest = exact?.value;
   if (isUpdate) cell.overwrittenIn = cell.readIn;
   else cell.isBuilt = true;
-  if (exact && (!isUpdate || typeof exact.value === "object")) cell.more = undefined;
+  if (exact && (!isUpdate || typeof exact.value === "object" || exact.value === undefined)) {
+    cell.more = undefined;
+    cell.isData = false;
+  }
   cell.flags = MUTABLE | DIRTY;
   now.write++;
-  propagate(cell.subs!, !!now.scope);
+  propagate(cell.subs, !!now.scope);
   logCause(cell, change);
 }
 
@@ -136,6 +149,7 @@ function touchAll(table: Table, change: Change, key: unknown): void {
 
 const follower: Follower = {
   has: (target) => !!tables.get(target)?.size,
+  holdsData: (target, key) => !!findCell(target, key)?.isData,
   follow(change, key, jobs) {
     const table = tables.get(change.target as object);
     if (!table?.size) return jobs;
@@ -144,3 +158,21 @@ const follower: Follower = {
   },
   next: undefined,
 };
+
+let readerCount = 0;
+let closeGate: () => void;
+
+/** Writes reach the cells while there is an effect, or a computed value that has run. */
+export function addReader(): void {
+  if (readerCount++) return;
+  addFollower(follower);
+  closeGate = openGate(ALL_BITS, true);
+}
+
+export function removeReader(): void {
+  if (--readerCount) return;
+  removeFollower(follower);
+  closeGate();
+  // Writes go unheard from now on, so what the cells know of their keys cannot be trusted again.
+  tables = new WeakMap();
+}

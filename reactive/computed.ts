@@ -4,6 +4,7 @@ import { batch } from "../runtime/delivery/queue.ts";
 import { soon } from "../runtime/state/host.ts";
 import { hub } from "../runtime/state/hub.ts";
 import { is } from "../runtime/state/values.ts";
+import { addReader, removeReader } from "./cells.ts";
 import {
   afterOwnWrites,
   checkDirty,
@@ -34,12 +35,12 @@ interface Body extends Scope {
 const collected = /* @__PURE__ */ new FinalizationRegistry<Node>((node) => {
   node.depsTail = undefined;
   dropUnread(node);
+  removeReader();
 });
 
 /** The nodes that hold their body strongly. Going through a `WeakRef` at each use would be slow. */
 const inUse: ComputedNode[] = [];
-/** The computed values that are running, outermost first. */
-const running: ComputedNode[] = [];
+let innermost: ComputedNode | undefined;
 
 function letGo(): void {
   for (const node of inUse.splice(0)) {
@@ -56,6 +57,8 @@ class ComputedNode extends Node {
   weakBody: WeakRef<Body> | undefined = undefined;
   /** The number of the last write before its value last changed. */
   changedAt = -1;
+  /** While it runs, the computed value that was running before. */
+  outer: ComputedNode | undefined = undefined;
   override flags = MUTABLE | DIRTY;
 
   use(body: Body | undefined): Body | undefined {
@@ -71,7 +74,9 @@ class ComputedNode extends Node {
     const { write, run } = now;
     const isFirstRun = this.changedAt < 0;
     this.flags = MUTABLE | RUNNING;
-    running.push(this);
+    this.outer = innermost;
+    // eslint-disable-next-line @typescript-eslint/no-this-alias
+    innermost = this;
     try {
       endChildren(body);
       body.result = track(this, body, callAlone, body.compute);
@@ -80,7 +85,8 @@ class ComputedNode extends Node {
       body.result = error;
       body.hasThrown = true;
     }
-    running.pop();
+    innermost = this.outer;
+    this.outer = undefined;
     const doubts = write === now.write ? 0 : afterOwnWrites(this, run + 1, isFirstRun);
     // With `RECURSED`, later changes still pass through a node that is already out of date.
     this.flags = doubts ? MUTABLE | RECURSED | doubts : MUTABLE;
@@ -89,20 +95,20 @@ class ComputedNode extends Node {
     return isChanged;
   }
 
+  override mayHaveChangedSince(write: number): boolean {
+    return !!(this.flags & (DIRTY | PENDING)) || this.changedAt > write;
+  }
+
   refresh(): void {
     if (this.flags & DIRTY || checkDirty(this.deps!, this)) settle(this);
     else this.flags = MUTABLE;
   }
 }
 
-/** Whether a computed value has changed since the write with this number, or may have. */
-export const hasChangedSince = (node: Node, write: number): boolean =>
-  !!(node.flags & (DIRTY | PENDING)) || (node as ComputedNode).changedAt > write;
-
 /** An edge would close the circle. The reader depends instead on what led into it, and recovers when that changes. */
 function refuseCircle(start: ComputedNode): never {
   const reader = hub.reader as Node | undefined;
-  for (const node of running.slice(running.indexOf(start))) {
+  for (let node = innermost!; node && node !== start.outer; node = node.outer!) {
     for (let edge = node.depsTail && node.deps; reader && node !== reader && edge; edge = edge.nextDep) {
       link(edge.dep, reader, now.run);
       if (edge === node.depsTail) break;
@@ -120,7 +126,8 @@ export class ComputedValue<Value> {
       compute,
       result: undefined,
       hasThrown: false,
-      held: undefined,
+      held: [],
+      heldCount: 0,
       children: undefined,
     };
   }
@@ -134,6 +141,7 @@ export class ComputedValue<Value> {
     const { node } = body;
     if (node.flags & (DIRTY | PENDING)) {
       if (isRunning(node)) refuseCircle(node);
+      if (!node.body && !node.weakBody) addReader();
       if (!node.body) node.use(body);
       // Listeners must not run in the middle of it, if it writes.
       if (hub.held) node.refresh();
@@ -142,8 +150,8 @@ export class ComputedValue<Value> {
     const reader = hub.reader as Node | undefined;
     if (reader) {
       link(node, reader, now.run);
-      if (now.scope!.held) now.scope!.held.push(body);
-      else now.scope!.held = [body];
+      const scope = now.scope!;
+      scope.held[scope.heldCount++] = body;
     }
     if (body.hasThrown) throw body.result;
     return body.result as Value;

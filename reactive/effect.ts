@@ -3,7 +3,7 @@ import { untracked, type Subscription } from "../runtime/state/hub.ts";
 import type { Change, Options } from "../runtime/state/types.ts";
 import { isThenable } from "../runtime/state/values.ts";
 import { onAbort } from "../runtime/subscriptions/abort.ts";
-import { hasChangedSince } from "./computed.ts";
+import { addReader, removeReader } from "./cells.ts";
 import {
   afterOwnWrites,
   checkDirty,
@@ -27,7 +27,10 @@ export type EffectFunction = (causes: Change[]) => unknown;
 export type EffectOptions = Pick<Options, "signal" | "onError">;
 
 class Effect extends Node implements Runnable, Scope {
-  held: Scope["held"] = undefined;
+  held: unknown[] = [];
+  heldCount = 0;
+  isQueued = false;
+  nextQueued: Runnable | undefined = undefined;
   children: Scope["children"] = undefined;
   cleanup: (() => unknown) | undefined = undefined;
   stopWaiting: (() => void) | undefined = undefined;
@@ -56,7 +59,7 @@ class Effect extends Node implements Runnable, Scope {
     if (flags & WATCHING || !this.body) return;
     const isChanged = flags & DIRTY || (flags & PENDING && checkDirty(this.deps!, this));
     if (!this.body) return;
-    if (isChanged) this.run(causesOf(this, this.ranAt, (node) => hasChangedSince(node, this.ranAt)));
+    if (isChanged) this.run(causesOf(this, this.ranAt));
     else this.flags = WATCHING;
   }
 
@@ -95,12 +98,14 @@ class Effect extends Node implements Runnable, Scope {
 
   /** If it is running, `run` calls this again for what the rest of the run leaves. */
   end(): void {
+    if (this.body) removeReader();
     this.body = this.parent = undefined;
     this.stopWaiting?.();
     this.stopWaiting = undefined;
     if (isRunning(this) && now.scope === this) return;
     this.flags = 0;
-    this.depsTail = this.held = undefined;
+    this.depsTail = undefined;
+    if (this.heldCount) this.held = [];
     dropUnread(this);
     this.cleanUp();
   }
@@ -114,6 +119,7 @@ export function startEffect(
 ): () => void {
   const effect = new Effect(body, onError, parent);
   const end = effect.end.bind(effect);
+  addReader();
   if (signal?.aborted) effect.end();
   else if (signal) effect.stopWaiting = onAbort(signal, end);
   if (parent) (parent.children ??= []).push(end);

@@ -33,6 +33,9 @@ export abstract class Node {
   /** Whether the run with this number read its value, and then replaced it. */
   wasOverwrittenIn?(run: number, isFirstRun: boolean): boolean;
 
+  /** For a computed value: whether it has changed since the write with this number, or may have. */
+  mayHaveChangedSince?(write: number): boolean;
+
   /** Nothing depends on it any more. */
   unwatched(): void {}
 }
@@ -61,8 +64,9 @@ export const { link, unlink, propagate, checkDirty, shallowPropagate } = /* @__P
 
 /** What one run of a function leaves behind. */
 export interface Scope {
-  /** The computed values that it read. The graph holds those weakly, so this keeps them alive. */
-  held: unknown[] | undefined;
+  /** The computed values that it read, first in the list. The graph holds those weakly, so this keeps them alive. */
+  held: unknown[];
+  heldCount: number;
   /** Ends each effect that it made. */
   children: (() => void)[] | undefined;
 }
@@ -97,7 +101,8 @@ export function dropUnread(node: Node): void {
 export function track<Input, Result>(node: Node, scope: Scope, run: (input: Input) => Result, input: Input): Result {
   const { reader } = hub;
   const outer = now.scope;
-  node.depsTail = scope.held = undefined;
+  node.depsTail = undefined;
+  scope.heldCount = 0;
   hub.reader = node;
   now.scope = scope;
   now.run++;
@@ -107,6 +112,7 @@ export function track<Input, Result>(node: Node, scope: Scope, run: (input: Inpu
     hub.reader = reader;
     now.scope = outer;
     dropUnread(node);
+    if (scope.held.length > scope.heldCount) scope.held.length = scope.heldCount;
   }
 }
 

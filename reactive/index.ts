@@ -23,14 +23,19 @@ interface Graph extends Tracking {
 /** Copies of this entry, such as its two module formats, all use the graph of the first. */
 function graph(): Graph {
   warnIfNothingIsCompiled();
-  return (hub.tracking ??= {
-    readKey,
-    readAs,
-    readEntry,
-    onSubscribe,
-    computed: (compute) => new ComputedValue(compute),
-    effect: (body, options) => startEffect(body, options, now.scope),
-  } satisfies Graph as Graph) as Graph;
+  if (!hub.tracking) {
+    const made: Graph = {
+      readKey,
+      readAs,
+      readEntry,
+      onSubscribe,
+      computed: (compute) => new ComputedValue(compute),
+      effect: (body, options) => startEffect(body, options, now.scope),
+    };
+    hub.tracking = made;
+    hub.onTracking?.forEach((start) => start());
+  }
+  return hub.tracking as Graph;
 }
 
 /** A value that follows whatever `compute` reads. It is computed when it is asked for, and kept until that changes. */

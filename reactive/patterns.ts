@@ -5,11 +5,14 @@ import type { ReadKind, Shape } from "../runtime/state/types.ts";
 import { apply, descriptorOf, isObject, type Method } from "../runtime/state/values.ts";
 import { readKey, readWhole } from "./reads.ts";
 
-function objectStandIn(object: Record<PropertyKey, unknown>, inside: Map<unknown, ReadKind>): object {
+function objectStandIn(
+  object: Record<PropertyKey, unknown>,
+  kindOf: (key: PropertyKey) => ReadKind | null | undefined,
+): object {
   return new Proxy(
     {},
     {
-      get: (_, key) => readAs(object[key], inside.get(key)),
+      get: (_, key) => readAs(object[key], kindOf(key)),
       ownKeys: () => Reflect.ownKeys(object),
       getOwnPropertyDescriptor(_, key) {
         const own = descriptorOf(object, key);
@@ -29,7 +32,7 @@ function iterableStandIn(iterable: Iterable<unknown>, { items, each }: Shape): o
         next() {
           const step = apply(next, iterator, []) as IteratorResult<unknown>;
           const kind = each ?? items![index++];
-          return isObject(step) ? objectStandIn(step as never, new Map([["value", kind!]])) : step;
+          return isObject(step) ? objectStandIn(step as never, (key) => (key === "value" ? kind : undefined)) : step;
         },
         get return() {
           const close = iterator.return as Method | undefined;
@@ -56,9 +59,9 @@ export function readAs(value: unknown, kind: ReadKind | null | undefined): unkno
   if (!isObject(value)) return value;
   if (typeof kind === "string") readWhole(value, kind);
   else {
-    for (const key of kind.keys ?? []) readKey(value, key);
+    kind.keys?.forEach((key) => readKey(value, key));
     if (kind.all || !kind.keys) readWhole(value, "all");
-    if (kind.inside) return objectStandIn(value as never, new Map(kind.inside));
+    if (kind.inside) return objectStandIn(value as never, (key) => kind.inside!.find((pair) => pair[0] === key)?.[1]);
     if (kind.items || kind.each) return iterableStandIn(value as never, kind);
   }
   return value;

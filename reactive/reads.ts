@@ -1,4 +1,5 @@
 // What each kind of read depends on. It runs no getter and no trap.
+import { typeTests } from "../runtime/state/host.ts";
 import { forEachEntry } from "../runtime/state/natives.ts";
 import type { ReadKind } from "../runtime/state/types.ts";
 import {
@@ -13,13 +14,14 @@ import {
   peek,
   toIndex,
 } from "../runtime/state/values.ts";
-import { ALL, findCell, KEYS, readCell } from "./cells.ts";
+import { cellFor, findCell, KEYS, readAll, readCell, type Cell } from "./cells.ts";
 import { ComputedValue } from "./computed.ts";
 
 /** The methods that also read the arrays inside an array. */
 const FLATTENS = /^(join|flat|flatMap|toString)$/;
 
-const isDate = (value: unknown): value is Date => isObject(value) && !isProxy(value) && value instanceof Date;
+const isDate = (value: unknown): value is Date =>
+  typeof value === "object" && (typeTests?.isDate(value) ?? (!isProxy(value) && value instanceof Date));
 
 /** The prototype, if the program may write to it. */
 function ownPrototype(target: object): object | undefined {
@@ -35,39 +37,42 @@ function builtInOf(target: object): object | undefined {
 }
 
 /** What else a read of this key depends on, until the key changes. */
-function moreFor(target: object, key: PropertyKey): (() => void) | null {
+function moreFor(target: object, cell: Cell): (() => void) | null {
+  const key = cell.key as PropertyKey;
   const own = isProxy(target) ? undefined : descriptorOf(target, key);
+  cell.isData = own?.writable !== undefined;
   // A date is also read by `<` and `-`, which we do not see.
-  if (own) return isDate(own.value) ? () => readCell(own.value as Date, ALL) : null;
+  if (own) return isDate(own.value) ? () => readAll(own.value as Date) : null;
   const builtIn = builtInOf(target);
   if (builtIn && key in builtIn) {
     if (key === "size" || key === "length" || key === "constructor") return null;
-    return isArray(target) && FLATTENS.test(String(key))
-      ? () => readBelow(target, isArray)
-      : () => readCell(target, ALL);
+    return isArray(target) && FLATTENS.test(String(key)) ? () => readBelow(target, isArray) : () => readAll(target);
   }
   const prototype = (key as string)[0] === "#" ? undefined : ownPrototype(target);
   return prototype ? () => readKey(prototype, key) : null;
 }
 
+/** The cell for a key that has none yet under this spelling; nothing if the read needs none of its own. */
+function firstCell(target: object, key: unknown): Cell | undefined {
+  // Converting an object to a key would run its code.
+  if (isObject(key)) return void readAll(target);
+  return key === "value" && ComputedValue.isOne(target) ? undefined : cellFor(target, toIndex(key));
+}
+
 export function readKey(target: unknown, key: unknown): void {
   if (!isObject(target)) return;
-  let cell = findCell(target, key);
-  if (!cell) {
-    // Converting an object to a key would run its code.
-    if (isObject(key)) return void readCell(target, ALL);
-    if (key === "value" && ComputedValue.isOne(target)) return;
-    key = toIndex(key);
-  }
-  cell = readCell(target, key, cell);
-  if (cell.more === undefined) cell.more = moreFor(target, key as PropertyKey);
+  const cell = findCell(target, key) ?? firstCell(target, key);
+  if (cell === undefined) return;
+  readCell(cell);
+  if (cell.more === null) return;
+  cell.more ??= moreFor(target, cell);
   cell.more?.();
 }
 
 /** For `get`, `has` and `hasOwnProperty`. */
 export function readEntry(target: unknown, method: string, key: unknown): void {
   if (method === "hasOwnProperty") readKey(target, key);
-  else if (isObject(target) && hasEntries(target)) readCell(target, key);
+  else if (isObject(target) && hasEntries(target)) readCell(cellFor(target, key));
   else readKey(target, method);
 }
 
@@ -76,7 +81,7 @@ function readBelow(root: object, isFollowed: (value: unknown) => boolean): void 
   const objects = new Set([root]);
   const add = (value: unknown) => isFollowed(value) && objects.add(value as object);
   for (const object of objects) {
-    readCell(object, ALL);
+    readAll(object);
     if (isProxy(object) || isView(object)) continue;
     for (const key of Reflect.ownKeys(object)) add(peek(object, key));
     if (hasEntries(object)) forEachEntry(object, (value, key) => [value, key].forEach(add));
@@ -86,6 +91,8 @@ function readBelow(root: object, isFollowed: (value: unknown) => boolean): void 
 export function readWhole(target: unknown, kind: Exclude<ReadKind, object | "replacer">): void {
   if (!isObject(target)) return;
   if (kind === "deep") readBelow(target, (value) => typeof value === "object" && !!value);
-  else if (kind === "all") readCell(target, ALL);
-  else for (let holder: object | undefined = target; holder; holder = ownPrototype(holder)) readCell(holder, KEYS);
+  else if (kind === "all") readAll(target);
+  else
+    for (let holder: object | undefined = target; holder; holder = ownPrototype(holder))
+      readCell(cellFor(holder, KEYS));
 }

@@ -6,6 +6,8 @@ import { now, RECURSED, WATCHING, type Node } from "./graph.ts";
 
 export interface Runnable extends Node {
   onError: Subscription["onError"];
+  isQueued: boolean;
+  nextQueued: Runnable | undefined;
   runIfChanged(): void;
 }
 
@@ -14,39 +16,56 @@ interface Cause {
   cell: Node;
   change: Change;
   write: number;
+  earlier: Cause | undefined;
 }
 
-let queue: Runnable[] = [];
-let isFlushing = false;
-/** The writes since effects last had nothing to do. */
-let causes: Cause[] = [];
+// Linked lists, because programs may put setters on `Array.prototype`.
+let first: Runnable | undefined;
+let last: Runnable | undefined;
+/** The writes since effects last had nothing to do, newest first. */
+let newest: Cause | undefined;
 /** The same by cell, as far as anybody has asked. */
 const causesByCell = new Map<Node, Cause[]>();
-let indexed = 0;
+let newestIndexed: Cause | undefined;
+let isFlushing = false;
 
 export function enqueue(effect: Runnable): void {
   effect.flags &= ~WATCHING;
-  queue.push(effect);
+  // Its parent's turn may have run it, and left its own place in the queue.
+  if (effect.isQueued) return;
+  effect.isQueued = true;
+  if (last) last.nextQueued = effect;
+  else first = effect;
+  last = effect;
+}
+
+function dequeue(): Runnable {
+  const effect = first!;
+  first = effect.nextQueued;
+  if (!first) last = undefined;
+  effect.nextQueued = undefined;
+  effect.isQueued = false;
+  return effect;
 }
 
 export function logCause(cell: Node, change: Change): void {
-  if (queue.length || isFlushing || now.scope) causes.push({ cell, change, write: now.write });
+  if (first || isFlushing || now.scope) newest = { cell, change, write: now.write, earlier: newest };
 }
 
-/** The records since the write numbered `since` that reached `effect`, in order. `isOnPath` tells which nodes passed a change on. */
-export function causesOf(effect: Node, since: number, isOnPath: (node: Node) => boolean): Change[] {
-  if (causes.length === 1) return [causes[0]!.change];
-  for (; indexed < causes.length; indexed++) {
-    const cause = causes[indexed]!;
+/** The records that reached `effect` after the write numbered `since`, in order. */
+export function causesOf(effect: Node, since: number): Change[] {
+  if (newest && !newest.earlier) return [newest.change];
+  for (let cause = newest; cause && cause !== newestIndexed; cause = cause.earlier) {
     const ofCell = causesByCell.get(cause.cell);
     if (ofCell) ofCell.push(cause);
     else causesByCell.set(cause.cell, [cause]);
   }
+  newestIndexed = newest;
   const found: Cause[] = [];
   const readers = new Set([effect]);
   for (const reader of readers) {
     for (let edge = reader.deps; edge; edge = edge.nextDep) {
-      if (edge.dep.deps && isOnPath(edge.dep)) readers.add(edge.dep);
+      if (edge.dep.mayHaveChangedSince?.(since)) readers.add(edge.dep);
       for (const cause of causesByCell.get(edge.dep) ?? []) if (cause.write > since) found.push(cause);
     }
   }
@@ -55,27 +74,29 @@ export function causesOf(effect: Node, since: number, isOnPath: (node: Node) => 
 
 /** Gives up on effects that feed each other. They run again at the next change. */
 function stopLoop(): void {
-  const stopped = queue;
-  const sites = new Set(causes.slice(causes.length >> 1).map(({ change }) => placeOf(change)));
-  queue = [];
-  for (const effect of stopped) if (effect.flags) effect.flags = WATCHING | RECURSED;
-  fail(stopped.find(({ onError }) => onError)?.onError, loopError(sites, "effects"));
+  const sites = new Set<string>();
+  for (let cause = newest, left = MAX_ROUNDS / 2; cause && left--; cause = cause.earlier)
+    sites.add(placeOf(cause.change));
+  let onError;
+  while (first) {
+    const effect = dequeue();
+    onError ??= effect.onError;
+    if (effect.flags) effect.flags = WATCHING | RECURSED;
+  }
+  fail(onError, loopError(sites, "effects"));
 }
 
 function flush(): void {
   isFlushing = true;
   try {
-    for (let round = 0; queue.length && round < MAX_ROUNDS; round++) {
-      const due = queue;
-      queue = [];
-      for (const effect of due) effect.runIfChanged();
+    for (let round = 0; first && round < MAX_ROUNDS; round++) {
+      for (let effect, end = last; effect !== end;) (effect = dequeue()).runIfChanged();
     }
-    if (queue.length) stopLoop();
+    if (first) stopLoop();
   } finally {
     isFlushing = false;
-    causes = [];
-    if (indexed) causesByCell.clear();
-    indexed = 0;
+    if (newestIndexed) causesByCell.clear();
+    newest = newestIndexed = undefined;
   }
 }
 
@@ -86,6 +107,6 @@ const audience: Audience = {
 
 /** Adds the job that runs the effects, if one is needed. The runtime may drop a job, so we keep no flag for it. */
 export function withFlush(change: Change, jobs: Job | undefined): Job | undefined {
-  const isNeeded = (queue.length || now.scope) && !isFlushing && hub.last?.audience !== audience;
+  const isNeeded = (first || now.scope) && !isFlushing && hub.last?.audience !== audience;
   return isNeeded ? { audience, change, next: jobs } : jobs;
 }

@@ -75,22 +75,28 @@ export function caller(method: unknown, receiver: unknown, callee: string): Call
   return listening ? reportingCaller(method as () => unknown, receiver, callee) : Reflect.apply;
 }
 
+/** Whether `/reactive` is in use. Until then, a read tests only this, in a function small enough to be always inlined. */
 // eslint-disable-next-line no-var
-var loadedHub: typeof hub | undefined = hub;
+var mayTrack = !!hub.tracking;
+(hub.onTracking ??= []).push(() => (mayTrack = true));
+
+function trackKey(target: unknown, key: unknown): void {
+  if (hub.reader !== undefined) hub.tracking!.readKey(target, key);
+}
 
 /** Under the option `reads`, `o.x` is `read(o, "x").x`. */
 export function read<Target>(target: Target, key: unknown): Target {
-  if (loadedHub?.reader !== undefined) loadedHub.tracking!.readKey(target, key);
+  if (mayTrack === true) trackKey(target, key);
   return target;
 }
 
 /** `map.get(k)` is `map.get(readEntry(map, "get", k))`. */
 export function readEntry<Key>(target: unknown, method: string, key: Key): Key {
-  if (loadedHub?.reader !== undefined) loadedHub.tracking!.readEntry(target, method, key);
+  if (mayTrack && hub.reader !== undefined) hub.tracking!.readEntry(target, method, key);
   return key;
 }
 
 /** For a read of more than one key. It gives the value or, to a nested pattern, something that acts like it. */
 export function readAs<Value>(value: Value, kind: ReadKind): Value {
-  return loadedHub?.reader === undefined ? value : (loadedHub.tracking!.readAs(value, kind) as Value);
+  return mayTrack && hub.reader !== undefined ? (hub.tracking!.readAs(value, kind) as Value) : value;
 }

@@ -1,5 +1,5 @@
 // Evidence for a silent hunt: did a watched object change inside, where we were not asked to look?
-import { isObject, isProxy, isView, attempt } from "../../runtime/state/values.ts";
+import { attempt, isObject, isProxy, isView } from "../../runtime/state/values.ts";
 import { look } from "./places.ts";
 
 const MAX_OBJECTS = 20;

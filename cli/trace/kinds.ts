@@ -4,7 +4,7 @@ import { attempt, hasEntries, isArray, isObject, isProxy, isView } from "../../r
 
 type Test = (value: object) => boolean;
 
-const ofNode = typeTests as Record<string, Test | undefined> | undefined;
+const ofNode = typeTests as unknown as Record<string, Test | undefined> | undefined;
 
 const kind = (name: string, constructor: abstract new (...args: never[]) => unknown): Test =>
   ofNode?.[name] ?? ((value) => !isProxy(value) && value instanceof constructor);

@@ -1,4 +1,4 @@
-// Runs packages' own tests plain, then with their sources and tests compiled and every write observed.
+// Runs packages' own tests plain, then compiled with every write observed, then with reads too, then under the command.
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import path from "node:path";
@@ -10,18 +10,21 @@ const preload = ["../../dist/integrations/node/register.js", "./listen.js"].flat
   new URL(file, import.meta.url).href,
 ]);
 
+const HUNT = "-w length -w options.* -w opts -w obj -w key -w value --deep --variables --created --stack --summary";
+const traced = [here("../../dist/cli/main.js"), "run", ...HUNT.split(" "), "--", process.execPath];
+
 for (const name of PACKAGES) {
   const cwd = here("node_modules", name);
-  const run = (flags) => {
-    const { stdout, output } = spawnSync(
+  const run = (flags, options = { properties: ["*", "#*"] }) => {
+    const { stdout, stderr, output } = spawnSync(
       process.execPath,
       [...flags, here("node_modules/tape/bin/tape"), "test/*.js"],
       {
         cwd,
         encoding: "utf8",
-        stdio: ["ignore", "pipe", "inherit", "pipe"],
+        stdio: ["ignore", "pipe", "pipe", "pipe"],
         maxBuffer: 2 ** 28,
-        env: { ...process.env, ONWRITE_OPTIONS: '{ "properties": ["*", "#*"] }' },
+        env: { ...process.env, ONWRITE_OPTIONS: JSON.stringify(options) },
       },
     );
     const count = (verdict) => stdout.match(new RegExp(`^${verdict} \\d+`, "gm"))?.length ?? 0;
@@ -29,14 +32,18 @@ for (const name of PACKAGES) {
       passed: count("ok"),
       failed: count("not ok"),
       isComplete: /^# tests \d+/m.test(stdout),
-      records: Number(output[3]),
+      records: Number(output[3] || /onwrite: ([\d,]+) changes/.exec(stderr)?.[1].replaceAll(",", "")),
+      stderr,
     };
   };
-  const [plain, compiled] = [run([]), run(preload)];
+  const plain = run([]);
   const { version } = JSON.parse(readFileSync(path.join(cwd, "package.json"), "utf8"));
-  console.log(
-    `${name} ${version}: plain ${plain.passed} passed, ${plain.failed} failed; compiled ${compiled.passed} passed, ${compiled.failed} failed; ${compiled.records} records`,
-  );
-  if (!compiled.isComplete || !compiled.records || compiled.passed !== plain.passed || compiled.failed !== plain.failed)
+  console.log(`${name} ${version}: plain ${plain.passed} passed, ${plain.failed} failed`);
+  const runs = { compiled: run(preload), "with reads": run(preload, { reads: true }), traced: run(traced) };
+  for (const [label, { passed, failed, records, isComplete, stderr }] of Object.entries(runs)) {
+    console.log(`  ${label}: ${passed} passed, ${failed} failed; ${records} records`);
+    if (isComplete && records && passed === plain.passed && failed === plain.failed) continue;
+    console.error(stderr);
     process.exitCode = 1;
+  }
 }

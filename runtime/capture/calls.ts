@@ -48,20 +48,6 @@ const isReflective = (method: unknown) =>
   method === Reflect.defineProperty ||
   method === Reflect.deleteProperty;
 
-function arrayMutator(name: string, array: object): Mutate | undefined {
-  if (!OF_ARRAYS.test(name) || !isHeard(array, 0, true)) return undefined;
-  return isProxy(array) && !hears(watches.get(array), 0, true) ? mutateUnseenArray : mutateArray;
-}
-
-/** How to report a call of the built-in that has this name, if anybody would hear it. */
-function mutatorFor(name: string, receiver: object, args: unknown[]): Mutate | undefined {
-  if (attempt(isArray, receiver)) return arrayMutator(name, receiver);
-  if (isView(receiver)) return OF_TYPED_ARRAYS.test(name) && isHeard(receiver, 0, true) ? mutateTypedArray : undefined;
-  if (OF_ENTRIES.test(name))
-    return hasEntries(receiver) && (name === "clear" || isHeard(receiver, args[0], true)) ? mutateEntries : undefined;
-  return OF_DATES.test(name) && isHeard(receiver, "time") && timeOf(receiver) !== undefined ? mutateDate : undefined;
-}
-
 /** A polyfill, a spy, or the method that a Proxy of an array hands out, stands for the built-in of its name. */
 function standInName(method: Method, receiver: object, callee: string): string {
   const name = callee.slice(callee.lastIndexOf(".") + 1);
@@ -73,14 +59,34 @@ function standInName(method: Method, receiver: object, callee: string): string {
   return isInstalled || (isProxy(receiver) && attempt(isArray, receiver)) ? name : "";
 }
 
-const callerNamed =
-  (name: string): Caller =>
-  (method, receiver, args, site) => {
-    const mutate = mutatorFor(name, receiver, args);
+/** The caller for the built-ins that have this name. Which of them it is, the receiver shows at each call. */
+function callerNamed(name: string): Caller {
+  const ofArrays = OF_ARRAYS.test(name);
+  const ofTypedArrays = OF_TYPED_ARRAYS.test(name);
+  const ofEntries = OF_ENTRIES.test(name);
+  const ofDates = OF_DATES.test(name);
+
+  function mutatorFor(receiver: object, args: unknown[]): Mutate | undefined {
+    if (ofArrays && attempt(isArray, receiver)) {
+      const isDirect = hears(watches.get(receiver), 0, true);
+      if (isDirect) return mutateArray;
+      return isHeard(receiver, 0, true) ? (isProxy(receiver) ? mutateUnseenArray : mutateArray) : undefined;
+    }
+    if (ofTypedArrays && isView(receiver)) return isHeard(receiver, 0, true) ? mutateTypedArray : undefined;
+    if (ofEntries && hasEntries(receiver))
+      return name === "clear" || isHeard(receiver, args[0], true) ? mutateEntries : undefined;
+    return ofDates && isHeard(receiver, "time") && timeOf(receiver) !== undefined ? mutateDate : undefined;
+  }
+
+  return (method, receiver, args, site) => {
+    const mutate = mutatorFor(receiver, args);
     if (!mutate) return apply(method, receiver, args);
     hub.guards?.checkCall(name, receiver, args, site);
     return mutate(name, method, receiver, args, site);
   };
+}
+
+const nativeCallers = new WeakMap<Method, Caller>();
 
 const callReflective: Caller = (method, receiver, args, site) =>
   mutateReflectively(nativeName(method) || method.name, method, receiver, args, site);
@@ -110,6 +116,11 @@ export function reportingCaller(method: Method, receiver: unknown, callee: strin
   if (method === apply) return callApplied;
   if (isReflective(method)) return callReflective;
   if (!mayBeHeard(receiver)) return apply;
+  const known = nativeCallers.get(method);
+  if (known) return known;
   const name = nativeName(method) || standInName(method, receiver, callee);
-  return name ? callerNamed(name) : apply;
+  if (!name) return apply;
+  const caller = callerNamed(name);
+  if (nativeName(method)) nativeCallers.set(method, caller);
+  return caller;
 }

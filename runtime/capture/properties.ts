@@ -1,5 +1,7 @@
 // The careful way to see a property write: compare descriptors before and after it.
 import { addressAll, hears, inOrder, isFollowed, isHeard, publish, record, toAudience } from "../delivery/publish.ts";
+import { FewMap } from "../state/few.ts";
+import { typeTests } from "../state/host.ts";
 import { hub, watches, type Watch } from "../state/hub.ts";
 import {
   attempt,
@@ -50,7 +52,7 @@ function cacheRoute(watch: Watch, target: object, key: PropertyKey): void {
     ? toAudience(inOrder(jobs).map((call) => call.subscription))
     : jobs.audience;
   watch.lastRoute = { key, version: hub.version, subscriptions, calls };
-  watch.routes ??= new Map();
+  watch.routes ??= new FewMap();
   watch.routes.set(key, watch.lastRoute);
 }
 
@@ -72,11 +74,13 @@ function beginOwn(
   site: Site,
   before: Lookup,
   valueOf: (own: Lookup) => unknown,
+  mayBeTrapped: boolean,
 ): Finish {
   const lengthNow = () => (typeof key === "number" && isArray(target) ? target.length : 0);
   const oldValue = valueOf(before);
   const oldLength = lengthNow();
-  const earlier = lastReport(target, key);
+  // A Proxy gets here if it is observed, or if the host cannot tell one. Its trap can report the write before we do.
+  const earlier = mayBeTrapped ? lastReport(target, key) : undefined;
   return () => {
     let after;
     try {
@@ -87,7 +91,7 @@ function beginOwn(
     const value = valueOf(after);
     if (!before === !after && is(value, oldValue)) return;
     // A Proxy's trap that passes the write on, with `Reflect.set`, has reported it already.
-    const inner = lastReport(target, key);
+    const inner = mayBeTrapped ? lastReport(target, key) : undefined;
     if (inner !== earlier && is(inner?.value, value)) return;
     const existed = !!before || oldValue !== undefined;
     const type = before && !after ? "delete" : existed ? "update" : "add";
@@ -120,7 +124,7 @@ function beginPublic(
   const needsRead = (own: Lookup) => (own ? isAccessor(own) : isStore && !found);
   const valueOf = (own: Lookup): unknown =>
     mayRead && needsRead(own) ? readGetter(readerOf(key), target) : own?.value;
-  return beginOwn(target, key, site, before, valueOf);
+  return beginOwn(target, key, site, before, valueOf, !!watch || !typeTests);
 }
 
 function beginProperty(

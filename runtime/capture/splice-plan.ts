@@ -16,7 +16,7 @@ const NUMERIC_ARGUMENTS: Record<string, number[]> = { splice: [0, 1], fill: [1, 
 /** Converting an object runs its code, and the other two throw. Only the method may do that. */
 const needsConversion = (value: unknown) => isObject(value) || typeof value === "bigint" || typeof value === "symbol";
 
-export function planSplice(name: string, length: number, args: unknown[]): SplicePlan {
+function planByPosition(name: string, length: number, args: unknown[]): SplicePlan {
   const argument = (place: number) => (place < args.length ? args[place] : undefined);
   const integer = (place: number, fallback: number) =>
     argument(place) === undefined ? fallback : trunc(argument(place) as number) || 0;
@@ -28,14 +28,6 @@ export function planSplice(name: string, length: number, args: unknown[]): Splic
 
   if (NUMERIC_ARGUMENTS[name]?.some((place) => needsConversion(argument(place)))) return range(0, length);
   switch (name) {
-    case "push":
-      return { start: length, end: length, added: args };
-    case "unshift":
-      return { start: 0, end: 0, added: args };
-    case "pop":
-      return { start: max(length - 1, 0), end: length, added: [] };
-    case "shift":
-      return { start: 0, end: min(1, length), added: [] };
     case "splice": {
       const { start, end } = range(position(0, 0), args.length === 1 ? length : integer(1, 0));
       return { start, end, added: sliceItems(args, 2, args.length) };
@@ -47,4 +39,12 @@ export function planSplice(name: string, length: number, args: unknown[]): Splic
     default:
       return range(0, length);
   }
+}
+
+export function planSplice(name: string, length: number, args: unknown[]): SplicePlan {
+  if (name === "push") return { start: length, end: length, added: args };
+  if (name === "unshift") return { start: 0, end: 0, added: args };
+  if (name === "pop") return { start: max(length - 1, 0), end: length, added: [] };
+  if (name === "shift") return { start: 0, end: min(1, length), added: [] };
+  return planByPosition(name, length, args);
 }

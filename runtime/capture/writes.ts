@@ -1,8 +1,9 @@
 // The hot path of a compiled write. Anything that it is not sure of goes to properties.ts.
-import { isFollowed } from "../delivery/publish.ts";
+import { isFollowed, publish } from "../delivery/publish.ts";
 import { deliver } from "../delivery/queue.ts";
 import { soon } from "../state/host.ts";
-import { hub as sharedHub, type Route } from "../state/hub.ts";
+import { hub as sharedHub, type Route, type Watch } from "../state/hub.ts";
+import type { Site } from "../state/values.ts";
 import type { Finish, Reader } from "./accessors.ts";
 import { begin, type Access } from "./properties.ts";
 
@@ -10,16 +11,17 @@ import { begin, type Access } from "./properties.ts";
 const hub = sharedHub;
 const { watches, bus } = hub;
 
-/** A write to an own data property whose audience is known. */
-interface RoutedWrite {
+/** A write to an own data property, which a reader can show. With no `route`, its audience has still to be found. */
+interface DataWrite {
   target: object;
-  route: Route;
-  site: string | undefined;
+  key: unknown;
+  route: Route | undefined;
+  site: Site;
   read: Reader;
   oldValue: unknown;
 }
 
-export type Write = RoutedWrite | Finish;
+export type Write = DataWrite | Finish;
 
 let isForgetting = false;
 
@@ -28,8 +30,30 @@ function forget(): void {
   hub.unheard = undefined;
 }
 
-function startUnwatched(target: object, key: unknown, site: string | undefined, access: Access, value: unknown) {
-  if (hub.wide !== 0 && (bus.members.size !== 0 || isFollowed(target))) return begin(target, key, site, access, value);
+/** Each key and file has its own reader, so this load stays fast however many shapes the program has. */
+function readData(read: Reader, target: object): unknown {
+  try {
+    return read(target as never);
+  } catch {
+    // Uncompiled code has put a throwing getter here.
+    return undefined;
+  }
+}
+
+function isKnownAsData(target: object, key: unknown): boolean {
+  for (let follower = hub.follower; follower; follower = follower.next)
+    if (follower.holdsData?.(target, key)) return true;
+  return false;
+}
+
+function startUnwatched(target: object, key: unknown, site: Site, access: Access, value: unknown): Write | undefined {
+  if (hub.wide !== 0) {
+    if (typeof access === "function" && !hub.guards && isKnownAsData(target, key)) {
+      const oldValue = readData(access, target);
+      if (oldValue !== undefined) return { target, key, route: undefined, site, read: access, oldValue };
+    }
+    if (bus.members.size !== 0 || isFollowed(target)) return begin(target, key, site, access, value);
+  }
   hub.unheard = target;
   // The reference lasts for one microtask, so it delays no garbage collection.
   if (!isForgetting) soon(forget);
@@ -37,27 +61,17 @@ function startUnwatched(target: object, key: unknown, site: string | undefined, 
   return undefined;
 }
 
-export function start(
-  target: object,
-  key: unknown,
-  site: string | undefined,
-  access: Access,
-  value: unknown,
-): Write | undefined {
+const routeTo = (watch: Watch, key: unknown) => (watch.lastRoute = watch.routes?.get(key));
+
+export function start(target: object, key: unknown, site: Site, access: Access, value: unknown): Write | undefined {
   const watch = watches.get(target);
   if (watch === undefined) return startUnwatched(target, key, site, access, value);
   if (typeof access === "function") {
     let route = watch.lastRoute;
-    if (route === undefined || route.key !== key) route = watch.lastRoute = watch.routes?.get(key);
+    if (route === undefined || route.key !== key) route = routeTo(watch, key);
     if (route !== undefined && route.version === hub.version) {
-      // Each key and file has its own reader, so this load stays fast however many shapes the program has.
-      let oldValue;
-      try {
-        oldValue = access(target as never);
-      } catch {
-        // Uncompiled code has put a throwing getter here.
-      }
-      if (oldValue !== undefined) return { target, route, site, read: access, oldValue };
+      const oldValue = readData(access, target);
+      if (oldValue !== undefined) return { target, key, route, site, read: access, oldValue };
     }
   }
   return begin(target, key, site, access, value);
@@ -65,16 +79,14 @@ export function start(
 
 export function finish(write: Write, assigned: unknown): void {
   if (typeof write === "function") return write(assigned);
-  const { target, route, site, read, oldValue } = write;
+  const { target, key, route, site, oldValue } = write;
   // Read again: sloppy code ignores a refused store.
-  let value;
-  try {
-    value = read(target as never);
-  } catch {
-    // A getter that throws gives `undefined`.
-  }
+  const value = readData(write.read, target);
   // `Object.is` is a call; the comparison settles nearly every case without it.
   const isSame =
     value === oldValue ? value !== 0 || Object.is(value, oldValue) : value !== value && oldValue !== oldValue;
-  if (!isSame) deliver(route, { type: "update", target, key: route.key, value, oldValue, site }, route.version);
+  if (isSame) return;
+  const change = { type: "update" as const, target, key, value, oldValue, site };
+  if (route === undefined) publish(change, key, true);
+  else deliver(route, change, route.version);
 }

@@ -4,10 +4,21 @@
 import { audiencesChanged } from "../state/hub.ts";
 import { sizeOf } from "../state/natives.ts";
 import type { Change } from "../state/types.ts";
-import { attempt, isArray, isMap, isObject } from "../state/values.ts";
+import { isArray, isMap, isObject, isProxy, isView } from "../state/values.ts";
 import { childAt, nodeOf, type Comparison, type TreeNode } from "./tree.ts";
 import { noteUnfinished } from "./unfinished.ts";
-import { compare, createWork, finishWork, isOpaque, put, SMALL, splice, valueAt, type Work } from "./walk.ts";
+import {
+  compare,
+  createWork,
+  finishWork,
+  isOpaque,
+  isStillLeaf,
+  put,
+  SMALL,
+  splice,
+  valueAt,
+  type Work,
+} from "./walk.ts";
 
 /** After comparing a large object, leave it alone for this many times as long as that took. */
 const REST_FACTOR = 50;
@@ -62,26 +73,39 @@ function lookAgain(node: TreeNode, object: object): void {
   node.tree?.tap?.(node, undefined, comparison);
 }
 
-export function followChange(node: TreeNode, object: object, change: Change): void {
-  const tree = node.tree!;
-  const work = createWork();
-  let comparison: Comparison = "skipped";
-  let started: number | undefined;
-  if (node === tree.root && tree.keys) compare(node, object, work);
-  else if (isOpaque(node, object)) {
-    if (change.type !== "splice") put(node, change.key, change.value, work);
-  } else {
-    const isOff = attempt(() => applyChange(node, object, change, work), 0) ?? true;
-    const isLarge = (node.contents?.size ?? 0) > SMALL;
-    const now = isLarge ? clock.now() : 0;
-    if (isOff || !isLarge || now >= node.contents!.restsUntil) {
-      comparison = compareNow(node, object, work);
-      if (isLarge) started = now;
-    }
+/** Whether the record shows that an earlier change was missed. So does an object that refuses inspection. */
+function tryChange(node: TreeNode, object: object, change: Change, work: Work): boolean {
+  try {
+    return applyChange(node, object, change, work);
+  } catch {
+    return true;
   }
+}
+
+/** For an object that can be looked at. A large one is compared only if that is needed, or its rest is over. */
+function followVisible(node: TreeNode, object: object, change: Change, work: Work): void {
+  const isOff = tryChange(node, object, change, work);
+  const large = node.contents && node.contents.size > SMALL ? node.contents : undefined;
+  const started = large ? clock.now() : 0;
+  const isDue = isOff || !large || started >= large.restsUntil;
+  const comparison = isDue ? compareNow(node, object, work) : "skipped";
+  const { tap } = node.tree!;
   finish(work);
-  tree.tap?.(node, change, comparison);
-  if (started === undefined || !node.contents) return;
+  tap?.(node, change, comparison);
   // A coarse or stopped clock must not make every change compare.
-  node.contents.restsUntil = started + REST_FACTOR * Math.max(clock.now() - started, node.contents.size / 1e5);
+  if (large && isDue) large.restsUntil = started + REST_FACTOR * Math.max(clock.now() - started, large.size / 1e5);
+}
+
+export function followChange(node: TreeNode, object: object, change: Change): void {
+  const { root, keys, tap } = node.tree!;
+  // Most writes put a number or a text into a leaf.
+  const isPlainUpdate = change.type === "update" && !node.contents && !isObject(change.value);
+  if (isPlainUpdate && !isProxy(object) && !isView(object) && isStillLeaf(object) && !isMap(object))
+    return tap?.(node, change, "same");
+  const work = createWork();
+  if (node === root && keys) compare(node, object, work);
+  else if (!isOpaque(node, object)) return followVisible(node, object, change, work);
+  else if (change.type !== "splice") put(node, change.key, change.value, work);
+  finish(work);
+  tap?.(node, change, "skipped");
 }

@@ -1,8 +1,9 @@
 // Reads objects into a tree. It runs no getter and, where the host can tell a Proxy, no trap.
+import { isKey } from "../state/arguments.ts";
 import { forEachItem } from "../state/items.ts";
 import { entryOf, forEachEntry, hasEntry, sizeOf } from "../state/natives.ts";
 import type { Change } from "../state/types.ts";
-import { isArray, isMap, isProxy, isView, peek, toIndex, type Method } from "../state/values.ts";
+import { isArray, isMap, isProxy, isView, peek, toIndex } from "../state/values.ts";
 import {
   childAt,
   contentsOf,
@@ -34,11 +35,6 @@ export const SMALL = 32;
 const CHUNK = 4096;
 
 const { getOwnPropertyNames, getOwnPropertySymbols } = Object;
-const { __lookupGetter__: lookupGetter } = Object.prototype as { __lookupGetter__?: Method };
-
-/** For a key that is known to be own. It is much faster than a descriptor. */
-const ownValue = (object: object, key: PropertyKey): unknown =>
-  lookupGetter!.call(object, key) ? undefined : (object as Record<PropertyKey, unknown>)[key];
 
 /** A root has been given to us to look at, and `patches` has to serialise whatever it finds. */
 export const isOpaque = (node: TreeNode, object: object): boolean =>
@@ -70,29 +66,36 @@ export function put(node: TreeNode, key: unknown, value: unknown, work: Work): v
 
 /** What an object holds under a key, as a walk would find it. */
 export const valueAt = (object: object, key: unknown): unknown =>
-  isMap(object) && (hasEntry(object, key) || !/^(string|number|symbol)$/.test(typeof key))
-    ? entryOf(object, key)
-    : typeof key === "object" || typeof key === "function"
-      ? undefined
-      : peek(object, key as PropertyKey);
+  isMap(object) && hasEntry(object, key) ? entryOf(object, key) : isKey(key) ? peek(object, key) : undefined;
+
+function putOwn(node: TreeNode, object: object, key: PropertyKey, work: Work): void {
+  const value = peek(object, key);
+  if (typeof value === "object" && value !== null) put(node, key, value, work);
+}
 
 /** Puts each object that `object` holds, and returns how many entries it has. */
 function putAll(node: TreeNode, object: object, work: Work): number {
-  const visit = (value: unknown, key: unknown) => {
-    if (typeof value === "object" && value) put(node, key, value, work);
-  };
-  const hasItems = isArray(object);
   const names = getOwnPropertyNames(object);
-  const isDense = hasItems && names[object.length] === "length";
-  if (hasItems) contentsOf(node).items ??= [];
-  for (let index = 0; index < names.length; index++) {
-    const key = isDense && index < object.length ? index : hasItems ? toIndex(names[index]) : names[index]!;
-    visit(ownValue(object, key), key);
+  const symbols = getOwnPropertySymbols(object);
+  for (let index = 0; index < symbols.length; index++) putOwn(node, object, symbols[index]!, work);
+  if (isArray(object)) {
+    const dense = names[object.length] === "length" ? object.length : 0;
+    contentsOf(node).items ??= [];
+    for (let index = 0; index < names.length; index++)
+      putOwn(node, object, index < dense ? index : toIndex(names[index]), work);
+    return object.length;
   }
-  for (const symbol of getOwnPropertySymbols(object)) visit(ownValue(object, symbol), symbol);
-  if (!isMap(object)) return hasItems ? object.length : names.length;
-  forEachEntry(object, visit);
+  for (let index = 0; index < names.length; index++) putOwn(node, object, names[index]!, work);
+  if (!isMap(object)) return names.length;
+  forEachEntry(object, (value, key) => typeof value === "object" && put(node, key, value, work));
   return sizeOf(object);
+}
+
+/** A quick look at an object whose node has no children: whether it has come to hold one, or to be large. */
+export function isStillLeaf(object: object): boolean {
+  const keys = Object.keys(object);
+  for (let index = 0; index < keys.length; index++) if (typeof peek(object, keys[index]!) === "object") return false;
+  return keys.length <= SMALL;
 }
 
 /** Makes a node's references those that its object has now. */
@@ -101,7 +104,7 @@ export function compare(node: TreeNode, object: object, work: Work): void {
   try {
     if (node === root && keys) return keys.forEach((key) => put(node, key, valueAt(object, key), work));
     if (isView(object) || isOpaque(node, object)) return;
-    forEachChild(node, (_, key) => put(node, key, valueAt(object, key), work));
+    if (node.contents) forEachChild(node, (_, key) => put(node, key, valueAt(object, key), work));
     const size = putAll(node, object, work);
     if (node.contents || size > SMALL) contentsOf(node).size = size;
   } catch {

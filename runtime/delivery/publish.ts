@@ -86,7 +86,7 @@ function addDependents(watch: Watch | undefined, change: Change, size: number, o
   if (!watch?.dependents) return jobs;
   const { target, site } = change;
   if (change.type === "splice") {
-    for (const [key, channel] of watch.channels) {
+    for (const [key, channel] of watch.channels.entries()) {
       const moved = typeof key === "number" && indexChange(change, key);
       if (!moved) continue;
       jobs = address(channel, moved, jobs);

@@ -4,6 +4,7 @@ interface TypeTests {
   isProxy(value: unknown): boolean;
   isMap(value: unknown): boolean;
   isSet(value: unknown): boolean;
+  isDate(value: unknown): boolean;
 }
 
 interface NodeProcess {

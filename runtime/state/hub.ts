@@ -1,6 +1,19 @@
 // The state that all copies of the runtime in a realm share. Released copies use these fields by name, so a field can
 // be added, with a default for a hub that an older copy made, but never renamed or given another meaning.
+import { FewMap, FewSet } from "./few.ts";
 import type { Change, ReadKind } from "./types.ts";
+
+/** A `Set`, or a `FewSet`. */
+export interface Members<Member> extends Iterable<Member> {
+  size: number;
+  has(member: Member): boolean;
+  add(member: Member): unknown;
+  delete(member: Member): unknown;
+  forEach(visit: (member: Member) => void): void;
+}
+
+/** A `Map`, or a `FewMap`. */
+type Keyed<Value> = Pick<FewMap<unknown, Value>, "size" | "has" | "get" | "set" | "delete" | "entries">;
 
 /** One call of `observe`, `on` or a stream. */
 export interface Subscription {
@@ -13,6 +26,8 @@ export interface Subscription {
   end: () => void;
   /** Whether a weak listener has been collected. */
   isGone?: () => boolean;
+  /** What `off` knows it by. The first release filed it in `byListener` alone. */
+  listener?: object | undefined;
 }
 
 /** Who gets a record, in order. It is never edited, so a change keeps the audience that it had at the write. */
@@ -24,7 +39,7 @@ export interface Audience {
 
 /** The subscriptions to one key, or to every key. */
 export interface Channel {
-  members: Set<Subscription>;
+  members: Members<Subscription>;
   /** The members as delivery walks them; made on demand. */
   audience: Audience | undefined;
 }
@@ -37,17 +52,19 @@ export interface Route extends Audience {
 
 /** All subscriptions to one object. It holds no reference to the object. */
 export interface Watch {
-  members: Set<Subscription>;
+  members: Members<Subscription>;
+  /** Made when it is first asked for, and kept up while `hasIndex` is not false. */
   byListener: WeakMap<object, Set<Subscription>>;
+  hasIndex?: boolean;
   /** Shuts each subscription's gate. It is apart from them, because it has to outlive the object. */
-  gates: Set<() => void>;
+  gates: Members<() => void>;
   /** The channel of each key. */
-  channels: Map<unknown, Channel>;
+  channels: Keyed<Channel>;
   /** The channel of every key. */
   any: Channel | undefined;
   /** How many subscribed keys (an index, `length`, `size`) a change of another key can affect. */
   dependents: number;
-  routes: Map<unknown, Route> | undefined;
+  routes: Keyed<Route> | undefined;
   lastRoute: Route | undefined;
 }
 
@@ -61,6 +78,8 @@ export interface Job {
 /** Learns of changes at the time of the write, before any listener. */
 export interface Follower {
   has(target: object): boolean;
+  /** Whether it knows the key to be an own data property, so that the write needs no descriptor. */
+  holdsData?(target: object, key: unknown): boolean;
   /** `key` is what keyed subscriptions are filed under. Returns `jobs`, with any of its own in front. */
   follow(change: Change, key: unknown, jobs: Job | undefined): Job | undefined;
   next: Follower | undefined;
@@ -92,13 +111,15 @@ interface Additions {
   /** The forest, while a deep subscription is live. Compiled code reaches it as a follower, and need not import it. */
   trees?: Follower | undefined;
   /** The records that the followers have had, once a copy of the first release has to be relayed to them. */
-  relayed?: WeakSet<Change>;
+  relayed?: WeakSet<Change> | undefined;
   guards?: Guards | undefined;
   /** Replaces the host's test. `onwrite run` knows better in a page and in Jest. */
   isProxy?: (value: unknown) => boolean;
   /** The computed value or effect that is running, and that reads add dependencies to. */
   reader?: unknown;
-  tracking?: Tracking;
+  tracking?: Tracking | undefined;
+  /** Tells each loaded copy of `/internal` that `tracking` has been set. */
+  onTracking?: (() => void)[];
 }
 
 /** The first release's deep trees, which only its own copies plant in. */
@@ -107,16 +128,33 @@ export interface FirstForest {
   follow(change: Change, holdsValue: boolean, jobs: Job | undefined, isDerived?: boolean): Job | undefined;
 }
 
-export const createWatch = (): Watch => ({
-  members: new Set(),
-  byListener: new WeakMap(),
-  gates: new Set(),
-  channels: new Map(),
-  any: undefined,
-  dependents: 0,
-  routes: undefined,
-  lastRoute: undefined,
-});
+export function indexListener(index: Watch["byListener"], listener: object, subscription: Subscription): void {
+  index.set(listener, (index.get(listener) ?? new Set()).add(subscription));
+}
+
+class SmallWatch implements Watch {
+  members = new FewSet<Subscription>();
+  gates = new FewSet<() => void>();
+  channels = new FewMap<unknown, Channel>();
+  any: Channel | undefined;
+  dependents = 0;
+  routes: Watch["routes"];
+  lastRoute: Route | undefined;
+  #byListener: Watch["byListener"] | undefined;
+
+  get hasIndex(): boolean {
+    return !!this.#byListener;
+  }
+
+  get byListener(): Watch["byListener"] {
+    if (this.#byListener) return this.#byListener;
+    const index = new WeakMap<object, Set<Subscription>>();
+    this.members.forEach((member) => member.listener && indexListener(index, member.listener, member));
+    return (this.#byListener = index);
+  }
+}
+
+export const createWatch = (): Watch => new SmallWatch();
 
 const createHub = () => ({
   watches: new WeakMap<object, Watch>(),
@@ -149,6 +187,9 @@ const createHub = () => ({
   // These are read at each write or read, and a field that is there from the start is faster.
   follower: undefined as Additions["follower"],
   reader: undefined as unknown,
+  guards: undefined as Additions["guards"],
+  tracking: undefined as Additions["tracking"],
+  relayed: undefined as Additions["relayed"],
 });
 
 type Hub = ReturnType<typeof createHub> & Additions;

@@ -1,5 +1,5 @@
 import { checkArgument, isKey } from "../state/arguments.ts";
-import { bus, watches, type Subscription } from "../state/hub.ts";
+import { bus, watches, type Members, type Subscription } from "../state/hub.ts";
 import type { Change, Listener, Options, Unsubscribe } from "../state/types.ts";
 import { isObject, toIndex } from "../state/values.ts";
 import { checkListener } from "./listeners.ts";
@@ -15,7 +15,7 @@ export function on<Value = unknown>(
   return subscribe(undefined, key === "*" ? undefined : [key], listener, options);
 }
 
-function subscriptionsOf(targetOrKey: unknown): Set<Subscription> | undefined {
+function subscriptionsOf(targetOrKey: unknown): Members<Subscription> | undefined {
   if (isObject(targetOrKey)) return watches.get(targetOrKey)?.members;
   checkArgument(isKey(targetOrKey), "an observed object or a key", targetOrKey);
   return (targetOrKey === "*" ? bus.any : bus.channels.get(toIndex(targetOrKey)))?.members;

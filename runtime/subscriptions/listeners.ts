@@ -48,6 +48,10 @@ export function callFor<Payload>(listener: Listener<Payload>, options: Options, 
   return options.onError ? catchingRejection(call, subscription) : call;
 }
 
+const DISPOSE = Symbol.dispose ?? Symbol.for("Symbol.dispose");
+
 /** Makes `using` work on it. */
-export const disposable = (end: () => void): Unsubscribe =>
-  Object.assign(end, { [Symbol.dispose ?? Symbol.for("Symbol.dispose")]: end }) as Unsubscribe;
+export function disposable(end: () => void): Unsubscribe {
+  (end as unknown as Record<symbol, unknown>)[DISPOSE] = end;
+  return end as Unsubscribe;
+}

@@ -1,4 +1,5 @@
 // Puts a subscription into an object's watch, and takes it out.
+import { FewSet } from "../state/few.ts";
 import { createWatch, watches, type Channel, type Subscription, type Watch } from "../state/hub.ts";
 
 const collectedTargets = /* @__PURE__ */ new FinalizationRegistry<Watch["gates"]>((gates) =>
@@ -19,14 +20,14 @@ export function watchOf(target: object): Watch {
 const isDependent = (key: unknown) => typeof key === "number" || key === "length" || key === "size";
 
 /** Adds the subscription to the channel of each key (of every key, if absent), or deletes it there. */
-function editChannels(
+export function editChannels(
   watch: Watch,
-  keys: Set<unknown> | undefined,
+  keys: unknown[] | undefined,
   subscription: Subscription,
   edit: "add" | "delete",
 ) {
   const edited = (channel: Channel | undefined): Channel | undefined => {
-    const members = channel?.members ?? new Set();
+    const members = channel?.members ?? new FewSet<Subscription>();
     members[edit](subscription);
     return members.size ? { members, audience: undefined } : undefined;
   };
@@ -39,29 +40,4 @@ function editChannels(
     else watch.channels.delete(key);
     if (isDependent(key)) watch.dependents += edit === "add" ? 1 : -1;
   }
-}
-
-/** Returns the function that leaves again. `siblings` are the same listener's subscriptions. */
-export function join(
-  watch: Watch,
-  keys: Set<unknown> | undefined,
-  subscription: Subscription,
-  siblings: Set<Subscription>,
-  closeGate: () => void,
-): () => void {
-  siblings.add(subscription);
-  watch.gates.add(closeGate);
-  editChannels(watch, keys, subscription, "add");
-  return () => {
-    siblings.delete(subscription);
-    editChannels(watch, keys, subscription, "delete");
-    watch.gates.delete(closeGate);
-    closeGate();
-  };
-}
-
-export function siblingsOf(watch: Watch, listener: object): Set<Subscription> {
-  const siblings = watch.byListener.get(listener) ?? new Set();
-  watch.byListener.set(listener, siblings);
-  return siblings;
 }

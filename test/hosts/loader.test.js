@@ -33,6 +33,31 @@ import("./shape").then((loaded) => console.log(loaded.Kind === Kind));`,
     expect(sites).toEqual(["app.ts:4:21"]);
   });
 
+  test.for([
+    ["alone", () => ["app.ts"]],
+    ["under tsx", () => tsx("app.ts")],
+  ])("every flag of the command leaves that project as it is, %s", async ([, args]) => {
+    const flags = [
+      "-w",
+      "*",
+      "-w",
+      "o.x",
+      "--deep",
+      "--variables",
+      "--created",
+      "--stack",
+      "--include",
+      "*",
+      "--html",
+      "out.html",
+    ];
+    const { sites } = await compareTraced(version, createProject(COMMONJS_APP), args(), {
+      flags,
+      reference: tsx("app.ts"),
+    });
+    expect(sites).toEqual(expect.arrayContaining(["app.ts:4:7", "app.ts:4:13", "app.ts:4:21"]));
+  });
+
   test("/register runs the same project", async () => {
     const cwd = createProject({ ...COMMONJS_APP, "listen.mjs": LISTEN });
     const ours = await runNode(version, cwd, [...REGISTER, "--import", "./listen.mjs", "app.ts"]);

@@ -50,6 +50,8 @@ function createPlot(box: HTMLElement, history: number[]): uPlot | undefined {
   const before = numberIn(textAt("from", first));
   const nan = history.find(isNan);
   if (nan === undefined && values.every((value) => value === null)) return undefined;
+  // The last number lasts until the NaN.
+  if (nan !== undefined) values[history.indexOf(nan)] = numberIn(textAt("from", nan));
   const xs = history.map(xOf);
   // The value before the first change starts the line, a little to its left.
   const lead = Math.max((xs.at(-1)! - xs[0]!) / 50, state.isByTime ? 0.001 : 1);

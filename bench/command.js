@@ -1,0 +1,68 @@
+// What tracing costs, as whole runs of the command.
+import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
+import { cpSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { ROUNDS } from "./compare.js";
+import { root } from "./tools.js";
+
+const folder = path.join(root, ".scratch/bench/command");
+const LIBRARIES = ["lodash", "acorn", "decimal.js"];
+
+const FILES = {
+  "package.json": "{}",
+  "writes.js": "const o = { n: 0 };\nconst count = Number(process.argv[2]);\nwhile (o.n < count) o.n++;",
+  "libraries.js": `const [_, acorn, Decimal] = ${JSON.stringify(LIBRARIES)}.map(require);
+    const order = _.merge({}, { balance: 0, discount: 0, pos: 0 });
+    order.balance = new Decimal(1).div(3).toNumber();
+    order.discount = order.pos = acorn.parse("a + b", { ecmaVersion: 2020 }).end;`,
+  "compiler.js": `const options = { ...require("typescript").getDefaultCompilerOptions() };
+    options.target = 99;
+    const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
+    console.log(JSON.stringify({ seconds: (userCPUTime + systemCPUTime) / 1e6, megabytes: maxRSS / 1000 }));`,
+};
+
+const emptyCache = () => rmSync(path.join(folder, "node_modules/.cache"), { recursive: true, force: true });
+
+export function prepare() {
+  rmSync(folder, { recursive: true, force: true });
+  mkdirSync(folder, { recursive: true });
+  for (const [name, text] of Object.entries(FILES)) writeFileSync(path.join(folder, name), text);
+  for (const name of [...LIBRARIES, "typescript"])
+    cpSync(path.join(root, "node_modules", name), path.join(folder, "node_modules", name), { recursive: true });
+}
+
+function trace(...args) {
+  const start = performance.now();
+  const command = [path.join(root, "dist/cli/main.js"), "run", "--summary", ...args];
+  const { stdout, stderr } = spawnSync(process.execPath, command, { cwd: folder, env: {}, encoding: "utf8" });
+  assert.match(stderr, /onwrite: [1-9][\d,]* changes? from/);
+  return { milliseconds: performance.now() - start, stdout, stderr };
+}
+
+/** The best of several rounds, for each of the times that `measure` gives. */
+function best(measure) {
+  const rounds = Array.from({ length: ROUNDS }, measure);
+  return rounds[0].map((_, index) => Math.min(...rounds.map((round) => round[index])));
+}
+
+/** A million writes against one. */
+export function flood() {
+  const run = (count) => trace("-w", "n", "writes.js", String(count));
+  assert.match(run(1e6).stderr, /1,000,000 changes/);
+  const [one, million] = best(() => [run(1).milliseconds, run(1e6).milliseconds]);
+  return million / one;
+}
+
+/** Against a warm run: a hunt for a name that the libraries do not have, and for one that acorn has. */
+export function secondHunt() {
+  const run = (name) =>
+    trace("-w", name, ...LIBRARIES.flatMap((each) => ["--include", each]), "libraries.js").milliseconds;
+  const [, warm, own, shared] = best(() => (emptyCache(), ["balance", "balance", "discount", "pos"].map(run)));
+  return [own / warm, shared / warm];
+}
+
+export function firstRun() {
+  emptyCache();
+  return JSON.parse(trace("-w", "target", "--include", "typescript", "compiler.js").stdout);
+}

@@ -1,0 +1,164 @@
+// What the benchmark measures. Each section reports rows through `show`, and gives peers' figures to `showPeers`.
+import assert from "node:assert/strict";
+import * as command from "./command.js";
+import { compare, ROUNDS } from "./compare.js";
+import * as derived from "./derived.js";
+import * as growth from "./growth.js";
+import { LIBRARIES } from "./libraries.js";
+import * as realCode from "./real-code.js";
+
+const NAMES = Object.keys(LIBRARIES);
+
+const mapValues = (object, change) =>
+  Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value)]));
+export const times = (ratio) => `${ratio.toFixed(2)}×`;
+export const whole = (value) => Math.round(value).toLocaleString("en-US");
+const kilobytes = (bytes) => `${(bytes / 1000).toFixed(1)} kB`;
+
+async function forPackages(get) {
+  const results = {};
+  for (const name of Object.keys(realCode.PACKAGES)) results[name] = await get(name);
+  return results;
+}
+
+const byPackage = (ratios) =>
+  Object.entries(ratios)
+    .map(([name, ratio]) => `${name} ${times(ratio)}`)
+    .join(", ");
+
+export const SECTIONS = {
+  async writes({ show, showPeers }) {
+    for (const [measure, column, ...call] of [
+      ["An observed write, one listener", "1 listener, ns", "write", "key", 1, false],
+      ["… with each shape in a file of its own", "own files, ns", "write", "key", 1, true],
+      ["… among 1,536 objects, over 24 shapes and 24 keys", "1,536 objects, ns", "spread"],
+      ["… with 10 listeners", "10, ns", "write", "key", 10, false],
+      ["… with 1,000 listeners", "1,000, ns", "write", "key", 1000, false],
+      ["`push` on an observed array", "`push`, ns", "write", "array", 1, false],
+      ["A write five levels down, under `deep`", "deep write, ns", "write", "deep", 1, false],
+    ]) {
+      showPeers(measure, column, await compare(NAMES, (name) => ["writes", call[0], name, ...call.slice(1)]));
+    }
+    const reads = await compare([true, false], (isObserved) => ["writes", "read", isObserved]);
+    show("A read of an observed object", `${times(reads.true / reads.false)} plain`);
+    const { ours } = await compare(["ours"], () => ["writes", "subscriptionSize"], 1);
+    show(
+      "Memory for an object's first subscription",
+      `${whole(ours.idle)} bytes; ${whole(ours.written)} once it has heard a write`,
+    );
+  },
+
+  async libraries({ show }) {
+    const states = ["plain", "idle", "key", "whole", "reads", "plain.cjs", "compiled.cjs"];
+    const results = await forPackages((name) =>
+      compare(states, (state) => ["real-code", "library", name, state], ROUNDS + 1),
+    );
+    for (const each of Object.values(results))
+      assert.equal(new Set(Object.values(each).map(({ result }) => result)).size, 1);
+    for (const [measure, state, base] of [
+      ["Real libraries, nobody listening, against plain", "idle", "plain"],
+      ["… as CommonJS", "compiled.cjs", "plain.cjs"],
+      ["… while another object is observed on an unrelated key", "key", "plain"],
+      ["… while another object is observed whole", "whole", "plain"],
+      ["… with `reads` on and `/reactive` not in use, against `reads` off", "reads", "idle"],
+    ]) {
+      show(measure, byPackage(mapValues(results, (each) => each[state].milliseconds / each[base].milliseconds)));
+    }
+  },
+
+  async derived({ show }) {
+    const ratios = [];
+    for (const [work, label] of Object.entries(derived.WORK)) {
+      const results = await compare(Object.keys(derived.LIBRARIES), (name) => ["derived", "time", name, work]);
+      const { onwrite, ...peers } = results;
+      ratios.push(onwrite / Math.min(peers.Vue, peers.MobX));
+      show(
+        `Derived: ${label}`,
+        Object.entries(peers)
+          .map(([name, time]) => `${times(onwrite / time)} ${name}`)
+          .join(", "),
+      );
+    }
+    const mean = ratios.reduce((product, ratio) => product * ratio) ** (1 / ratios.length);
+    show("Derived: the geometric mean", `${times(mean)} the faster of Vue and MobX`);
+  },
+
+  async trees({ show, showPeers }) {
+    const trees = await compare(NAMES, (name) => ["writes", "tree", name]);
+    showPeers(
+      "`deep` over 100,000 objects: time",
+      "tree, ms",
+      mapValues(trees, ({ milliseconds }) => milliseconds),
+    );
+    showPeers(
+      "… and memory",
+      "tree, bytes an object",
+      mapValues(trees, ({ bytes }) => bytes),
+    );
+    const local = await compare([1000, 1e6], (size) => ["writes", "locality", size]);
+    show("`push` and a leaf write among 1,000,000 objects", `${times(local[1e6] / local[1000])} as among 1,000`);
+  },
+
+  async growth({ show }) {
+    const showGrowth = async (measure, size, call) => {
+      const result = await compare([size / 10, size], (each) => [...call, each]);
+      show(
+        measure,
+        `${whole(result[size])} ms; ${times(result[size] / result[size / 10])} the time of a tenth as many`,
+      );
+    };
+    await showGrowth("Subscribing and unsubscribing 100,000 listeners", 1e5, ["writes", "churn"]);
+    for (const [name, measure] of Object.entries(growth.WORK))
+      await showGrowth(measure, growth.SIZES[name], ["growth", "time", name]);
+  },
+
+  async compile({ show }) {
+    const { onwrite, istanbul } = await compare(["onwrite", "istanbul"], (plugin) => [
+      "real-code",
+      "compileTime",
+      plugin,
+    ]);
+    show("Compile time", `${times(onwrite / istanbul)} babel-plugin-istanbul`);
+    const copies = await compare([1, 10], (count) => ["real-code", "compileCopies", count], 1);
+    show("… of a file ten times as large", times(copies[10] / copies[1]));
+  },
+
+  command({ show }) {
+    command.prepare();
+    show("`onwrite run --summary`: a million writes against one", times(command.flood()));
+    const [own, shared] = command.secondHunt();
+    show(
+      "A hunt for another name against a warm run, with three libraries included",
+      `${times(own)}; ${times(shared)} if one of them has that name too`,
+    );
+    const { seconds, megabytes } = command.firstRun();
+    show("A first run with `--include typescript`", `${seconds.toFixed(1)} s of CPU, ${whole(megabytes)} MB`);
+  },
+
+  async size({ show }) {
+    show(
+      "Size of the libraries, minified and gzipped, against plain",
+      byPackage(await forPackages(realCode.sizeRatio)),
+    );
+    show("… with `reads` on, against off", byPackage(await forPackages(realCode.readsSizeRatio)));
+    const [all, withoutCalls] = await Promise.all(
+      ["*", "{ listening, before, emit, toKey, slot }"].map(realCode.runtimeSize),
+    );
+    show(
+      "`observe` and what compiled code imports",
+      `${kilobytes(all)}; ${kilobytes(withoutCalls)} with no mutating call`,
+    );
+    show("`/reactive`, on top of that", kilobytes(await realCode.reactiveSize()));
+  },
+
+  async numeric({ show }) {
+    const loop = await compare(["plain", "idle", "key", "ignored"], (state) => ["real-code", "numeric", state]);
+    for (const [measure, state] of [
+      ["A numeric loop over a typed array, nobody listening", "idle"],
+      ["… while another object is observed", "key"],
+      ["… the same after `// onwrite-ignore`", "ignored"],
+    ]) {
+      show(measure, `${times(loop[state] / loop.plain)} plain, ${loop[state].toFixed(1)} ns an item`);
+    }
+  },
+};
