@@ -81,6 +81,8 @@ function findUses(name: string, files: string[], root: string): Partial<Record<U
 }
 
 function fromDependencies(name: string, session: Session, noted: Noted): Reason | undefined {
+  // No computed key reaches a private name.
+  const mayBeComputed = !name.startsWith("#");
   const assignment = new RegExp(`\\.${toRegExp(name)}\\s*(?:[-+*/|&?]{0,2}=(?![=>])|\\+\\+|--)`);
   const loaded = new Set<string>();
   const assigning = new Set<string>();
@@ -94,7 +96,7 @@ function fromDependencies(name: string, session: Session, noted: Noted): Reason 
   const flags = names.length > 8 ? ["--include '*'"] : names.map((owner) => `--include ${owner}`);
   const list = names.length > 8 ? `${names.slice(0, 8).join(", ")} and more` : names.join(", ");
   if (assigning.size) return { text: `These loaded packages assign it, and were not traced: ${list}.`, flags };
-  return loaded.size
+  return loaded.size && mayBeComputed
     ? { text: `A package that was not traced may write it by a computed key: ${list}.`, flags }
     : undefined;
 }

@@ -88,9 +88,11 @@ export function instrument(loader: Loader, source: Source): string {
   const { filename, code, format, isAsWritten } = source;
   const isTaken = isWanted(loader, filename);
   if (!filename.startsWith(OWN_FOLDER)) loader.onFile?.(filename, isTaken);
-  const plan = isTaken && loader.planFor(stripBom(code));
-  if (!plan) return code;
+  if (!isTaken) return code;
   const original = differingText(filename, code);
+  // A compiler may have removed a private name, and the user has to be told.
+  const plan = loader.planFor(stripBom(code) + (original === undefined ? "" : `\n${original}`));
+  if (!plan) return code;
   const slot = [filename, root, plan.options, plan.isExtra, plan.extension?.id, format, isAsWritten];
   const inputs = [code, original, packageType(filename), RUNTIME_SOURCES];
   const { output = code, warning } = cached<{ output?: string; warning?: string | undefined }>(

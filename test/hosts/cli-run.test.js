@@ -132,7 +132,7 @@ onwrite: 4 changes from 3 lines
       "node_modules/dep/index.js": "exports.bump = (o) => { o.n++; };",
       "app.cjs": 'require("dep").bump({ n: 1 });',
     };
-    expect((await trace(files, ["-w", "n", "app.cjs"])).stderr).toContain("Try again with: --include dep\n");
+    expect((await trace(files, ["-w", "n", "app.cjs"])).stderr).toContain("Try again with: --created --include dep\n");
     expect(changesIn(await trace(files, ["-w", "n", "--include", "dep", "app.cjs"]))).toEqual([
       "Object#1.n  1 → 2  node_modules/dep/index.js:1:25  from app.cjs:1:16",
     ]);
