@@ -8,8 +8,9 @@ import { buildSync } from "esbuild";
 const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
 
 rmSync("dist", { recursive: true, force: true });
-for (const project of ["tsconfig.json", "tsconfig.commonjs.json"]) {
-  execFileSync(process.execPath, [tsc, "--project", project], { stdio: "inherit" });
+// `npm run typecheck` checks the first. The second is checked here, without Node's types.
+for (const args of [["tsconfig.json", "--noCheck"], ["tsconfig.commonjs.json"]]) {
+  execFileSync(process.execPath, [tsc, "--project", ...args], { stdio: "inherit" });
 }
 writeFileSync("dist/commonjs/package.json", '{ "type": "commonjs", "sideEffects": false }\n');
 
