@@ -100,9 +100,19 @@ const callBorrowed: Caller = (borrower, method: Method, args, site) => {
   return reportingCaller(method, receiver, "")(method, receiver, rest, site);
 };
 
-const isMutator = (value: unknown) =>
-  typeof value === "function" &&
-  (isReflective(value) || [OF_ARRAYS, OF_ENTRIES, OF_DATES].some((names) => names.test(nativeName(value as Method))));
+const mutators = new WeakMap<object, boolean>();
+
+/** The answer is kept, since programs borrow `hasOwnProperty` and their own functions in hot loops. */
+function isMutator(value: unknown): boolean {
+  if (typeof value !== "function") return false;
+  let isOne = mutators.get(value);
+  if (isOne === undefined) {
+    const name = nativeName(value as Method);
+    isOne = OF_ARRAYS.test(name) || OF_ENTRIES.test(name) || OF_DATES.test(name);
+    mutators.set(value, isOne);
+  }
+  return isOne || isReflective(value);
+}
 
 /** For `Reflect.apply(f, a, [x])`. */
 const callApplied: Caller = (_, __, args, site) =>

@@ -100,8 +100,10 @@ export function followChange(node: TreeNode, object: object, change: Change): vo
   const { root, keys, tap } = node.tree!;
   // Most writes put a number or a text into a leaf.
   const isPlainUpdate = change.type === "update" && !node.contents && !isObject(change.value);
-  if (isPlainUpdate && !isProxy(object) && !isView(object) && isStillLeaf(object) && !isMap(object))
-    return tap?.(node, change, "same");
+  if (isPlainUpdate) {
+    node.isOrdinary ??= !isProxy(object) && !isView(object) && !isMap(object);
+    if (node.isOrdinary && isStillLeaf(object, change.key)) return tap?.(node, change, "same");
+  }
   const work = createWork();
   if (node === root && keys) compare(node, object, work);
   else if (!isOpaque(node, object)) return followVisible(node, object, change, work);

@@ -32,6 +32,8 @@ export interface TreeNode {
   /** The references to it besides the one from `parent`: sharing and cycles. */
   others: Others | undefined;
   contents: Contents | undefined;
+  /** Whether its object is no Proxy, map or typed array. `undefined` until a write has asked. */
+  isOrdinary: boolean | undefined;
   /** The same object's node in another tree. */
   next: TreeNode | undefined;
 }
@@ -96,6 +98,7 @@ export function createNode(tree: Tree, object: object, next: TreeNode | undefine
     key: undefined,
     others: undefined,
     contents: undefined,
+    isOrdinary: undefined,
     next: liveNode(next),
   };
   tree.nodes.set(object, node);
@@ -203,6 +206,8 @@ function searchItems(node: TreeNode, contents: Contents): boolean {
 /** The node's key in its parent, as it is now. Once searches have cost as much as renumbering would, it renumbers. */
 export function keyOf(node: TreeNode): unknown {
   const parent = node.parent!;
+  // Only an item, or a node that has had several references, can have moved.
+  if (!node.others && !parent.contents!.items) return node.key;
   if (childAt(parent, node.key) === node || searchItems(node, parent.contents!)) return node.key;
   parent.contents!.searched = 0;
   forEachChild(parent, (child, key) => {

@@ -92,9 +92,12 @@ function putAll(node: TreeNode, object: object, work: Work): number {
 }
 
 /** A quick look at an object whose node has no children: whether it has come to hold one, or to be large. */
-export function isStillLeaf(object: object): boolean {
+export function isStillLeaf(object: object, writtenKey: unknown): boolean {
   const keys = Object.keys(object);
-  for (let index = 0; index < keys.length; index++) if (typeof peek(object, keys[index]!) === "object") return false;
+  for (let index = 0; index < keys.length; index++) {
+    const key = keys[index]!;
+    if (key !== writtenKey && typeof peek(object, key) === "object") return false;
+  }
   return keys.length <= SMALL;
 }
 
