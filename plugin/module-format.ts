@@ -28,6 +28,10 @@ export function isModuleSyntax(statement: t.Statement): boolean {
 function needsModule(program: NodePath<t.Program>): boolean {
   let isNeeded = false;
   program.traverse({
+    // What was parsed as a script has no `import.meta`, and a large file is nearly all functions.
+    Function(path) {
+      if (program.node.sourceType === "script") path.skip();
+    },
     MetaProperty({ node }) {
       isNeeded ||= node.meta.name === "import";
     },
