@@ -14,20 +14,13 @@ import { unwrap } from "../plugin/syntax.ts";
 import { projectOptions } from "./project-options.ts";
 import { hasColour, palette, type Palette } from "./terminal.ts";
 import { escapeControls, plural, shorten } from "./trace/text.ts";
-import { UsageError } from "./usage-error.ts";
+import { unreadable } from "./usage-error.ts";
 
 function readSource(file: string): string {
   try {
     return stripBom(readFileSync(file, "utf8"));
   } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    throw new UsageError(
-      code === "ENOENT"
-        ? `cannot find the file ${file}.`
-        : code === "EISDIR"
-          ? `${file} is a folder, not a file.`
-          : message,
-    );
+    throw unreadable(file, error);
   }
 }
 

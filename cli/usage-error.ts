@@ -7,3 +7,10 @@ export class UsageError extends Error {
     this.exitCode = exitCode;
   }
 }
+
+/** For an error from reading the file that the user calls `name`. */
+export function unreadable(name: string, error: unknown): UsageError {
+  const { code, message } = error as NodeJS.ErrnoException;
+  if (code === "ENOENT") return new UsageError(`cannot find the file ${name}.`);
+  return new UsageError(code === "EISDIR" ? `${name} is a folder, not a file.` : message);
+}

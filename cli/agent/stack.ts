@@ -50,13 +50,15 @@ export function noteEvaluatedMaps(): void {
   syncBuiltinESMExports();
 }
 
-function inSource(name: string, frame: Frame): Frame {
+/** Nothing for the call of a wrapper that a compiler put round the file, as tsx does. */
+function inSource(name: string, frame: Frame): Frame | undefined {
   const mapped = runnerMaps.get(name)?.()?.(frame);
   if (mapped) return { ...frame, line: mapped.line, column: mapped.column };
   // A dependency's frame is only counted.
   const map = runnerMaps.has(name) || isInDependency(frame.file) ? undefined : findSourceMap(name);
   const entry = map?.findEntry(frame.line - 1, frame.column - 1);
   if (!entry || !("originalSource" in entry)) return frame;
+  if (!frame.name && entry.generatedLine !== frame.line - 1) return undefined;
   const file = sourceFile({}, entry.originalSource ?? "", frame.file) ?? frame.file;
   return { name: frame.name, file, line: entry.originalLine + 1, column: entry.originalColumn + 1 };
 }
@@ -67,12 +69,8 @@ export function programFrames(): Frame[] {
     const name = site.getFileName() ?? "";
     const file = toPath(name);
     if (!path.isAbsolute(file) || file.startsWith(OWN_FOLDER)) return [];
-    return inSource(name, {
-      name: site.getFunctionName() ?? "",
-      file,
-      line: site.getLineNumber()!,
-      column: site.getColumnNumber()!,
-    });
+    const [line, column] = [site.getLineNumber()!, site.getColumnNumber()!];
+    return inSource(name, { name: site.getFunctionName() ?? "", file, line, column }) ?? [];
   });
 }
 

@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from "node:fs";
 import { TRACE_START, TRACE_VERSION, type TraceLine } from "../trace-file.ts";
-import { UsageError } from "../usage-error.ts";
+import { unreadable, UsageError } from "../usage-error.ts";
 
 const MAX_CHANGES = 500_000;
 const MAX_BYTES = 400_000_000;
@@ -14,14 +14,7 @@ function readBytes(file: string, name: string): Buffer {
   try {
     if (statSync(file).size <= MAX_BYTES) return readFileSync(file);
   } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    throw new UsageError(
-      code === "ENOENT"
-        ? `cannot find the file ${name}.`
-        : code === "EISDIR"
-          ? `${name} is a folder, not a file.`
-          : message,
-    );
+    throw unreadable(name, error);
   }
   throw tooLarge(name, `${MAX_BYTES / 1e6} MB`);
 }
@@ -50,6 +43,13 @@ function faultOf(value: unknown): string | undefined {
   return wrong && `its "${wrong}" is missing or of the wrong type`;
 }
 
+/** Whether it starts as a line of a trace, and never closes that first brace. */
+function isOnlyBegun(text: string): boolean {
+  if (!TRACE_START.startsWith(text.slice(0, TRACE_START.length))) return false;
+  const outsideStrings = text.replace(/\\./g, "").replace(/"[^"]*"?/g, "");
+  return outsideStrings.split("{").length > outsideStrings.split("}").length;
+}
+
 /** `name` is what errors call the file. `isCutOff` says that the last line was only begun, and is left out. */
 export function readTrace(file: string, name: string): { lines: TraceLine[]; isCutOff: boolean } {
   const texts = decode(readBytes(file, name)).split(/\r\n?|\n/);
@@ -63,8 +63,7 @@ export function readTrace(file: string, name: string): { lines: TraceLine[]; isC
     try {
       value = JSON.parse(text);
     } catch {
-      const isBegun = TRACE_START.startsWith(text.slice(0, TRACE_START.length));
-      if (index === texts.length - 1 && isBegun) return { lines, isCutOff: true };
+      if (index === texts.length - 1 && isOnlyBegun(text)) return { lines, isCutOff: true };
       throw new UsageError(`${name}:${index + 1}: it is not JSON. Is this a file that onwrite run --json wrote?`);
     }
     const fault = faultOf(value);

@@ -112,6 +112,14 @@ onwrite: 4 changes from 3 lines
     expect(result.stderr).toContain("--when left out 2 changes.");
   });
 
+  test("leaves tsx's CommonJS wrapper out of --stack", async () => {
+    const files = { "package.json": "{}", "app.ts": 'import "node:fs";\nconst set = (o: any) => (o.x = 1);\nset({});' };
+    expect(changesIn(await trace(files, ["-w", "x", "--stack", "app.ts"]))).toEqual([
+      "Object#1.x  (absent) → 1  app.ts:2:26",
+      "    at app.ts:3:1",
+    ]);
+  });
+
   test("pauses in an attached inspector with --break", async () => {
     const debug = `import { Session } from "node:inspector";
       const session = new Session();

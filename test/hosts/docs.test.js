@@ -27,6 +27,15 @@ describe.concurrent("the docs", () => {
     });
   });
 
+  test("show a derived value in the README", async () => {
+    const [, code] = /## Derive.*?```js\n(.*?)```/s.exec(page("README.md"));
+    const printed = [...code.matchAll(/\/\/ (.*\n)/g)].map(([, line]) => line).join("");
+    const env = { ONWRITE_OPTIONS: '{ "reads": true }' };
+    expect(await outputOf(node([...REGISTER, "total.js"], { cwd: createProject({ "total.js": code }), env }))).toBe(
+      printed,
+    );
+  });
+
   const BUILDERS = {
     "vite.config.js": 'await (await import("vite")).build({ build: { ssr: "src/main.js" } });',
     "rollup.config.js": 'await (await (await import("rollup")).rollup(config)).write(config.output);',

@@ -31,6 +31,7 @@ describe.concurrent("onwrite report", () => {
 
   test.for([
     [`${line()}{"version":1,\n${line()}`, "trace:2: it is not JSON"],
+    [line().replace("}", ",}"), "trace:1: it is not JSON"],
     ["hello", "trace:1: it is not JSON"],
     [`${line()}[]\n`, "trace:2: it is not a line of a trace"],
     [line({ version: 2 }), "trace:1: it has format version 2"],
