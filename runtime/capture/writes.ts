@@ -11,7 +11,10 @@ import { begin, type Access } from "./properties.ts";
 const hub = sharedHub;
 const { watches, bus } = hub;
 
-/** A write to an own data property, which a reader can show. With no `route`, its audience has still to be found. */
+/**
+ * A write to an own data property, which a reader can show. With no `route`, its audience has still to be found.
+ * It is neither a closure nor the record itself, because both are slower.
+ */
 interface DataWrite {
   target: object;
   key: unknown;

@@ -14,7 +14,10 @@ export type Tap = (node: TreeNode, change: Change | undefined, comparison: Compa
 export type Comparison = "skipped" | "same" | "differed";
 
 export interface Tree extends Channel {
-  /** Each object's first node; the forest's trees share it. */
+  /**
+   * Each object's first node; the forest's trees share it. A private field on the object would be quicker to fill,
+   * but would change its hidden class and make listing its keys four times slower.
+   */
   nodes: WeakMap<object, TreeNode>;
   /** Absent once the tree has ended. */
   root: TreeNode | undefined;
