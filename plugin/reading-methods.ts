@@ -8,8 +8,11 @@ export const READING_NAMES =
 export const READS_ARGUMENTS =
   /^(concat|union|intersection|(symmetricD|d)ifference|is(Subset|Superset)Of|isDisjointFrom)$/;
 
-/** Methods that read one entry, which their argument names. */
-export const READS_ENTRY = /^(get|has|hasOwnProperty)$/;
+/** Methods that read the arrays inside an array, so that a new array does not make them safe. */
+export const FLATTENS = /^(join|flat|toString)$/;
+
+/** Methods whose first argument decides what they read: one entry, or the arrays that a callback gives. */
+export const READS_ENTRY = /^(get|has|hasOwnProperty|flatMap)$/;
 
 /** How global functions read their first argument. `"key"` is the one key that the second argument names. */
 export const READING_FUNCTIONS = new Map<string, ReadKind | "key">([

@@ -1,8 +1,10 @@
 // What each kind of read depends on. It runs no getter and no trap.
+import { inherited } from "../runtime/capture/properties.ts";
 import { typeTests } from "../runtime/state/host.ts";
 import { forEachEntry } from "../runtime/state/natives.ts";
 import type { ReadKind } from "../runtime/state/types.ts";
 import {
+  apply,
   descriptorOf,
   getPrototypeOf,
   hasEntries,
@@ -13,12 +15,13 @@ import {
   isView,
   peek,
   toIndex,
+  type Method,
 } from "../runtime/state/values.ts";
 import { cellFor, findCell, KEYS, readAll, readCell, type Cell } from "./cells.ts";
 import { ComputedValue } from "./computed.ts";
 
 /** The methods that also read the arrays inside an array. */
-const FLATTENS = /^(join|flat|flatMap|toString)$/;
+const FLATTENS = /^(join|flat|toString)$/;
 
 const isDate = (value: unknown): value is Date =>
   typeof value === "object" && (typeTests?.isDate(value) ?? (!isProxy(value) && value instanceof Date));
@@ -69,11 +72,25 @@ export function readKey(target: unknown, key: unknown): void {
   cell.more?.();
 }
 
-/** For `get`, `has` and `hasOwnProperty`. */
-export function readEntry(target: unknown, method: string, key: unknown): void {
-  if (method === "hasOwnProperty") readKey(target, key);
-  else if (isObject(target) && hasEntries(target)) readCell(cellFor(target, key));
+const { flatMap } = Array.prototype;
+
+/** The built-in `flatMap` also reads each array that its callback returns. No other function is given a stand-in. */
+function flatMapperFor(target: unknown, callback: unknown): unknown {
+  if (typeof callback !== "function" || !isObject(target) || isProxy(target)) return callback;
+  if ((descriptorOf(target, "flatMap") ?? inherited(target, "flatMap", false))?.value !== flatMap) return callback;
+  return function (this: unknown, ...args: unknown[]) {
+    const result = apply(callback as Method, this, args);
+    if (isObject(result) && (isProxy(result) || isArray(result))) readAll(result);
+    return result;
+  };
+}
+
+/** For `get`, `has`, `hasOwnProperty` and `flatMap`. Returns what to pass as their first argument. */
+export function readEntry(target: unknown, method: string, argument: unknown): unknown {
+  if (method === "hasOwnProperty") readKey(target, argument);
+  else if (method !== "flatMap" && isObject(target) && hasEntries(target)) readCell(cellFor(target, argument));
   else readKey(target, method);
+  return method === "flatMap" ? flatMapperFor(target, argument) : argument;
 }
 
 /** Depends on all of `root`, and of each object below it that `isFollowed` accepts. */

@@ -92,8 +92,7 @@ export function read<Target>(target: Target, key: unknown): Target {
 
 /** `map.get(k)` is `map.get(readEntry(map, "get", k))`. */
 export function readEntry<Key>(target: unknown, method: string, key: Key): Key {
-  if (mayTrack && hub.reader !== undefined) hub.tracking!.readEntry(target, method, key);
-  return key;
+  return mayTrack && hub.reader !== undefined ? (hub.tracking!.readEntry(target, method, key) as Key) : key;
 }
 
 /** For a read of more than one key. It gives the value or, to a nested pattern, something that acts like it. */

@@ -94,7 +94,8 @@ export interface Guards {
 /** What `/reactive` does for the rest of the runtime, once it is in use. */
 export interface Tracking {
   readKey(target: unknown, key: unknown): void;
-  readEntry(target: unknown, method: string, key: unknown): void;
+  /** Returns the argument, or its stand-in. */
+  readEntry(target: unknown, method: string, key: unknown): unknown;
   readAs(value: unknown, kind: ReadKind): unknown;
   /** Returns what to do when that subscription ends. */
   onSubscribe(target: object): (() => void) | undefined;

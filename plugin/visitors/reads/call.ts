@@ -30,6 +30,7 @@ function kindsOf(callee: t.Node, path: NodePath): (index: number) => ReadKind | 
   if (method !== "call" && method !== "apply") return () => undefined;
   const borrowed = unwrap(innerOf((callee as t.MemberExpression).object));
   const borrowedName = isMember(borrowed) ? staticKey(borrowed) : borrowed.type === "Identifier" ? borrowed.name : "";
+  if (READS_ARGUMENTS.test(borrowedName ?? "")) return (index) => (index && method === "apply" ? "deep" : "all");
   return (index) => ((index ? method === "apply" : READING_NAMES.test(borrowedName ?? "")) ? "all" : undefined);
 }
 

@@ -6,8 +6,8 @@ import { judgeKey } from "../../builders/write.ts";
 import type { Context } from "../../context.ts";
 import { MUTATING_METHODS } from "../../mutators.ts";
 import { memberExclusion } from "../../read-exclusions.ts";
-import { READING_NAMES, READS_ENTRY } from "../../reading-methods.ts";
-import { assignerOf, isResultUnused, staticKey, withWrappers, type Member } from "../../syntax.ts";
+import { FLATTENS, READING_NAMES, READS_ENTRY } from "../../reading-methods.ts";
+import { assignerOf, isResultUnused, staticKey, unwrap, withWrappers, type Member } from "../../syntax.ts";
 
 /** A write reads its target only if it decides by the old value, or hands that on. Counting is no dependency. */
 function isOnlyWritten(path: NodePath): boolean {
@@ -29,7 +29,8 @@ export const readsOneEntry = ({ settings }: Context, callee: Member, args: t.Nod
 /** Decides whether to track a member. `call` is the call that it is the callee of, if any. */
 export function acceptsMember(context: Context, path: NodePath, member: Member, call: t.Node | undefined): boolean {
   const name = staticKey(member) ?? "";
-  if (isFresh(member.object) || (call && MUTATING_METHODS.has(name))) return false;
+  const readsInnerArrays = unwrap(member.object).type === "ArrayExpression" && FLATTENS.test(name);
+  if ((isFresh(member.object) && !readsInnerArrays) || (call && MUTATING_METHODS.has(name))) return false;
   const isReadingName = context.settings.dynamic && READING_NAMES.test(name);
   const reason = memberExclusion(member, path) ?? (isReadingName ? undefined : judgeKey(context, member).reason);
   return context.acceptRead(path, reason, member);
