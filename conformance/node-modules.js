@@ -1,10 +1,11 @@
-// Compiles every JavaScript file in node_modules: the plugin must not crash, and its output must parse.
+// Compiles every JavaScript file in node_modules, with `reads` on: the plugin must not crash, and its output must parse.
 import { createHash } from "node:crypto";
 import { readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { isMainThread } from "node:worker_threads";
-import { compile, siteCount } from "../dist/integrations/compile.js";
-import { parse } from "../dist/integrations/parse.js";
+import * as babel from "@babel/core";
+import { compile, isChanged } from "../dist/integrations/compile.js";
+import { parse } from "../dist/plugin/origin/parse.js";
 import { inWorkers, work } from "./pool.js";
 
 const root = path.resolve(import.meta.dirname, "..");
@@ -12,12 +13,12 @@ const root = path.resolve(import.meta.dirname, "..");
 function check(filename) {
   const code = readFileSync(filename, "utf8");
   try {
-    const result = compile({ code, filename, root, options: { properties: ["*", "#*"] } });
-    if (siteCount(result)) parse(result.code, filename, "the output");
-    return { sites: siteCount(result) };
+    const result = compile({ code, filename, root, options: { reads: true }, needsMap: false });
+    if (isChanged(result)) parse(babel, result.code, filename, "the output");
+    return { sites: result.metadata.onwrite.sites.length };
   } catch (error) {
     try {
-      parse(code, filename, "the input");
+      parse(babel, code, filename, "the input");
     } catch {
       return { isInvalid: true };
     }

@@ -5,6 +5,7 @@ import { forEachEntry } from "../runtime/state/natives.ts";
 import type { ReadKind } from "../runtime/state/types.ts";
 import {
   apply,
+  attempt,
   descriptorOf,
   getPrototypeOf,
   hasEntries,
@@ -42,7 +43,8 @@ function builtInOf(target: object): object | undefined {
 /** What else a read of this key depends on, until the key changes. */
 function moreFor(target: object, cell: Cell): (() => void) | null {
   const key = cell.key as PropertyKey;
-  const own = isProxy(target) ? undefined : descriptorOf(target, key);
+  // A module namespace throws for an export that is not yet initialised.
+  const own = isProxy(target) ? undefined : attempt((object) => descriptorOf(object, key), target);
   cell.isData = own?.writable !== undefined;
   // A date is also read by `<` and `-`, which we do not see.
   if (own) return isDate(own.value) ? () => readAll(own.value as Date) : null;
