@@ -10,10 +10,14 @@ function mayBeMutator(wrapped: t.Node | null | undefined, path: NodePath, isAlia
   if (!node || /Function|Class/.test(node.type)) return false;
   if (isMember(node)) return suggestsMutator(staticKey(node) ?? "set");
   const binding = node.type === "Identifier" && !isAlias ? path.scope.getBinding(node.name) : undefined;
-  if (!binding?.constant) return true;
-  const declaration = binding.path.node;
+  if (!binding) return true;
+  const { node: declaration, parentPath } = binding.path;
+  const mayAssignOne = ({ node }: NodePath) =>
+    node.type !== "AssignmentExpression" || node.left.type !== "Identifier" || mayBeMutator(node.right, path, true);
+  if (binding.constantViolations.some(mayAssignOne)) return true;
   if (declaration.type !== "VariableDeclarator") return !/Function|Class/.test(declaration.type);
-  return declaration.id.type !== "Identifier" || !declaration.init || mayBeMutator(declaration.init, path, true);
+  const isOfLoop = parentPath!.key === "left";
+  return declaration.id.type !== "Identifier" || isOfLoop || mayBeMutator(declaration.init, path, true);
 }
 
 export function mayBorrowMutator(call: NodePath<t.CallExpression | t.OptionalCallExpression>, callee: Member): boolean {

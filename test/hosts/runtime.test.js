@@ -9,6 +9,18 @@ import { createProject, installed, link } from "../support/project.js";
 const REGISTER = ["--import", "babel-plugin-onwrite/register"];
 
 describe.concurrent("the runtime", () => {
+  test("lets an effect ask a module for an export that is not yet initialised", async () => {
+    const cwd = createProject({
+      "app.js": `import { effect } from "babel-plugin-onwrite/reactive";
+        import * as self from "./app.js";
+        const alias = self;
+        effect(() => console.log("late" in alias));
+        export let late;`,
+    });
+    const env = { ONWRITE_OPTIONS: '{ "reads": true }' };
+    expect(await outputOf(node([...REGISTER, "app.js"], { cwd, env }))).toBe("true\n");
+  });
+
   test("works under Jest's fake timers, and after them", async () => {
     const cwd = createProject({
       "package.json": '{ "jest": { "fakeTimers": { "enableGlobally": true } } }',

@@ -69,3 +69,19 @@ test("a typed array's methods give one splice, of what changed", () => {
     ["update", 3, 7, 1],
   ]);
 });
+
+test("borrowed through a variable that gets it in any way", () => {
+  const list = [];
+  const log = heard(list);
+  let assigned = list.concat;
+  assigned.call(list, 0);
+  assigned = list.push;
+  assigned.call(list, 1);
+  let destructured = list.concat;
+  destructured.call(list, 0);
+  ({ push: destructured } = list);
+  destructured.call(list, 2);
+  for (const looped of [list.push]) looped.call(list, 3);
+  ((parameter) => parameter.call(list, 4))(list.push);
+  expect(log.map(([, , , [added]]) => added)).toEqual([1, 2, 3, 4]);
+});
