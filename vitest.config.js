@@ -1,4 +1,3 @@
-import { availableParallelism } from "node:os";
 import onwrite from "babel-plugin-onwrite/vite";
 import { defineConfig } from "vitest/config";
 
@@ -17,7 +16,7 @@ export default defineConfig({
     // Node loads the built package, as it does for users.
     server: { deps: { external: [/\/dist\//], inline: ["reactive-framework-test-suite"] } },
     projects: [
-      project("unit", ["test/*.test.js", "test/{runtime,reactive}/*.test.js"], { maxWorkers: availableParallelism() }),
+      project("unit", ["test/*.test.js", "test/{runtime,reactive}/*.test.js"]),
       project("hosts", ["test/hosts/*.test.js"], { ...installed, testTimeout: 400_000, maxConcurrency: 2 }),
       project("browser", ["test/browser/*.test.js"], installed),
     ],
