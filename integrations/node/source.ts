@@ -82,13 +82,16 @@ function build(root: string, plan: Plan, source: Source, isCompiled: boolean) {
   return { output: result.code + inlineMap({ ...result.map, sources }), warning };
 }
 
+/** Node 24 hands an imported CommonJS file to the `load` hook, and what that gives to `_compile`. */
+const outputs = new Map<string, string>();
+
 /** The code with our calls in it, or the same code if it needs none. */
 export function instrument(loader: Loader, source: Source): string {
   const { root } = loader;
   const { filename, code, format, isAsWritten } = source;
   const isTaken = isWanted(loader, filename);
   if (!filename.startsWith(OWN_FOLDER)) loader.onFile?.(filename, isTaken);
-  if (!isTaken) return code;
+  if (!isTaken || outputs.get(filename) === code) return code;
   const original = differingText(filename, code);
   // A compiler may have removed a private name, and the user has to be told.
   const plan = loader.planFor(stripBom(code) + (original === undefined ? "" : `\n${original}`));
@@ -109,5 +112,6 @@ export function instrument(loader: Loader, source: Source): string {
     },
   );
   if (warning) warnOnce(warning);
+  if (format !== "module") outputs.set(filename, output);
   return output;
 }

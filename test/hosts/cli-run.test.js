@@ -113,7 +113,7 @@ onwrite: 4 changes from 3 lines
   });
 
   test("leaves tsx's CommonJS wrapper out of --stack", async () => {
-    const files = { "package.json": "{}", "app.ts": 'import "node:fs";\nconst set = (o: any) => (o.x = 1);\nset({});' };
+    const files = { "package.json": "{}", "app.ts": "enum NeedsTsx {}\nconst set = (o: any) => (o.x = 1);\nset({});" };
     expect(changesIn(await trace(files, ["-w", "x", "--stack", "app.ts"]))).toEqual([
       "Object#1.x  (absent) → 1  app.ts:2:26",
       "    at app.ts:3:1",
