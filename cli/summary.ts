@@ -94,6 +94,10 @@ export async function summarise(session: Session, hasFailed: boolean): Promise<s
   const lineCount = new Set(shown.map(({ site }) => site)).size;
   const heading = `onwrite: ${plural(total(shown, "shown", "unsent"), "change")}${lineCount ? ` from ${plural(lineCount, "line")}` : ""}`;
   const remarks = remarksOnCounts(tallies, isIncomplete);
+  if (noted("disturbed").length)
+    remarks.push(
+      "Some changes may be missing: the program replaced built-ins that tracing needs, or ran out of stack.",
+    );
   const silent = session.watch.filter(
     (watch) => !shown.some((tally) => tally.watch === watch) && !noted("seen").includes(watch),
   );

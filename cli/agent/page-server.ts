@@ -79,7 +79,7 @@ export function receiveFromPages(session: Session, output: Output, vite: ViteSer
     for (const item of listOf(message.items, MAX_BATCH)) {
       const watch = oneOf(item.watch, ...session.watch);
       if (item.note) {
-        output.note({ kind: oneOf(item.note, "holdsObject", "changedInside", "seen"), name: watch });
+        output.note({ kind: oneOf(item.note, "holdsObject", "changedInside", "seen", "disturbed"), name: watch });
         continue;
       }
       const tally: Tally = {

@@ -39,5 +39,5 @@ export interface Tally {
 /** What a process learns that can explain a silence. */
 export type Note =
   | { kind: "file" | "dependency"; name: string }
-  | { kind: "seen" | "holdsObject" | "changedInside"; name: string }
+  | { kind: "seen" | "holdsObject" | "changedInside" | "disturbed"; name: string }
   | { kind: "unreachable" | "server" | "page" | "badSource"; name: string };

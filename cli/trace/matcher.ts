@@ -90,16 +90,17 @@ export class Matcher {
   match(change: Change): Match[] {
     const { type, key, value, oldValue } = change;
     const target = change.target as object;
-    const matches: Match[] = [];
+    // No `push`, which would run a setter that the program has put on `Array.prototype`.
+    let matches: Match[] = [];
     for (const place of placesOf(target)) {
       const match = this.#atPlace(place, change);
-      if (match) matches.push(match);
+      if (match) matches = [...matches, match];
     }
     for (const watched of this.#watches) {
       if (!watched.matches[0]!(key)) continue;
       const match =
         watched.steps.length > 1 ? this.#throughStep(watched, 0, change, () => idOf(target)) : { watched, change };
-      if (match) matches.push(match);
+      if (match) matches = [...matches, match];
     }
 
     if (type !== "splice") {

@@ -100,8 +100,9 @@ function addPlace(object: object, { watched, depth, owner, above, key }: Spot): 
   const isVisible = look(owner, key) === object;
   const place = { watched, depth, owner: owner && referenceTo(owner), above, key, isVisible, isReplaced: false };
   if (old && isNewOwner && !old.isReplaced) return void Object.assign(old, place);
-  all[old ? index : all.length] = place;
-  places.set(object, all);
+  // The places below it are checked next, and would each climb all the way to learn the same.
+  if (old) old.isReplaced = true;
+  places.set(object, old ? all.with(index, place) : [...all, place]);
   return place;
 }
 
@@ -114,7 +115,7 @@ export function put(
 ): void {
   const { watched } = spot;
   const end = watched.steps.length;
-  const work: [unknown, Spot][] = [[value, spot]];
+  const work = new Set<[unknown, Spot]>([[value, spot]]);
   for (const [object, at] of work) {
     if (!isObject(object) || (typeof object === "function" && at.depth > end)) continue;
     if (at.depth >= end && !isDeep && !isCollection(object)) {
@@ -126,7 +127,7 @@ export function put(
     if (!place || (at.depth >= end && !isDeep)) continue;
     for (const [key, child] of childrenOf(object, watched.steps[at.depth])) {
       if (isObject(child) && watched.matches[at.depth]?.(key) !== false)
-        work.push([child, { watched, depth: Math.min(at.depth, end) + 1, owner: object, above: place, key }]);
+        work.add([child, { watched, depth: Math.min(at.depth, end) + 1, owner: object, above: place, key }]);
     }
   }
 }

@@ -30,6 +30,8 @@ export interface Host {
 /** A name with the site where it is defined; an empty name stands for a spread. */
 type Definition = [name: string, site: string];
 
+type Read = () => unknown;
+
 export function startTracer(hunt: Hunt, host: Host) {
   const watches = parseWatches(hunt.watch);
   const fingerprints = new Fingerprints();
@@ -55,6 +57,18 @@ export function startTracer(hunt: Hunt, host: Host) {
     else noteOnce("holdsObject", text);
     fingerprints.take(object, text);
   });
+
+  /** A program can break what we stand on, as with a setter on `Array.prototype[0]`. That must not become its error. */
+  function safely<Args extends unknown[], Result>(task: (...args: Args) => Result) {
+    return (...args: Args): Result | undefined => {
+      try {
+        return task(...args);
+      } catch {
+        attempt(() => noteOnce("disturbed", ""), undefined);
+        return undefined;
+      }
+    };
+  }
 
   function outcomeOf(change: Change): Tally["outcome"] {
     if (!host.condition) return "shown";
@@ -90,13 +104,13 @@ export function startTracer(hunt: Hunt, host: Host) {
   let last: Change | undefined;
 
   /** A record comes as a follower's, a listener's or the queue's, and often as several. */
-  function handle(change: Change): void {
+  const handle = safely((change: Change) => {
     if (change === last || isReporting || (hub.held && queued.has(change)) || !isObject(change.target)) return;
     last = change;
     const matches = matcher.match(change);
     if (matches.length) report(matches[0]!);
     for (let index = 1; index < matches.length; index++) noteOnce("seen", matches[index]!.watched.text);
-  }
+  });
 
   function listen(): void {
     hub.hasSource = true;
@@ -112,36 +126,36 @@ export function startTracer(hunt: Hunt, host: Host) {
     if (hunt.isDeep || watches.some(({ steps }) => steps.length > 1)) openWide();
   }
 
-  function holdVariable(name: string, value: unknown): void {
+  const holdVariable = safely((name: string, value: unknown) => {
     if (!isObject(value)) return;
     matcher.holdVariable(name, () => variableLabel(name, value), value);
     audiencesChanged();
-  }
+  });
 
-  function holdProperty(owner: unknown, name: string, value: unknown): void {
+  const holdProperty = safely((owner: unknown, name: string, value: unknown) => {
     if (!isObject(value) || !isObject(owner)) return;
     const wasFollowed = hasPlace(value);
     matcher.holdProperty(owner, name, value);
     if (!wasFollowed && hasPlace(value)) audiencesChanged();
-  }
+  });
 
-  function reportBirth(owner: object | undefined, name: string, value: unknown, site: string): void {
+  const reportBirth = safely((owner: object | undefined, name: string, value: unknown, site: string) => {
     const watched = watches.find(({ matches }) => matches.at(-1)!(name));
     if (watched)
       report(
         { watched, change: record("add", owner, name, value, undefined, site), label: owner ? undefined : () => "" },
         true,
       );
-  }
+  });
 
-  /** `read` gives a variable's value; with none, it is a global. Returns the function to pass the assignment's result through. */
-  function assign(name: string, site: string | undefined, read?: () => unknown) {
-    const realm = host.realm();
-    const current = () => (read ? { value: attempt(read, undefined) } : descriptorOf(realm, name));
-    const before = current();
-    return <Result>(result: Result): Result => {
-      const after = current();
-      if (!before === !after && is(before?.value, after?.value)) return result;
+  /** `read` gives a variable's value; with none, it is a global. */
+  const variableNow = (name: string, read: Read | undefined) =>
+    read ? { value: attempt(read, undefined) } : descriptorOf(host.realm(), name);
+
+  const reportAssignment = safely(
+    (name: string, site: string | undefined, read: Read | undefined, before: PropertyDescriptor | undefined) => {
+      const after = variableNow(name, read);
+      if (!before === !after && is(before?.value, after?.value)) return;
       if (read) noteReplaced(before?.value, undefined, name);
       holdVariable(name, after?.value);
       const watched = watches.find(
@@ -149,21 +163,30 @@ export function startTracer(hunt: Hunt, host: Host) {
           (steps.length === 1 || (!read && steps.length === 2 && GLOBAL_NAMES.test(steps[0]!))) &&
           matches.at(-1)!(name),
       );
-      const change = record(
-        before ? "update" : "add",
-        read ? undefined : realm,
-        name,
-        after?.value,
-        before?.value,
-        site,
-      );
+      const target = read ? undefined : host.realm();
+      const change = record(before ? "update" : "add", target, name, after?.value, before?.value, site);
       if (site && watched) report({ watched, change, label: read && (() => "") });
-      return result;
-    };
-  }
+    },
+  );
+
+  const showOwner = safely((owner: unknown, names: string[], born: Definition[]) => {
+    for (const name of names) holdProperty(owner, name, look(owner, name));
+    if (!born.length || !isObject(owner) || isProxy(owner)) return;
+    for (const name of Object.keys(owner)) {
+      const site = born.findLast(([defined]) => defined === name)?.[1] ?? born.findLast(([defined]) => !defined)?.[1];
+      if (site) reportBirth(owner, name, look(owner, name), site);
+    }
+  });
 
   const api = {
-    assign,
+    /** Before an assignment to a variable. Returns the function to pass its result through. */
+    assign(name: string, site: string | undefined, read?: Read) {
+      const before = variableNow(name, read);
+      return <Result>(result: Result): Result => {
+        reportAssignment(name, site, read, before);
+        return result;
+      };
+    },
     /** After `owner.name` has been read, or a field has been given its value. */
     held<Value>(owner: unknown, name: string, value: Value, bornAt?: string): Value {
       holdProperty(owner, name, value);
@@ -172,16 +195,11 @@ export function startTracer(hunt: Hunt, host: Host) {
     },
     /** For an object that has these names, or is about to be asked for them. */
     owner<Owner>(owner: Owner, names: string[], born: Definition[] = []): Owner {
-      for (const name of names) holdProperty(owner, name, look(owner, name));
-      if (!born.length || !isObject(owner) || isProxy(owner)) return owner;
-      for (const name of Object.keys(owner)) {
-        const site = born.findLast(([defined]) => defined === name)?.[1] ?? born.findLast(([defined]) => !defined)?.[1];
-        if (site) reportBirth(owner, name, look(owner, name), site);
-      }
+      showOwner(owner, names, born);
       return owner;
     },
     /** After a variable has been given its first value. */
-    variable(name: string, read: () => unknown, bornAt?: string): void {
+    variable(name: string, read: Read, bornAt?: string): void {
       const value = attempt(read, undefined);
       holdVariable(name, value);
       if (bornAt) reportBirth(undefined, name, value, bornAt);

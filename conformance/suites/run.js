@@ -24,6 +24,7 @@ for (const name of PACKAGES) {
         encoding: "utf8",
         stdio: ["ignore", "pipe", "pipe", "pipe"],
         maxBuffer: 2 ** 28,
+        timeout: 600_000,
         env: { ...process.env, ONWRITE_OPTIONS: JSON.stringify(options) },
       },
     );
@@ -43,7 +44,7 @@ for (const name of PACKAGES) {
   for (const [label, { passed, failed, records, isComplete, stderr }] of Object.entries(runs)) {
     console.log(`  ${label}: ${passed} passed, ${failed} failed; ${records} records`);
     if (isComplete && records && passed === plain.passed && failed === plain.failed) continue;
-    console.error(stderr);
+    console.error(stderr.slice(0, 3000));
     process.exitCode = 1;
   }
 }

@@ -58,9 +58,11 @@ export function addressAll(watch: Watch | undefined, key: unknown, change: Chang
 
 /** Each subscription with the record that it gets, in the order of delivery. */
 export function inOrder(jobs: Job | undefined): { subscription: Subscription; change: Change }[] {
-  const calls = [];
+  // No `push`, which would run a setter that the program has put on `Array.prototype`.
+  let calls: { subscription: Subscription; change: Change }[] = [];
   for (; jobs; jobs = jobs.next) {
-    for (const subscription of jobs.audience.subscriptions) calls.push({ subscription, change: jobs.change });
+    const { audience, change } = jobs;
+    calls = calls.concat(audience.subscriptions.map((subscription) => ({ subscription, change })));
   }
   return calls.reverse().sort((a, b) => inTurn(a.subscription, b.subscription));
 }

@@ -167,6 +167,25 @@ new Order(NaN);`,
     ]);
   });
 
+  test("writes after the program has put a setter on Object.prototype[0]", async () => {
+    const cwd = createProject({
+      "app.cjs": `const o = { x: 0 };
+Object.defineProperty(Object.prototype, 0, { get() {}, set() {}, configurable: true });
+let x = { x: {} };
+x = o.x = {};
+delete Object.prototype[0];
+o.x = 2;
+console.log(o, x);`,
+    });
+    const { sites } = await trace(cwd, ["-w", "x", "--deep", "--variables", "--created"]);
+    expect(sites).toEqual(["1:13", "3:11", "3:5", "4:5", "4:1", "6:1"].map((place) => `app.cjs:${place}`));
+  });
+
+  test("writes after the program has removed a built-in that tracing needs", async () => {
+    const cwd = createProject({ "app.cjs": "delete Array.prototype.findLast;\nconsole.log({ x: 1 });" });
+    expect((await trace(cwd, ["-w", "x", "--created"])).stderr).toContain("Some changes may be missing");
+  });
+
   test("writes to what everybody knows by name", async () => {
     const cwd = createProject({
       "app.cjs": 'globalThis.x = 1;\nprocess.env.x = "2";\nObject.prototype.x = 3;\ndelete Object.prototype.x;',
