@@ -2,7 +2,7 @@ import onwrite from "babel-plugin-onwrite/vite";
 import { defineConfig } from "vitest/config";
 
 const project = (name, include, more) => ({ extends: true, test: { name, include, ...more } });
-const installed = { globalSetup: "test/support/install.js" };
+const install = "test/support/install.js";
 
 export default defineConfig({
   plugins: [
@@ -17,8 +17,12 @@ export default defineConfig({
     server: { deps: { external: [/\/dist\//], inline: ["reactive-framework-test-suite"] } },
     projects: [
       project("unit", ["test/*.test.js", "test/{runtime,reactive}/*.test.js"]),
-      project("hosts", ["test/hosts/*.test.js"], { ...installed, testTimeout: 400_000, maxConcurrency: 2 }),
-      project("browser", ["test/browser/*.test.js"], installed),
+      project("hosts", ["test/hosts/*.test.js"], {
+        globalSetup: ["test/support/nodes.js", install],
+        testTimeout: 400_000,
+        maxConcurrency: 2,
+      }),
+      project("browser", ["test/browser/*.test.js"], { globalSetup: install }),
     ],
   },
 });

@@ -2,14 +2,14 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { expect } from "vitest";
-import { hostsFolder } from "./babel.js";
+import { nodeBinary } from "./nodes.js";
 import { run } from "./process.js";
 import { binary } from "./project.js";
 
 export const NODES = {
   20: process.execPath,
-  22: path.join(hostsFolder, "node-22/node_modules/node/bin/node"),
-  24: path.join(hostsFolder, "node-24/node_modules/node/bin/node"),
+  22: nodeBinary(22),
+  24: nodeBinary(24),
 };
 
 /** A write, on one line. */
