@@ -1,4 +1,5 @@
 // Node's module hooks return promises in a thread of their own, and plain values in the program's. Ours serve both.
+import { fileURLToPath } from "node:url";
 
 export type Eventually<Value> = Value | Promise<Value>;
 
@@ -30,6 +31,14 @@ type Hook<Result> = (
 
 export type Load = Hook<Loaded>;
 export type Resolve = Hook<Resolved>;
+
+export const fileOf = (url: string | undefined) => (url?.startsWith("file:") ? fileURLToPath(url) : undefined);
+
+export const textOf = (source: Loaded["source"]): string =>
+  typeof source === "string" ? source : new TextDecoder().decode(source as Uint8Array);
+
+/** Newer Nodes send `require` through these hooks too, and then on to `_compile`. */
+export const isForRequire = ({ conditions = [] }: HookContext) => [...conditions].includes("require");
 
 export const after = <Value, Result>(
   value: Eventually<Value>,

@@ -1,23 +1,24 @@
 // The hooks for `import`. They are kept outermost, so they see what every other tool has made of a file.
 import { readFileSync } from "node:fs";
-import { fileURLToPath, pathToFileURL } from "node:url";
+import { pathToFileURL } from "node:url";
+import { relativeName } from "../../plugin/context.ts";
+import { warnOnce } from "../../plugin/errors.ts";
 import { OWN_FOLDER } from "../own-files.ts";
 import { factsOf } from "./file-facts.ts";
-import { after, orElse, type HookContext, type Load, type Loaded, type Resolve } from "./hook-types.ts";
+import { after, fileOf, isForRequire, orElse, textOf, type Load, type Loaded, type Resolve } from "./hook-types.ts";
 import { isOwnWork, ownWork } from "./own-work.ts";
 import { plainFormat } from "./require-hooks.ts";
 import { instrument, isWanted, type Loader } from "./source.ts";
+import { trackStandInRequire } from "./stand-in-require.ts";
 import { tsxFor } from "./tsx.ts";
 import { formatFor, isForNode, needsCompiler } from "./typescript.ts";
 import { compileWithTsx, isUncompiled } from "./uncompiled.ts";
 
-const fileOf = (url: string | undefined) => (url?.startsWith("file:") ? fileURLToPath(url) : undefined);
+const codeOf = (filename: string, { source }: Loaded) =>
+  source == null ? readFileSync(filename, "utf8") : textOf(source);
 
-const textOf = (source: Loaded["source"]): string =>
-  typeof source === "string" ? source : new TextDecoder().decode(source as Uint8Array);
-
-/** Newer Nodes send `require` through these hooks too, and then on to `_compile`. */
-const isForRequire = ({ conditions = [] }: HookContext) => [...conditions].includes("require");
+/** With no source, Node hands the file to the real `require`, where we meet it again. */
+const leftToRequire = (): Loaded => ({ format: "commonjs", shortCircuit: true });
 
 /** Node looks for a CommonJS file's exports in its text on disk, where a TypeScript file has none. */
 function reexport(filename: string, names: string[]): string {
@@ -33,6 +34,7 @@ export function createImportHooks(loader: Loader): { resolve: Resolve; load: Loa
   /** Who first imported each URL; `undefined` for the entry. */
   const importers = new Map<string, string | undefined>();
   const modules = new Set<string>();
+  const standIn = trackStandInRequire();
 
   const resolve: Resolve = (specifier, context, next) => {
     if (isOwnWork()) return next(specifier, context);
@@ -49,6 +51,7 @@ export function createImportHooks(loader: Loader): { resolve: Resolve; load: Loa
     );
     return after(resolved, (result) => {
       if (!importers.has(result.url)) importers.set(result.url, parentURL);
+      standIn.noteResolved(specifier, parentURL, result.url);
       return result;
     });
   };
@@ -63,19 +66,27 @@ export function createImportHooks(loader: Loader): { resolve: Resolve; load: Loa
     }
     const names = factsOf(filename, root).exports.filter((name) => name !== "*");
     if (wantsModule && names.length) return { format: "module", source: reexport(filename, names), shortCircuit: true };
-    // With no source, Node hands the file to the real `require`, where we meet it again.
-    return { format: "commonjs", shortCircuit: true };
+    return leftToRequire();
   }
 
   function finish(url: string, filename: string, loaded: Loaded) {
     const hasTypes = !!loaded.format?.endsWith("typescript");
     const format = plainFormat(loaded.format);
-    const code = loaded.source == null ? undefined : textOf(loaded.source);
+    const isRequired = standIn.runsCommonJs(url, loaded);
+    const code = loaded.source != null || isRequired ? codeOf(filename, loaded) : undefined;
     const isAsWritten = hasTypes && (code === undefined || isUncompiled(filename, code));
     if (isAsWritten && !isForNode(filename, root)) return loadWithTsx(url, filename);
-    if (code === undefined || !(format || hasTypes) || loaded.shouldBeReloadedByCJSLoader) return loaded;
+    // `node app.cts` has the real `require`, and `--import` would take that away.
+    if (isAsWritten && format === "commonjs" && !importers.get(url)) return leftToRequire();
+    const reachesCompile = loaded.shouldBeReloadedByCJSLoader && !isRequired;
+    if (code === undefined || !(format || hasTypes) || reachesCompile) return loaded;
     const source = instrument(loader, { filename, code, format, isAsWritten: hasTypes || !needsCompiler(filename) });
-    return source === code ? loaded : { ...loaded, source };
+    if (source === code) return loaded;
+    if (format !== "module" || !standIn.forbidsImports(url)) return { ...loaded, source };
+    warnOnce(
+      `onwrite: the writes in ${relativeName(root, filename)} cannot be seen, because of how this Node requires an ES module from imported CommonJS. Use import(), or Node 24.12 or later.`,
+    );
+    return loaded;
   }
 
   /** What Node refuses, and we or tsx can run. */
@@ -84,7 +95,7 @@ export function createImportHooks(loader: Loader): { resolve: Resolve; load: Loa
     if (isRefused.test(error.code ?? "") && needsCompiler(filename)) return loadWithTsx(url, filename);
     const importer = importers.get(url);
     // `--import` makes Node load its entry as an import, though `node app.JS` would run.
-    if (error.code === "ERR_UNKNOWN_FILE_EXTENSION" && !importer) return { format: "commonjs", shortCircuit: true };
+    if (error.code === "ERR_UNKNOWN_FILE_EXTENSION" && !importer) return leftToRequire();
     const isJsonFromTypeScript = filename.endsWith(".json") && needsCompiler(fileOf(importer) ?? "");
     if (!isJsonFromTypeScript || !/^ERR_IMPORT_A\w+_MISSING$/.test(error.code ?? "")) throw error;
     const compiled = tsxFor(filename).toModule(readFileSync(filename, "utf8"), filename);
@@ -112,6 +123,7 @@ export function createImportHooks(loader: Loader): { resolve: Resolve; load: Loa
     );
     return after(result, (loaded) => {
       if (plainFormat(loaded.format) === "module") modules.add(url);
+      standIn.noteLoaded(url, loaded, () => codeOf(filename, loaded));
       return loaded;
     });
   };

@@ -3,6 +3,7 @@ import type { Recipe } from "./hooks-thread.ts";
 import { createImportHooks } from "./import-hooks.ts";
 import { internals, runsHooksInThread } from "./node-internals.ts";
 import { hookRequire } from "./require-hooks.ts";
+import { surroundInThreadHooks } from "./mixed-hooks.ts";
 import type { Loader } from "./source.ts";
 
 /** The hooks that were registered last run outermost. So whenever a tool registers its own, ours follow. */
@@ -41,6 +42,9 @@ export function install(loader: Loader, recipe: Recipe): void {
   Object.defineProperty(process, INSTALLED, { value: true });
   process.setSourceMapsEnabled(true);
   if (runsHooksInThread) hookImportInThread(loader);
-  else hookImportOffThread(recipe);
+  else {
+    hookImportOffThread(recipe);
+    surroundInThreadHooks(loader);
+  }
   hookRequire(loader);
 }

@@ -14,7 +14,7 @@ type Parent = Omit<CommonJsModule, "_compile"> | undefined;
 export const internals = Module as unknown as {
   prototype: CommonJsModule;
   register(specifier: string, parent: string, options: object): void;
-  registerHooks(hooks: { resolve: Resolve; load: Load }): { deregister(): void };
+  registerHooks(hooks: { resolve?: Resolve; load?: Load }): { deregister(): void };
   _extensions: Record<string, (module: CommonJsModule, filename: string) => void>;
   _nodeModulePaths(folder: string): string[];
   _resolveFilename(request: string, parent: Parent, ...rest: unknown[]): string;
@@ -31,3 +31,6 @@ const [goodMinor = Infinity, goodPatch = 0] = FIRST_GOOD[major] ?? [];
 
 /** Whether our hooks for `import` run in the program's thread, and not in one of their own. */
 export const runsHooksInThread = major > 25 || minor > goodMinor || (minor === goodMinor && patch >= goodPatch);
+
+/** Whether the [stand-in for `require`](./stand-in-require.ts) can load an ES module that has an import. */
+export const standInLinksImports = major > 24 || (major === 24 && minor >= 12);

@@ -11,7 +11,8 @@ import { isOwnWork, ownWork } from "./own-work.ts";
 export const plainFormat = (format: string | null | undefined): Source["format"] =>
   /^(module|commonjs)/.exec(format ?? "")?.[0] as Source["format"];
 
-function prepare(loader: Loader, code: string, filename: string, format: string | undefined) {
+/** What Node should run for a CommonJS file, and in which format. */
+export function prepare(loader: Loader, code: string, filename: string, format: string | undefined) {
   const isAsWritten = isUncompiled(filename, code);
   if (isAsWritten && !isForNode(filename, loader.root))
     return { code: compileWithTsx(loader, filename, code, "commonjs"), format: "commonjs" };

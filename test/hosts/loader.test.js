@@ -69,7 +69,9 @@ import("./shape").then((loaded) => console.log(loaded.Kind === Kind));`,
     const cwd = createProject({
       "tsconfig.json": '{ "compilerOptions": { "useDefineForClassFields": false } }',
       "tmp/.keep": "",
-      "app.ts": `class A {\n  x = 0;\n  constructor(public y: number) { this.x++; }\n}\nconst a = new A(1);\n// onwrite-ignore\na.x = 5;\n[a.x] = [6]; a.x ??= 1; delete (a as any).x;\nconsole.log(a);`,
+      "app.ts": `class A {\n  x = 0;\n  constructor(public y: number) { this.x++; }\n}\nconst a = new A(1);\n// onwrite-ignore\na.x = 5;\n[a.x] = [6]; a.x ??= 1; delete (a as any).x;\nconsole.log(a);
+// tsx does not wait for its cache to be written.
+setTimeout(() => {}, 500);`,
     });
     const env = { TMPDIR: path.join(cwd, "tmp") };
     const { sites } = await compareTraced(version, cwd, tsx("app.ts"), { flags: ["-w", "x", "-w", "y"], env });
@@ -120,6 +122,78 @@ ${W}
 console.log(handler());`,
       });
       expect((await compareTraced(version, cwd, ["app.ts"])).sites).toEqual(["app.ts:3:21"]);
+    },
+  );
+
+  const REQUIRED = {
+    ...COMMONJS,
+    "first.js": `${W} require("between");`,
+    "node_modules/between/index.js": 'require("../../second.js");',
+    "second.js": `${W} console.log(typeof require.cache);`,
+  };
+
+  test.skipIf(version === "20")("Node's own TypeScript has the real `require` as an entry of /register", async () => {
+    const cwd = createProject({
+      ...REQUIRED,
+      "listen.mjs": LISTEN,
+      "app.ts": `require("babel-plugin-onwrite/runtime"); require("./first.js");
+const isMain: boolean = require.main === module; console.log(isMain, typeof require.cache);`,
+    });
+    const ours = await runNode(version, cwd, [...REGISTER, "--import", "./listen.mjs", "app.ts"]);
+    expectSameRun(ours, await runNode(version, cwd, ["app.ts"]));
+    expect(sitesIn(ours.stdout)).toEqual(["first.js:1:21", "second.js:1:21"]);
+  });
+
+  test.skipIf(version === "20")("what an imported .cts file requires is heard", async () => {
+    const cwd = createProject({
+      ...REQUIRED,
+      "named.cts": 'import type { Stats } from "fs"; require("./first.js"); exports.named = 4 as number | Stats;',
+      "app.mjs": 'import { named } from "./named.cts"; console.log(named);',
+    });
+    expect((await compareTraced(version, cwd, ["app.mjs"])).sites).toEqual(["first.js:1:21", "second.js:1:21"]);
+  });
+
+  test.runIf(["22", "24"].includes(version))("an ES module that such a file requires is heard, or named", async () => {
+    const cwd = createProject({
+      "leaf.mjs": `${W} export const { x } = o;`,
+      "between.cts": 'console.log(require("./leaf.mjs").x as number);',
+      "app.mjs": 'import "./between.cts";',
+    });
+    const { sites, stderr } = await compareTraced(version, cwd, ["app.mjs"]);
+    expect(sites).toEqual(version === "22" ? [] : ["leaf.mjs:1:21"]);
+    expect(stderr.includes("the writes in leaf.mjs cannot be seen")).toBe(version === "22");
+  });
+
+  const HOOKED = {
+    ...REQUIRED,
+    "hook.mjs": `import { readFileSync } from "node:fs";
+export const load = (url, context, next) => url.endsWith("app.cjs")
+  ? { format: "commonjs", source: readFileSync(new URL(url)), shortCircuit: true }
+  : next(url, context);`,
+    "register.mjs": 'import { register } from "node:module"; register("./hook.mjs", import.meta.url);',
+    "registerHooks.mjs":
+      'import { registerHooks } from "node:module"; import { load } from "./hook.mjs"; registerHooks({ load });',
+    "late.js": `${W} console.log(typeof require.cache);`,
+  };
+
+  test("CommonJS that a hook's CommonJS imports by its URL keeps the real `require`", async () => {
+    const cwd = createProject({
+      ...HOOKED,
+      "app.cjs": 'import(require("url").pathToFileURL("late.js").href);',
+    });
+    const { sites } = await compareTraced(version, cwd, ["--import", "./register.mjs", "app.cjs"]);
+    expect(sites).toEqual(["late.js:1:21"]);
+  });
+
+  test.for(version === "20" ? ["register"] : ["register", "registerHooks"])(
+    "what CommonJS from a hook of %s requires or imports is heard",
+    async (api) => {
+      const cwd = createProject({
+        ...HOOKED,
+        "app.cjs": `${W} require("./first.js"); import("./late.js");`,
+      });
+      const { sites } = await compareTraced(version, cwd, ["--import", `./${api}.mjs`, "app.cjs"]);
+      expect(sites).toEqual(["app.cjs:1:21", "first.js:1:21", "second.js:1:21", "late.js:1:21"]);
     },
   );
 

@@ -8,6 +8,7 @@ import { binary } from "./project.js";
 
 export const NODES = {
   20: process.execPath,
+  22.19: nodeBinary(22.19),
   22: nodeBinary(22),
   24: nodeBinary(24),
 };

@@ -1,25 +1,29 @@
-// The later versions of Node that the host tests run: conda-forge's builds, or those that NODE_22 and NODE_24 name.
+// The later versions of Node that the host tests run: conda-forge's builds, or those that the environment names.
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import path from "node:path";
 
-const VERSIONS = { 22: "22.22", 24: "24.16" };
+/** 22.19 strips types, but still takes the loader's hooks in a thread of their own. */
+const VERSIONS = { 22.19: "22.19", 22: "22.22", 24: "24.16" };
 
-const folderOf = (major) => path.resolve(import.meta.dirname, "../../node_modules/.nodes", VERSIONS[major]);
+const variableOf = (version) => `NODE_${version}`.replace(".", "_");
 
-export const nodeBinary = (major) => path.resolve(process.env[`NODE_${major}`] || `${folderOf(major)}/bin/node`);
+const folderOf = (version) => path.resolve(import.meta.dirname, "../../node_modules/.nodes", VERSIONS[version]);
 
-export function installNode(major) {
-  const variable = `NODE_${major}`;
-  if (existsSync(nodeBinary(major))) return;
-  if (process.env[variable]) throw new Error(`${variable} names ${nodeBinary(major)}, which does not exist.`);
+export const nodeBinary = (version) =>
+  path.resolve(process.env[variableOf(version)] || `${folderOf(version)}/bin/node`);
 
-  const source = ["--override-channels", "--channel", "conda-forge", `nodejs=${VERSIONS[major]}`];
-  const command = ["create", "--yes", "--quiet", "--prefix", folderOf(major), ...source];
+export function installNode(version) {
+  const variable = variableOf(version);
+  if (existsSync(nodeBinary(version))) return;
+  if (process.env[variable]) throw new Error(`${variable} names ${nodeBinary(version)}, which does not exist.`);
+
+  const source = ["--override-channels", "--channel", "conda-forge", `nodejs=${VERSIONS[version]}`];
+  const command = ["create", "--yes", "--quiet", "--prefix", folderOf(version), ...source];
   const { error, status } = spawnSync("micromamba", command, { stdio: "inherit" });
   if (status === 0) return;
   const cause = error?.code === "ENOENT" ? "is not on PATH" : "could not install it";
-  throw new Error(`These tests need Node ${major}, and micromamba ${cause}. You can set ${variable} to its path.`);
+  throw new Error(`These tests need Node ${version}, and micromamba ${cause}. You can set ${variable} to its path.`);
 }
 
 /** Vitest's global setup. */
