@@ -3,7 +3,8 @@ import { cpSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { hostsFolder, root } from "../support/babel.js";
-import { compareTraced, NODES } from "../support/hosts.js";
+import { compareTraced } from "../support/hosts.js";
+import { NODES } from "../support/nodes.js";
 import { outputOf, run, start } from "../support/process.js";
 import { binary, createProject, installed, link, onwrite } from "../support/project.js";
 

@@ -2,7 +2,8 @@
 import { readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
-import { compareTraced, expectSameRun, LISTEN, NODES, runNode, runTraced, sitesIn, W } from "../support/hosts.js";
+import { compareTraced, expectSameRun, LISTEN, runNode, runTraced, sitesIn, W } from "../support/hosts.js";
+import { NODES } from "../support/nodes.js";
 import { createProject, installed } from "../support/project.js";
 
 const COMMONJS = { "package.json": "{}" };

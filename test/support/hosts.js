@@ -2,16 +2,9 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { expect } from "vitest";
-import { nodeBinary } from "./nodes.js";
+import { NODES, pathFor } from "./nodes.js";
 import { run } from "./process.js";
 import { binary } from "./project.js";
-
-export const NODES = {
-  20: process.execPath,
-  22.19: nodeBinary(22.19),
-  22: nodeBinary(22),
-  24: nodeBinary(24),
-};
 
 /** A write, on one line. */
 export const W = "const o = { x: 0 }; o.x = 1;";
@@ -31,7 +24,7 @@ export const runNode = (version, cwd, args, env) =>
     env: {
       NODE_EXTRA_CA_CERTS: undefined,
       NO_COLOR: "1",
-      PATH: `${path.dirname(NODES[version])}${path.delimiter}${process.env.PATH}`,
+      PATH: pathFor(version),
       XDG_CACHE_HOME: path.join(cwd, "cache"),
       BABEL_CACHE_PATH: path.join(cwd, "babel-cache.json"),
       ...env,
