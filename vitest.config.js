@@ -16,7 +16,7 @@ export default defineConfig({
     // Node loads the built package, as it does for users.
     server: { deps: { external: [/\/dist\//], inline: ["reactive-framework-test-suite"] } },
     projects: [
-      project("unit", ["test/*.test.js", "test/{runtime,reactive}/*.test.js"]),
+      project("unit", ["test/**/*.test.js"], { exclude: ["test/{hosts,browser,babel-8}/**", "**/node_modules/**"] }),
       project("hosts", ["test/hosts/*.test.js"], {
         globalSetup: ["test/support/nodes.js", install],
         testTimeout: 400_000,
