@@ -1,4 +1,4 @@
-import type { ReadKind } from "./builders/read.ts";
+import type { ReadKind } from "../runtime/state/read-kinds.ts";
 
 /** Names under which an Array, a Map, a Set or a Date is read. Whether a read really is one shows only at run time. */
 export const READING_NAMES =
@@ -7,9 +7,6 @@ export const READING_NAMES =
 /** Methods that also read all of their arguments. */
 export const READS_ARGUMENTS =
   /^(concat|union|intersection|(symmetricD|d)ifference|is(Subset|Superset)Of|isDisjointFrom)$/;
-
-/** Methods that read the arrays inside an array, so that a new array does not make them safe. */
-export const FLATTENS = /^(join|flat|toString)$/;
 
 /** Methods whose first argument decides what they read: one entry, or the arrays that a callback gives. */
 export const READS_ENTRY = /^(get|has|hasOwnProperty|flatMap)$/;

@@ -1,7 +1,7 @@
 // Destructuring stays native. To see the objects inside the one that it is given, we give it a stand-in, which hands
 // on each step and notes what comes back.
 import { hub } from "../runtime/state/hub.ts";
-import type { ReadKind, Shape } from "../runtime/state/types.ts";
+import type { ReadKind, Shape } from "../runtime/state/read-kinds.ts";
 import { apply, descriptorOf, isObject, type Method } from "../runtime/state/values.ts";
 import { readKey, readWhole } from "./reads.ts";
 

@@ -2,7 +2,7 @@
 import { inherited } from "../runtime/capture/properties.ts";
 import { typeTests } from "../runtime/state/host.ts";
 import { forEachEntry } from "../runtime/state/natives.ts";
-import type { ReadKind } from "../runtime/state/types.ts";
+import { FLATTENS, type ReadKind } from "../runtime/state/read-kinds.ts";
 import {
   apply,
   attempt,
@@ -20,9 +20,6 @@ import {
 } from "../runtime/state/values.ts";
 import { cellFor, findCell, KEYS, readAll, readCell, type Cell } from "./cells.ts";
 import { ComputedValue } from "./computed.ts";
-
-/** The methods that also read the arrays inside an array. */
-const FLATTENS = /^(join|flat|toString)$/;
 
 const isDate = (value: unknown): value is Date =>
   typeof value === "object" && (typeTests?.isDate(value) ?? (!isProxy(value) && value instanceof Date));

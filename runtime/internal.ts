@@ -6,7 +6,7 @@ import { reportingCaller, type Caller } from "./capture/calls.ts";
 import type { Access } from "./capture/properties.ts";
 import { finish, start, type Write } from "./capture/writes.ts";
 import { hub } from "./state/hub.ts";
-import type { ReadKind } from "./state/types.ts";
+import type { ReadKind } from "./state/read-kinds.ts";
 
 export { toKey } from "./capture/reflection.ts";
 

@@ -1,19 +1,9 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
+import type { ReadKind } from "../../runtime/state/read-kinds.ts";
 import { rememberInner } from "../callee-text.ts";
 import type { Context } from "../context.ts";
 import { isInert, staticKey, unwrap, type Member } from "../syntax.ts";
-
-/** How much of a value is read: see `ReadKind` in the runtime. */
-export type ReadKind = "keys" | "all" | "deep" | "replacer" | Shape;
-
-export interface Shape {
-  keys?: string[];
-  all?: true;
-  inside?: [string, ReadKind][];
-  items?: (ReadKind | null)[];
-  each?: ReadKind;
-}
 
 /** `_readAs(value, "all")`, which gives the value. */
 export function readAs({ t, runtime }: Context, value: t.Expression, kind: ReadKind): t.Expression {

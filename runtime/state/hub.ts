@@ -1,7 +1,8 @@
 // The state that all copies of the runtime in a realm share. Released copies use these fields by name, so a field can
 // be added, with a default for a hub that an older copy made, but never renamed or given another meaning.
 import { FewMap, FewSet } from "./few.ts";
-import type { Change, ReadKind } from "./types.ts";
+import type { ReadKind } from "./read-kinds.ts";
+import type { Change } from "./types.ts";
 
 /** A `Set`, or a `FewSet`. */
 export interface Members<Member> extends Iterable<Member> {

@@ -113,20 +113,3 @@ export type AnyChange<T> = T extends readonly (infer Item)[]
         : [keyof T] extends [never]
           ? Change<T>
           : KeyChange<T, keyof T>;
-
-/**
- * How much of a value compiled code reads: which keys it has, all that it holds, all below it too, or what a pattern
- * takes. `"replacer"` is the second argument of `JSON.stringify`. Published code holds these, so they never change.
- */
-export type ReadKind = "keys" | "all" | "deep" | "replacer" | Shape;
-
-export interface Shape {
-  /** The keys that an object pattern names, and whether it also takes the rest. */
-  keys?: string[];
-  all?: true;
-  /** What is read of the values under some keys. */
-  inside?: [string, ReadKind][];
-  /** What is read of the items, one by one or each alike. */
-  items?: (ReadKind | null)[];
-  each?: ReadKind;
-}

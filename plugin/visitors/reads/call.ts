@@ -1,7 +1,8 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { Operands } from "../../builders/operands.ts";
-import { readAs, readWhole, type ReadKind } from "../../builders/read.ts";
+import type { ReadKind } from "../../../runtime/state/read-kinds.ts";
+import { readAs, readWhole } from "../../builders/read.ts";
 import { innerOf } from "../../callee-text.ts";
 import type { Context } from "../../context.ts";
 import { READING_FUNCTIONS, READING_NAMES, READS_ARGUMENTS } from "../../reading-methods.ts";

@@ -6,7 +6,8 @@ import { judgeKey } from "../../builders/write.ts";
 import type { Context } from "../../context.ts";
 import { MUTATING_METHODS } from "../../mutators.ts";
 import { memberExclusion } from "../../read-exclusions.ts";
-import { FLATTENS, READING_NAMES, READS_ENTRY } from "../../reading-methods.ts";
+import { FLATTENS } from "../../../runtime/state/read-kinds.ts";
+import { READING_NAMES, READS_ENTRY } from "../../reading-methods.ts";
 import { assignerOf, isResultUnused, staticKey, unwrap, withWrappers, type Member } from "../../syntax.ts";
 
 /** A write reads its target only if it decides by the old value, or hands that on. Counting is no dependency. */

@@ -1,7 +1,8 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { Operands } from "../../builders/operands.ts";
-import { readAs, type ReadKind, type Shape } from "../../builders/read.ts";
+import type { ReadKind, Shape } from "../../../runtime/state/read-kinds.ts";
+import { readAs } from "../../builders/read.ts";
 import type { Context } from "../../context.ts";
 import { requiredSource } from "../../module-format.ts";
 import { isResultUnused, propertyName } from "../../syntax.ts";
