@@ -1,4 +1,5 @@
 import path from "node:path";
+import { failedHookMessage } from "../integrations/failed-hooks.ts";
 import { readNotes } from "./notes.ts";
 import type { Session } from "./session.ts";
 import { linesOf } from "./sources.ts";
@@ -87,13 +88,14 @@ export async function summarise(session: Session, hasFailed: boolean): Promise<s
   const { bold, yellow } = palette(session.hasColour);
   const { tallies, isIncomplete } = readTallies(session);
   const noted = readNotes(session);
-  // The program never started, and has said why.
-  if (hasFailed && !tallies.length && (noted("badSource").length || !noted("file").length)) return "";
+  const failedHooks = noted("hookNeeded").filter((hook) => !noted("hookHeld").includes(hook));
+  const hasNotStarted = hasFailed && !tallies.length && (noted("badSource").length || !noted("file").length);
+  if (hasNotStarted && !failedHooks.length) return "";
 
   const shown = tallies.filter(({ outcome }) => outcome === "shown" || outcome === "unsent");
   const lineCount = new Set(shown.map(({ site }) => site)).size;
   const heading = `onwrite: ${plural(total(shown, "shown", "unsent"), "change")}${lineCount ? ` from ${plural(lineCount, "line")}` : ""}`;
-  const remarks = remarksOnCounts(tallies, isIncomplete);
+  const remarks = [...failedHooks.map(failedHookMessage), ...remarksOnCounts(tallies, isIncomplete)];
   if (noted("disturbed").length)
     remarks.push(
       "Some changes may be missing: the program replaced built-ins that tracing needs, or ran out of stack.",

@@ -1,3 +1,4 @@
+import { redirectFailedHooks } from "../../integrations/failed-hooks.ts";
 import { isDependency, packageOf, takeFilter, type Filter } from "../../integrations/filter.ts";
 import type { Loader } from "../../integrations/node/source.ts";
 import type { BundlerOptions } from "../../integrations/options.ts";
@@ -40,6 +41,7 @@ export interface Recipe extends Session {
 }
 
 export function createLoader(session: Recipe): Loader {
+  redirectFailedHooks((name) => addNote(session, { kind: "hookNeeded", name }));
   const own = session.own && takeFilter(session.own);
   const filter = traceFilter(session, session.isInLauncher);
   const planFor = createPlanner(session);

@@ -40,4 +40,5 @@ export interface Tally {
 export type Note =
   | { kind: "file" | "dependency"; name: string }
   | { kind: "seen" | "holdsObject" | "changedInside" | "disturbed"; name: string }
-  | { kind: "unreachable" | "server" | "page" | "badSource"; name: string };
+  | { kind: "unreachable" | "server" | "page" | "badSource"; name: string }
+  | { kind: "hookNeeded" | "hookHeld"; name: string };
