@@ -7,6 +7,27 @@ const onlyImports = (allowed, message) => ({
   "no-restricted-imports": ["error", { patterns: [{ regex: `^(?!${allowed})`, message }] }],
 });
 
+/** From the top down. A folder imports only itself and the rows after its own. */
+const FOLDERS = [["cli"], ["tracer"], ["integrations"], ["plugin"], ["files"], ["reactive"], ["runtime"]];
+const TRACER_FOLDERS = [["hosts"], ["node", "browser"], ["transform"], ["protocol"], ["core"]];
+
+/** A folder's block. It uses a rule that also sees `import()`, and that the blocks for packages below do not replace. */
+function neverImports(folder, names) {
+  const source = `/^(\\.\\.\\x2F)+(${names.join("|")})[.\\x2F]/`;
+  const selector = `:matches(ImportDeclaration, ImportExpression, ExportNamedDeclaration, ExportAllDeclaration)[source.value=${source}]`;
+  const message = `Imports run down, so ${folder}/ cannot import ${names.join(", ")}. See docs/how-it-works.md.`;
+  return { files: [`${folder}/**`], rules: { "no-restricted-syntax": ["error", { selector, message }] } };
+}
+
+/** `above` names what is higher than all of `rows`. */
+const layers = (parent, rows, above) =>
+  rows.flatMap((row, index) =>
+    row.flatMap((folder) => {
+      const names = [...above, ...rows.slice(0, index + 1).flat()].filter((name) => name !== folder);
+      return names.length ? neverImports(parent + folder, names) : [];
+    }),
+  );
+
 /** From the top down. A folder imports only itself and those after it. */
 const RUNTIME_FOLDERS = ["streams", "subscriptions", "deep", "capture", "delivery", "state"];
 
@@ -25,7 +46,7 @@ export default defineConfig(
   { rules: { eqeqeq: ["error", "always", { null: "ignore" }] } },
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
-    files: ["**/*.ts", "**/*.tsx", "cli/**/*.cts"],
+    files: ["**/*.ts", "**/*.tsx", "tracer/**/*.cts"],
     extends: [typescript.configs.strict],
     rules: {
       // With noUncheckedIndexedAccess, `!` is how an index known to be in range is written.
@@ -41,9 +62,11 @@ export default defineConfig(
     files: ["reactive/**"],
     rules: onlyImports("\\./|\\.\\./runtime/|alien-signals/system$", "It imports only the runtime and alien-signals."),
   },
+  layers("", FOLDERS, []),
+  layers("tracer/", TRACER_FOLDERS, ["cli", "start"]),
   {
-    files: ["integrations/**"],
-    rules: onlyImports("(?!.*/cli/)", "The command builds on the integrations, not they on it."),
+    files: ["tracer/{core,browser}/**"],
+    rules: onlyImports("\\.", "It runs in pages, so it imports nothing of Node."),
   },
   {
     files: ["plugin/**"],

@@ -2,7 +2,7 @@
 import { createRequire } from "node:module";
 import { Command, Option } from "commander";
 import { BAD_SOURCE } from "../plugin/errors.ts";
-import { escapeControls } from "./trace/text.ts";
+import { escapeControls } from "../tracer/core/text.ts";
 import { UsageError } from "./usage-error.ts";
 
 const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
@@ -62,7 +62,9 @@ Examples:
   onwrite run --watch pos --include acorn --summary parse.js
   onwrite run --watch balance --break -- node --inspect-brk app.ts`,
   )
-  .action(async (target: string, args: string[], flags) => (await import("./run.ts")).run(target, args, flags));
+  .action(async (target: string, args: string[], flags) =>
+    (await import("./tracing/trace-program.ts")).run(target, args, flags),
+  );
 
 program
   .command("report")
@@ -78,7 +80,7 @@ Run it in the folder where the trace was made, so that the page can show the sou
 Examples:
   onwrite report trace.json --output trace.html`,
   )
-  .action(async (trace: string, flags) => (await import("./report/write.ts")).report(trace, flags));
+  .action(async (trace: string, flags) => (await import("./commands/report/write-report.ts")).report(trace, flags));
 
 program
   .command("explain")
@@ -95,7 +97,7 @@ Examples:
   onwrite explain src/cart.ts
   onwrite explain --watch total --watch '#items' src/cart.ts`,
   )
-  .action(async (file: string, flags) => (await import("./explain.ts")).explain(file, flags));
+  .action(async (file: string, flags) => (await import("./commands/explain/explain.ts")).explain(file, flags));
 
 // `onwrite explain big.js | head` closes the pipe early.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});

@@ -31,11 +31,14 @@ const bundle = (entry, options) =>
     ...options,
   });
 const chartLicence = readFileSync(createRequire(import.meta.url).resolve("uplot/LICENSE"), "utf8");
-rmSync("dist/cli/report/page", { recursive: true });
-bundle("cli/page/main.ts", { format: "esm" });
-bundle("cli/report/page/main.ts", { minify: true, banner: { js: `/*! Includes uPlot.\n${chartLicence}*/` } });
-bundle("cli/report/page/style.css", { minify: true });
-cpSync("cli/report/page/body.html", "dist/cli/report/page/body.html");
+rmSync("dist/cli/commands/report/viewer", { recursive: true });
+bundle("tracer/browser/client.ts", { format: "esm" });
+bundle("cli/commands/report/viewer/viewer.ts", {
+  minify: true,
+  banner: { js: `/*! Includes uPlot.\n${chartLicence}*/` },
+});
+bundle("cli/commands/report/viewer/style.css", { minify: true });
+cpSync("cli/commands/report/viewer/body.html", "dist/cli/commands/report/viewer/body.html");
 
 const buildId = createHash("sha256").update(readFileSync("package.json"));
 for (const name of readdirSync("dist", { recursive: true }).sort()) {

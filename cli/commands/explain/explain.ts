@@ -1,0 +1,123 @@
+import { readFileSync } from "node:fs";
+import path from "node:path";
+import type { NodePath } from "@babel/core";
+import type * as t from "@babel/types";
+import { structuredPatch } from "diff";
+import { loadBabel } from "../../../integrations/babel.ts";
+import { compile } from "../../../integrations/compile.ts";
+import { relativeName } from "../../../plugin/context.ts";
+import { stripBom } from "../../../plugin/origin/parse.ts";
+import { parse, syntaxOf } from "../../../plugin/origin/parse.ts";
+import type { Decision } from "../../../plugin/types.ts";
+import { readOptions } from "../../../plugin/options.ts";
+import { unwrap } from "../../../plugin/syntax.ts";
+import { projectOptions } from "./project-options.ts";
+import { hasColour, palette, type Palette } from "../../../tracer/protocol/terminal.ts";
+import { escapeControls, plural, shorten } from "../../../tracer/core/text.ts";
+import { unreadable } from "../../usage-error.ts";
+
+function readSource(file: string): string {
+  try {
+    return stripBom(readFileSync(file, "utf8"));
+  } catch (error) {
+    throw unreadable(file, error);
+  }
+}
+
+/** Things that look like writes and that no visitor takes. They are the usual reason for a missing event. */
+function nearMisses(ast: t.File): Decision[] {
+  const found: Decision[] = [];
+  const note = ({ node }: NodePath, reason: string) =>
+    found.push({ visitor: node.type, node, reason, line: node.loc!.start.line, column: node.loc!.start.column + 1 });
+  const VARIABLE = "it changes a variable, and only properties can be observed";
+  const FIELD = "a field's initial value is a definition, not a write";
+  loadBabel().traverse(ast, {
+    AssignmentExpression: (write) => void (unwrap(write.node.left).type === "Identifier" && note(write, VARIABLE)),
+    UpdateExpression: (write) => void (unwrap(write.node.argument).type === "Identifier" && note(write, VARIABLE)),
+    ClassProperty: (field) => void (field.node.value && note(field, FIELD)),
+    ClassPrivateProperty: (field) => void (field.node.value && note(field, FIELD)),
+  });
+  return found;
+}
+
+function describeParse(ast: t.File, code: string, filename: string): string[] {
+  let nodes = 0;
+  loadBabel().types.traverseFast(ast.program, () => void nodes++);
+  const language = { typescript: "TypeScript", flow: "Flow", jsx: "JavaScript" }[syntaxOf(code, filename)[0]!];
+  const { body, sourceType } = ast.program;
+  return [
+    `${language} ${sourceType}: ${plural(nodes, "node")} in ${plural(body.length, "top-level statement")}`,
+    ...body
+      .slice(0, 20)
+      .map(
+        (statement) =>
+          `${String(statement.loc!.start.line).padStart(4)}  ${statement.type.padEnd(24)}  ${excerpt(code, statement)}`,
+      ),
+    ...(body.length > 20 ? [`      and ${body.length - 20} more`] : []),
+  ];
+}
+
+const excerpt = (code: string, node: t.Node) =>
+  escapeControls(shorten(code.slice(node.start!, node.end!).replace(/\s+/g, " "), 60));
+
+function describeDecisions(
+  decisions: Decision[],
+  code: string,
+  name: string,
+  { cyan, green, yellow }: Palette,
+): string[] {
+  if (!decisions.length) return ["No visitor found a write or a read."];
+  return decisions
+    .sort((a, b) => a.line - b.line || a.column - b.column)
+    .flatMap(({ line, column, visitor, node, reason }) => [
+      `${cyan(`${name}:${line}:${column}`)}  ${visitor}  ${excerpt(code, node)}`,
+      `    ${reason ? yellow(`left alone: ${escapeControls(reason)}`) : green("instrumented")}`,
+    ]);
+}
+
+function describeDiff(before: string, after: string, { dim, green, red }: Palette): string[] {
+  const { hunks } = structuredPatch("", "", `${before}\n`, `${after}\n`, "", "", { context: 1 });
+  if (!hunks.length) return ["The output is what Babel alone would print."];
+  const paint = (line: string) => (line.startsWith("+") ? green(line) : line.startsWith("-") ? red(line) : line);
+  return hunks.flatMap(({ oldStart, oldLines, newStart, newLines, lines }) => [
+    dim(`@@ -${oldStart},${oldLines} +${newStart},${newLines} @@`),
+    ...lines.map((line) => paint(escapeControls(line.replace(/\r$/, "").replaceAll("\t", "  ")))),
+  ]);
+}
+
+export async function explain(file: string, flags: { watch?: string[] }): Promise<void> {
+  const root = process.cwd();
+  const filename = path.resolve(file);
+  const name = relativeName(root, filename);
+  const code = readSource(file);
+  const colours = palette(hasColour(1));
+  const project = await projectOptions(filename);
+  const options = flags.watch ? { ...project.options, properties: flags.watch } : project.options;
+  const { properties, dynamic, sites, reads } = readOptions(options);
+
+  const ast = parse(loadBabel(), code, filename, name);
+  const decisions = nearMisses(ast);
+  const after = compile({
+    code,
+    filename,
+    root,
+    options,
+    hooks: { isExtra: true, onDecision: (decision) => decisions.push(decision) },
+  });
+  const before = loadBabel().transformFromAstSync(ast, code, { babelrc: false, configFile: false, compact: false })!;
+
+  const origin = flags.watch ? "from --watch" : project.origin;
+  const sections = {
+    "1. Parse": describeParse(ast, code, filename),
+    "2. Transform": [
+      escapeControls(`Options (${origin}): ${JSON.stringify({ properties, dynamic, sites, reads })}`),
+      ...describeDecisions(decisions, code, escapeControls(name), colours),
+    ],
+    "3. Generate": describeDiff(before.code!, after.code!, colours),
+  };
+  console.log(
+    Object.entries(sections)
+      .map(([title, lines]) => [colours.bold(title), ...lines].join("\n"))
+      .join("\n\n"),
+  );
+}

@@ -1,0 +1,41 @@
+// What the command prints while the program runs: the lines of processes that cannot print them, and progress.
+import { openSync, readSync } from "node:fs";
+import { compileUnderWay } from "../../tracer/protocol/notes.ts";
+import { spoolFile, type Session } from "../../tracer/protocol/session.ts";
+import { writeFully } from "../../tracer/protocol/terminal.ts";
+import { escapeControls } from "../../tracer/core/text.ts";
+
+const INTERVAL_MS = 20;
+
+/** Returns the function that copies what is new in the spool to stderr. */
+function openSpool(session: Session): () => void {
+  const spool = openSync(spoolFile(session), "a+");
+  const buffer = Buffer.alloc(1 << 16);
+  let position = 0;
+  return () => {
+    for (let length; (length = readSync(spool, buffer, 0, buffer.length, position)); position += length) {
+      writeFully(2, buffer.subarray(0, length));
+    }
+  };
+}
+
+/** Returns the function that says, after a second and then every five, that a file is still being compiled. */
+function openProgress(session: Session): () => void {
+  let last = "";
+  return () => {
+    const { name, seconds = 0 } = compileUnderWay(session) ?? {};
+    const line = `onwrite: compiling ${escapeControls(name ?? "")}${seconds > 1 ? `, ${seconds} s so far` : ". The next run finds it in the cache."}\n`;
+    if ((seconds === 1 || (seconds && seconds % 5 === 0)) && line !== last) writeFully(2, (last = line));
+  };
+}
+
+/** Returns the function that prints the rest and stops. */
+export function startRelay(session: Session): () => void {
+  const tasks = [openSpool(session), ...(session.isTerminal ? [openProgress(session)] : [])];
+  const work = () => tasks.forEach((task) => task());
+  const timer = setInterval(work, INTERVAL_MS);
+  return () => {
+    clearInterval(timer);
+    work();
+  };
+}

@@ -1,0 +1,82 @@
+// Sends a page's changes to the dev server, in batches. Past a limit it only counts them, so a hot loop stays fast.
+import type { Entry, Frame, Note, Tally } from "../core/types.ts";
+import { shorten } from "../core/text.ts";
+import { CHANNEL, MAX_BATCH, MAX_TEXT } from "../protocol/page-messages.ts";
+
+export interface Hot {
+  send(event: string, data: unknown): void;
+}
+
+/** How many changes are described before the page has had a rest. One with a stack counts as many. */
+const BUDGET = 100_000;
+const STACK_COST = 20;
+const FLUSH_MS = 50;
+
+const { setTimeout } = globalThis;
+
+const cut = (value: unknown) => (typeof value === "string" ? shorten(value, MAX_TEXT) : value);
+
+export class Sender {
+  readonly #hot: Hot;
+  readonly #page = Math.random().toString(36).slice(2);
+  readonly #counts = new Map<string, Tally & { count: number }>();
+  #items: object[] = [];
+  #spent = 0;
+  #isDue = false;
+
+  constructor(hot: Hot) {
+    this.#hot = hot;
+    this.#send();
+  }
+
+  #send(): void {
+    this.#hot.send(CHANNEL, { page: this.#page, items: this.#items });
+    this.#items = [];
+  }
+
+  #push(item: object): void {
+    if (this.#items.push(item) >= MAX_BATCH) this.#send();
+  }
+
+  #flushSoon(): void {
+    if (this.#isDue) return;
+    this.#isDue = true;
+    setTimeout(() => {
+      this.#isDue = false;
+      this.#spent = 0;
+      this.flush();
+    }, FLUSH_MS);
+  }
+
+  get isExhausted(): boolean {
+    return this.#spent >= BUDGET;
+  }
+
+  entry(tally: Tally, entry: Entry, frames: Frame[] | undefined): void {
+    this.#spent += frames ? STACK_COST : 1;
+    this.#push({
+      ...tally,
+      entry: { ...entry, key: cut(entry.key), oldValue: cut(entry.oldValue), value: cut(entry.value) },
+      frames,
+    });
+    this.#flushSoon();
+  }
+
+  count(tally: Tally): void {
+    const id = `${tally.outcome} ${tally.site} ${tally.watch}`;
+    if (!this.#counts.has(id)) this.#counts.set(id, { ...tally, count: 0 });
+    this.#counts.get(id)!.count++;
+    this.#flushSoon();
+  }
+
+  note({ kind, name }: Note): void {
+    this.#push({ note: kind, watch: name });
+    this.#flushSoon();
+  }
+
+  flush(): void {
+    for (const counted of this.#counts.values()) this.#push(counted);
+    this.#counts.clear();
+    if (this.#items.length) this.#send();
+  }
+}

@@ -1,0 +1,96 @@
+// Receives what pages send over the dev server's own channel. All of it is data that anybody may have written.
+import { createMapper } from "../../plugin/origin/source-map.ts";
+import { addNote } from "../protocol/notes.ts";
+import type { Session } from "../protocol/session.ts";
+import type { Entry, Frame, Tally } from "../core/types.ts";
+import { CHANNEL, MAX_BATCH, MAX_TEXT } from "../protocol/page-messages.ts";
+import { shorten } from "../core/text.ts";
+import type { Output } from "../node/output.ts";
+import { MAX_FRAMES } from "../node/stack.ts";
+
+interface ModuleGraph {
+  urlToModuleMap: Map<string, { file: string | null; transformResult: { map: { mappings?: string } | null } | null }>;
+}
+
+export interface ViteServer {
+  ws: { on(event: string, listener: (data: unknown) => void): void };
+  config: { base: string };
+  moduleGraph: ModuleGraph;
+  environments?: { client: { moduleGraph: ModuleGraph } };
+}
+
+type Fields = Record<string, unknown>;
+
+const fieldsOf = (value: unknown): Fields => (typeof value === "object" && value ? (value as Fields) : {});
+const listOf = (value: unknown, max: number): Fields[] =>
+  Array.isArray(value) ? value.slice(0, max).map(fieldsOf) : [];
+const textOf = (value: unknown, max = 500): string => (typeof value === "string" ? shorten(value, max) : "");
+const numberOf = (value: unknown): number => (Number.isFinite(value) ? (value as number) : 0);
+const oneOf = <Name extends string>(value: unknown, ...names: Name[]): Name =>
+  names.find((name) => name === value) ?? names[0]!;
+
+function valueOf(value: unknown): unknown {
+  if (typeof value === "string") return shorten(value, MAX_TEXT);
+  return typeof value === "object" && value ? { preview: textOf(fieldsOf(value).preview) } : value;
+}
+
+const entryOf = (fields: Fields): Entry => ({
+  type: oneOf(fields.type, "update", "add", "delete", "splice"),
+  object: textOf(fields.object),
+  key: valueOf(fields.key),
+  oldValue: valueOf(fields.oldValue),
+  value: valueOf(fields.value),
+  site: textOf(fields.site),
+  path: textOf(fields.path),
+  time: numberOf(fields.time),
+  born: fields.born === true || undefined,
+  from: fields.from === undefined ? undefined : textOf(fields.from),
+  to: textOf(fields.to),
+});
+
+const mappers = new WeakMap<object, ReturnType<typeof createMapper>>();
+
+/** A frame's place in the source. Only modules that Vite has served are looked up, so no path from a page is read. */
+function frameOf(vite: ViteServer, fields: Fields): Frame[] {
+  const url = textOf(fields.file)
+    .replace(vite.config.base, "/")
+    .replace(/([?&])t=\d+&?/, "$1")
+    .replace(/[?&]$/, "");
+  const module = (vite.environments?.client ?? vite).moduleGraph.urlToModuleMap.get(url);
+  if (!module?.file || url.startsWith("/@onwrite/")) return [];
+  const position = { line: numberOf(fields.line), column: numberOf(fields.column) };
+  const map = module.transformResult?.map;
+  if (map?.mappings && !mappers.has(map)) mappers.set(map, createMapper(map));
+  const { line, column } = (map && mappers.get(map)?.(position)) ?? position;
+  return [{ name: textOf(fields.name, 100), file: module.file, line, column }];
+}
+
+export function receiveFromPages(session: Session, output: Output, vite: ViteServer): void {
+  const pages = new Map<string, number>();
+  addNote(session, { kind: "server", name: "vite" });
+
+  vite.ws.on(CHANNEL, (data) => {
+    const message = fieldsOf(data);
+    const id = textOf(message.page, 40);
+    if (!pages.has(id) && pages.size < 10_000) {
+      pages.set(id, pages.size + 1);
+      addNote(session, { kind: "page", name: "" });
+    }
+    for (const item of listOf(message.items, MAX_BATCH)) {
+      const watch = oneOf(item.watch, ...session.watch);
+      if (item.note) {
+        output.note({ kind: oneOf(item.note, "holdsObject", "changedInside", "seen", "disturbed"), name: watch });
+        continue;
+      }
+      const tally: Tally = {
+        site: textOf(item.site),
+        watch,
+        outcome: oneOf(item.outcome, "shown", "filtered", "failed", "unsent"),
+      };
+      const frames = () => listOf(item.frames, MAX_FRAMES).flatMap((frame) => frameOf(vite, frame));
+      if (item.entry) output.add(tally, () => entryOf(fieldsOf(item.entry)), frames, pages.get(id));
+      else if (numberOf(item.count) >= 1) output.count(tally, Math.trunc(numberOf(item.count)));
+    }
+    output.flush();
+  });
+}

@@ -1,0 +1,38 @@
+// What traced processes tell the command, besides their changes.
+import { appendFileSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { attempt } from "../../runtime/state/values.ts";
+import { readJsonLines, type Session } from "./session.ts";
+import type { Note } from "../core/types.ts";
+
+/** Only a file of this many characters can take a second to compile. */
+const LARGE_FILE = 100_000;
+
+const notesFile = ({ folder }: Session) => path.join(folder, "notes");
+const compilingFile = ({ folder }: Session) => path.join(folder, "compiling");
+
+/** A process may outlive the command, and then the folder is gone. */
+const ifStillThere = (action: () => void) => void attempt(action, undefined);
+
+export const addNote = (session: Session, note: Note): void =>
+  ifStillThere(() => appendFileSync(notesFile(session), `${JSON.stringify(note)}\n`));
+
+/** The names that were noted, by kind. */
+export function readNotes(session: Session): (kind: Note["kind"]) => string[] {
+  const notes = readJsonLines<Note>(notesFile(session));
+  return (kind) => [...new Set(notes.filter((note) => note.kind === kind).map(({ name }) => name))];
+}
+
+/** Compiling blocks its process, so the command shows the progress. Returns the function to call when it is done. */
+export function announceCompile(session: Session, name: string, length: number): (() => void) | undefined {
+  if (length < LARGE_FILE || !session.isTerminal) return undefined;
+  ifStillThere(() => writeFileSync(compilingFile(session), name));
+  return () => rmSync(compilingFile(session), { force: true });
+}
+
+/** The file that is being compiled, and for how many whole seconds. */
+export const compileUnderWay = (session: Session): { name: string; seconds: number } | undefined =>
+  attempt((file) => {
+    const stats = statSync(file, { throwIfNoEntry: false });
+    return stats && { name: readFileSync(file, "utf8"), seconds: Math.floor((Date.now() - stats.mtimeMs) / 1000) };
+  }, compilingFile(session));

@@ -1,0 +1,34 @@
+import type { NodePath } from "@babel/core";
+import type * as t from "@babel/types";
+import type { Context } from "../../../plugin/context.ts";
+import { exclusion } from "../../../plugin/exclusions.ts";
+import { readExclusion } from "../../../plugin/read-exclusions.ts";
+import { TRACER } from "../../core/query.ts";
+
+/** Which names the visitors look for. */
+export interface Names {
+  /** A property on a watched path. */
+  isStep(name: string): boolean;
+  /** A variable that starts a path. */
+  isRoot(name: string): boolean;
+  /** Under `--variables`; `isGlobal` if the file does not declare it. */
+  isVariable(name: string, isGlobal: boolean): boolean;
+  /** Under `--created`. */
+  isBorn: ((name: string) => boolean) | undefined;
+}
+
+/** `__onwriteTrace.held(…)`: see `api` in the tracer. */
+export function callTracer({ t, runtime }: Context, method: string, args: t.Expression[]): t.CallExpression {
+  // In a page, importing the runtime is what starts the tracer.
+  runtime.get("listening");
+  return t.callExpression(t.memberExpression(t.identifier(TRACER), t.identifier(method)), args);
+}
+
+export const mayEdit = (context: Context, path: NodePath): boolean =>
+  !!path.node.loc && !context.hooks.isDryRun && !exclusion(path) && !readExclusion(path, context.pass.file.code);
+
+/** The site of a definition or of a variable's assignment, if it is the user's own. */
+export const siteOf = (context: Context, path: NodePath, key: string | null, target: t.Node, anchor = target) =>
+  context.accept(path, { visitor: path.type, kind: "assignment", key, target, anchor, reason: undefined });
+
+export const reader = ({ t }: Context, name: string): t.Expression => t.arrowFunctionExpression([], t.identifier(name));
