@@ -1,47 +1,19 @@
 // The first promise: code compiled by a release, and a copy of its runtime, keep working beside today's.
-import { execFileSync } from "node:child_process";
+// What each release shipped is frozen in fixtures/releases/.
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import onwrite from "babel-plugin-onwrite";
-import { transformSync } from "esbuild";
 import { describe, expect, test } from "vitest";
-import { root, transform } from "./support/babel.js";
+import { compileSource, RELEASES_FOLDER } from "./support/releases.js";
 import { node, outputOf } from "./support/process.js";
 import { scratchFolder, writeFiles } from "./support/scratch.js";
 
-const RELEASES = ["876368f"];
-
-const git = (...args) => execFileSync("git", args, { cwd: root, encoding: "utf8" });
-
-/** Builds a release's plugin and runtime from the repository's history. */
-function buildRelease(commit, folder) {
-  for (const file of git("ls-tree", "-r", "--name-only", commit, "plugin", "runtime").trim().split("\n")) {
-    const { code } = transformSync(git("show", `${commit}:${file}`), { loader: "ts" });
-    writeFiles(folder, { [file.replace(/ts$/, "js")]: code.replace(/(from "\..*)\.ts"/g, '$1.js"') });
-  }
-}
-
-const WRITES = `export class Account {
-  #pin = 0;
-  set pin(pin) { this.#pin = pin; }
-}
-export const bump = (o) => o.n++;
-export function edit(state) {
-  const row = { n: 0 };
-  state.rows.push(row);
-  bump(row);
-  [state.first] = state.rows.splice(0, 1);
-  state.byName.set("a", {});
-  Object.assign(state.byName.get("a"), { n: 5 });
-  state.account.pin = 1;
-  state.rows.length = 0;
-  delete state.first;
-  bump(row);
-}`;
+const RELEASES = readdirSync(RELEASES_FOLDER).filter((name) => /^[0-9a-f]{7}$/.test(name));
 
 /** `one` and `two` are runtimes. Each subscribes, and each must see the other's subscriptions and batches. */
-const PROGRAM = `
-const log = (...words) => console.log(words.join(" "));
+const SUBSCRIBE = `
+const { Account, bump, edit } = compiled;
 const state = { n: 0, rows: [{}], byName: new Map(), account: new Account() };
 const copies = [one, two].map((runtime, index) => {
   runtime.observe(state, "n", ({ value, site }) => log(index, "n", value, site));
@@ -59,7 +31,7 @@ one.batch(() => {
   two.batch(() => edit(state));
   log("held");
 });
-await new Promise((resolve) => setTimeout(resolve));
+await new Promise((resolve) => setImmediate(resolve));
 log(JSON.stringify(copies));
 
 const lone = { n: 0 };
@@ -72,46 +44,114 @@ one.off(lone, listener);
 bump(lone);
 log(two.listenerCount(lone));`;
 
-describe.each(RELEASES)("release %s", async (commit) => {
-  const folder = scratchFolder();
-  buildRelease(commit, path.join(folder, "old"));
-  const { default: oldPlugin } = await import(pathToFileURL(path.join(folder, "old/plugin/index.js")));
-  const entry = (age, name) =>
-    age === "old" ? `./old/runtime/${name === "runtime" ? "index" : name}.js` : `babel-plugin-onwrite/${name}`;
-
-  function run({ plugin, internal, runtimes, isInternalFirst }) {
-    const name = [plugin, internal, ...runtimes, isInternalFirst].join("-");
-    const { code } = transform(WRITES, {
-      filename: path.join(folder, "writes.js"),
-      cwd: folder,
-      plugins: [[plugin === "old" ? oldPlugin : onwrite, { properties: ["*", "#*"] }]],
-    });
-    const loads = runtimes.map((age, index) => `import * as ${["one", "two"][index]} from "${entry(age, "runtime")}";`);
-    loads[isInternalFirst ? "unshift" : "push"](`import { Account, bump, edit } from "./${name}-writes.js";`);
-    writeFiles(folder, {
-      [`${name}-writes.js`]: code.replace("babel-plugin-onwrite/internal", entry(internal, "internal")),
-      [`${name}.js`]: loads.join("\n") + PROGRAM,
-    });
-    return outputOf(node([`${name}.js`], { cwd: folder }));
+/** The guards of both copies are in one registry, and deep ones in one tree. */
+const GUARD = `
+const state = { n: 0, rows: [{ n: 0 }] };
+const lifts = [one, two].map((runtime, index) =>
+  runtime.guard(state, ({ path, value }) => (log(index, path.join("."), value), value < 3 - index), { deep: true }),
+);
+for (const lift of [...lifts.reverse(), () => {}]) {
+  try {
+    for (let count = 0; count < 2; count++) compiled.bump(state.rows[0]);
+  } catch ({ message }) {
+    log(message);
   }
+  lift();
+}
+log(state.rows[0].n);`;
 
-  const released = await run({ plugin: "old", internal: "old", runtimes: ["old", "old"], isInternalFirst: true });
+/** Here `one` and `two` are copies of /reactive. Each must track the other's computed values. */
+const TRACK = `
+const cart = { rows: [{ price: 1 }], owner: { name: "a" }, coupons: new Map(), notes: {} };
+const total = one.computed(() => compiled.total(cart));
+const stops = [one, two].map((reactive, index) => {
+  const label = reactive.computed(() => compiled.label(cart));
+  return reactive.effect((causes) => log(index, total.value, label.value, causes.map(({ site }) => site)));
+});
+two.effect(() => log("untracked", one.untracked(() => total.value)));
+one.effect(() => log("depends", two.depend(cart.owner)));
+for (const edit of compiled.edits) edit(cart);
+for (const stop of stops) stop();
+compiled.edits[0](cart);
+log(total.value);`;
 
-  test("reports every kind of change by itself", () => {
-    expect(released).toMatch(/^0 n 1 writes\.js:5:28\n.*0 pin 1.*held\n.*"add byName\.a\.n".*"op":"remove".*\n0\n$/s);
-  });
+/** A release runs each program whose `needs` it has. `prints` shows that the release itself does the job. */
+const PROGRAMS = [
+  {
+    name: "subscriptions",
+    main: SUBSCRIBE,
+    source: "writes.js",
+    entry: "runtime",
+    needs: "runtime.js",
+    prints: /^0 n 1 writes\.js:5:28\n.*0 pin 1.*held\n.*"add byName\.a\.n".*"op":"remove".*\n0\n$/s,
+  },
+  {
+    name: "guards",
+    main: GUARD,
+    source: "writes.js",
+    entry: "runtime",
+    // They came in the same release.
+    needs: "reactive.js",
+    prints: /^0 rows\.0\.n 1\n1 rows\.0\.n 1\n.*refused.*refused.*\n4\n$/s,
+  },
+  {
+    name: "reads",
+    main: TRACK,
+    source: "reads.js",
+    entry: "reactive",
+    needs: "reactive.js",
+    prints: /^0 1 a.*\n1 3 a.* reads\.js:.*\n1 7 b 1 \{"gift":\{"wrap":2\}\} reads\.js:[\d:]+\n9\n$/s,
+  },
+];
 
-  const AGES = ["old", "new"];
-  const mixes = AGES.flatMap((plugin) =>
-    AGES.flatMap((internal) =>
-      ["old new", "new old", "new new"].flatMap((runtimes) =>
-        [true, false].map((isInternalFirst) => ({ plugin, internal, runtimes: runtimes.split(" "), isInternalFirst })),
-      ),
+const AGES = ["old", "new"];
+const MIXES = AGES.flatMap((plugin) =>
+  AGES.flatMap((internal) =>
+    ["old new", "new old", "new new"].flatMap((copies) =>
+      [true, false].map((isInternalFirst) => ({ plugin, internal, copies: copies.split(" "), isInternalFirst })),
     ),
-  );
+  ),
+);
 
-  test.concurrent.for(mixes)(
-    "$plugin code on the $internal /internal (first: $isInternalFirst), beside the runtimes $runtimes",
-    async (mix, { expect }) => expect(await run(mix)).toBe(released),
-  );
+test("both of the first releases are there", () => {
+  expect(RELEASES).toEqual(expect.arrayContaining(["876368f", "927f288"]));
+});
+
+describe.each(RELEASES)("release %s", (commit) => {
+  const frozen = (name) => path.join(RELEASES_FOLDER, commit, name);
+  const specifier = (age, entry) =>
+    age === "old" ? pathToFileURL(frozen(`${entry}.js`)).href : `babel-plugin-onwrite/${entry}`;
+
+  describe.each(PROGRAMS.filter(({ needs }) => existsSync(frozen(needs))))("$name", async (program) => {
+    const folder = scratchFolder();
+    const compiled = { old: readFileSync(frozen(program.source), "utf8"), new: compileSource(program.source, onwrite) };
+
+    function run({ plugin, internal, copies: [one, two], isInternalFirst }) {
+      const name = [plugin, internal, one, two, isInternalFirst].join("-");
+      const imports = [
+        `import * as one from "${specifier(one, program.entry)}";`,
+        `import * as two from "${specifier(two, program.entry)}";`,
+      ];
+      imports[isInternalFirst ? "unshift" : "push"](`import * as compiled from "./${name}-compiled.js";`);
+      writeFiles(folder, {
+        [`${name}-compiled.js`]: compiled[plugin].replace(
+          "babel-plugin-onwrite/internal",
+          specifier(internal, "internal"),
+        ),
+        [`${name}.js`]: [...imports, 'const log = (...words) => console.log(words.join(" "));', program.main].join(
+          "\n",
+        ),
+      });
+      return outputOf(node([`${name}.js`], { cwd: folder }));
+    }
+
+    const released = await run({ plugin: "old", internal: "old", copies: ["old", "old"], isInternalFirst: true });
+
+    test("works by itself", () => expect(released).toMatch(program.prints));
+
+    test.concurrent.for(MIXES)(
+      "$plugin code on the $internal /internal (first: $isInternalFirst), beside the copies $copies",
+      async (mix, { expect }) => expect(await run(mix)).toBe(released),
+    );
+  });
 });
