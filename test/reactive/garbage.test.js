@@ -1,7 +1,7 @@
 import { computed, effect } from "babel-plugin-onwrite/reactive";
 import { expect, test } from "vitest";
 import { hub } from "../../dist/runtime/state/hub.js";
-import { collectGarbage, isCollected } from "../support/runtime.js";
+import { becomesTrue, collectGarbage, isCollected } from "../support/runtime.js";
 
 const lasting = { n: 0 };
 const bump = () => void lasting.n++;
@@ -26,7 +26,7 @@ test("an unused computed value goes while what it read lives on, and the gate sh
     return owner;
   };
   expect(await isCollected(make)).toBe(true);
-  await collectGarbage();
+  await becomesTrue(() => !hub.gate);
   expect(hub.gate).toBe(0);
 });
 

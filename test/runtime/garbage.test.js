@@ -2,7 +2,8 @@
 import * as internal from "babel-plugin-onwrite/internal";
 import { changes, collect, guard, listenerCount, observe, patches, when } from "babel-plugin-onwrite/runtime";
 import { expect, test } from "vitest";
-import { collectGarbage, isCollected, untilTestEnds } from "../support/runtime.js";
+import { hub } from "../../dist/runtime/state/hub.js";
+import { becomesTrue, isCollected, untilTestEnds } from "../support/runtime.js";
 
 const ignore = () => {};
 const write = (target, key, value) =>
@@ -26,7 +27,7 @@ test.each([
     return target;
   };
   expect(await isCollected(make)).toBe(true);
-  await collectGarbage();
+  await becomesTrue(() => !internal.listening);
   expect([kept.length, internal.listening]).toEqual([3, 0]);
 });
 
@@ -56,12 +57,11 @@ test("a detached subtree goes, even though it points at objects that stay", asyn
 
 test("ending a deep subscription frees its bookkeeping, while another goes on", async () => {
   untilTestEnds(observe({}, ignore, { deep: true }));
-  const root = Array.from({ length: 100_000 }, () => ({}));
-  const heapUsed = async () => (await collectGarbage(), process.memoryUsage().heapUsed);
-  const before = await heapUsed();
+  const root = [{ inner: {} }, new Map([["key", {}]])];
+  const objects = [root, ...root, root[0].inner, root[1].get("key")];
   const stop = observe(root, ignore, { deep: true });
-  const during = (await heapUsed()) - before;
+  const nodes = objects.map((object) => new WeakRef(hub.trees.nodes.get(object)));
   stop();
-  expect((await heapUsed()) - before).toBeLessThan(during / 3);
-  expect(root).toHaveLength(100_000);
+  expect(await becomesTrue(() => nodes.every((node) => !node.deref()))).toBe(true);
+  expect(objects.filter((object) => hub.trees.nodes.has(object))).toEqual([]);
 });

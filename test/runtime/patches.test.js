@@ -2,7 +2,7 @@ import { batch, listenerCount, observe, patches } from "babel-plugin-onwrite/run
 import fc from "fast-check";
 import jsonPatch from "fast-json-patch";
 import { expect, test } from "vitest";
-import { setTimeout as delay } from "node:timers/promises";
+import { setImmediate as nextTask } from "node:timers/promises";
 import { SEED, untilTestEnds } from "../support/runtime.js";
 
 const asJson = (value) => JSON.parse(JSON.stringify(value));
@@ -65,7 +65,7 @@ test.each([
   state.good = 1;
   state.bad = bad(state);
   state.later = 2;
-  await delay(0);
+  await nextTask();
   expect(calls).toEqual([[{ op: "add", path: "/good", value: 1 }]]);
   expect(errors).toEqual([
     expect.stringMatching(/JSON can hold, but the write at test\/runtime\/patches\.test\.js:\d+:3 /),

@@ -108,21 +108,29 @@ test.each([
   const state = { n: 0, inner: { n: 0 } };
   const container = document.createElement("div");
   const commits = [];
+  let onCommit;
+  const committed = new Promise((resolve) => (onCommit = resolve));
+  let time = performance.now();
+  const clock = vi.spyOn(performance, "now").mockImplementation(() => time);
   function Cell({ index }) {
     const n = useN(state);
     if (index === 0 && !state.n) queueMicrotask(() => (state.n = state.inner.n = 1));
-    // Long enough for React to yield.
-    for (const end = performance.now() + 10; performance.now() < end;);
-    useLayoutEffect(() => void commits.push(container.textContent));
+    // React yields once a render has taken 5 ms by this clock.
+    time += 10;
+    useLayoutEffect(() => {
+      commits.push(container.textContent);
+      onCommit();
+    });
     return n;
   }
   const root = createRoot(container);
   onTestFinished(() => {
     root.unmount();
+    clock.mockRestore();
     globalThis.IS_REACT_ACT_ENVIRONMENT = true;
   });
   startTransition(() => root.render([0, 1, 2, 3, 4].map((index) => createElement(Cell, { key: index, index }))));
-  await expect.poll(() => container.textContent).toBe("11111");
+  await committed;
   expect([...new Set(commits)]).toEqual(["11111"]);
 });
 

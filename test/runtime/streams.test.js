@@ -1,4 +1,4 @@
-import { setTimeout as delay } from "node:timers/promises";
+import { setImmediate as nextTask } from "node:timers/promises";
 import { getEventListeners } from "node:events";
 import { changes, collect, listenerCount, observe, off, when } from "babel-plugin-onwrite/runtime";
 import { from, take } from "rxjs";
@@ -52,7 +52,7 @@ describe("collect", () => {
     const errors = [];
     untilTestEnds(collect(o, () => o.n++, { onError: (error) => errors.push(error.message) }));
     o.n++;
-    await delay(0);
+    await nextTask();
     expect(errors).toEqual([
       expect.stringMatching(/keep feeding each other, at test\/runtime\/streams\.test\.js:\d+:\d+$/),
     ]);
@@ -65,7 +65,7 @@ describe("changes", () => {
     const stream = changes(o, "x");
     o.x = 1;
     o.y = 0;
-    setTimeout(() => (o.x = 2));
+    setImmediate(() => (o.x = 2));
     const seen = [];
     for await (const { value } of stream) if (seen.push(value) === 2) break;
     expect([seen, listenerCount(o)]).toEqual([[1, 2], 0]);

@@ -1,4 +1,4 @@
-import { setTimeout as delay } from "node:timers/promises";
+import { setImmediate as nextTask } from "node:timers/promises";
 import { observe } from "babel-plugin-onwrite/runtime";
 import { onTestFinished } from "vitest";
 
@@ -20,18 +20,25 @@ export const brief = ({ type, key, oldValue, value }) => [type, key, oldValue, v
 
 export const paths = (target, key) => heard(target, { key, deep: true, pick: ({ path }) => path });
 
-export async function collectGarbage() {
-  for (let turn = 0; turn < 3; turn++) {
-    await delay(1);
+/**
+ * Collects garbage until `isDone`, and returns whether that came. A `WeakRef` holds its object until the task ends, and
+ * finalizers run in tasks of their own, so this counts tasks, not time.
+ */
+export async function collectGarbage(isDone = () => false, rounds = 3) {
+  for (let round = 0; round < rounds; round++) {
+    await nextTask();
     globalThis.gc();
+    await nextTask();
+    if (isDone()) return true;
   }
-  await delay(1);
+  return false;
 }
 
-export async function isCollected(make) {
+export const becomesTrue = (isDone) => collectGarbage(isDone, 50);
+
+export function isCollected(make) {
   const reference = new WeakRef(make());
-  await collectGarbage();
-  return !reference.deref();
+  return becomesTrue(() => !reference.deref());
 }
 
 export const SEED = { seed: 20261221 };
