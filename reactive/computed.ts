@@ -1,7 +1,7 @@
 // The objects that a computed value read lead to its node in the graph. If the node led on to the function, no unused
 // computed value could be collected while those objects live. So between tasks, the node holds the rest weakly.
 import { batch } from "../runtime/delivery/queue.ts";
-import { soon } from "../runtime/state/host.ts";
+import { finalizationRegistry, soon, weakRef, type Weak } from "../runtime/state/host.ts";
 import { hub } from "../runtime/state/hub.ts";
 import { is } from "../runtime/state/values.ts";
 import { addReader, removeReader } from "./cells.ts";
@@ -32,7 +32,7 @@ interface Body extends Scope {
   hasThrown: boolean;
 }
 
-const collected = /* @__PURE__ */ new FinalizationRegistry<Node>((node) => {
+const collected = /* @__PURE__ */ finalizationRegistry<Node>((node) => {
   node.depsTail = undefined;
   dropUnread(node);
   removeReader();
@@ -44,8 +44,8 @@ let innermost: ComputedNode | undefined;
 
 function letGo(): void {
   for (const node of inUse.splice(0)) {
-    if (!node.weakBody) collected.register(node.body!, node);
-    node.weakBody ??= new WeakRef(node.body!);
+    if (!node.weakBody) collected?.register(node.body!, node);
+    node.weakBody ??= weakRef(node.body!);
     node.body = undefined;
   }
 }
@@ -54,7 +54,7 @@ const callAlone = (compute: () => unknown) => compute();
 
 class ComputedNode extends Node {
   body: Body | undefined = undefined;
-  weakBody: WeakRef<Body> | undefined = undefined;
+  weakBody: Weak<Body> | undefined = undefined;
   /** The number of the last write before its value last changed. */
   changedAt = -1;
   /** While it runs, the computed value that was running before. */

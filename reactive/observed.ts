@@ -15,7 +15,7 @@ function startPublishing(computed: ComputedValue<unknown>): () => void {
     (causes) => {
       const oldValue = last;
       last = computed.value;
-      const cause = causes.at(-1);
+      const cause = causes[causes.length - 1];
       if (cause && !is(last, oldValue))
         publish(record("update", computed, "value", last, oldValue, cause.site), "value", false);
     },

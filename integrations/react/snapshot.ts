@@ -7,10 +7,12 @@ export const isCollection = (value: unknown): value is object =>
 const originals = new WeakMap<object, object>();
 const forwarders = new WeakMap<Method, Method>();
 
+/** Matches the source of a function that may use `this`. Hermes shows `[bytecode]` in place of any source. */
+const MAY_USE_THIS = /^(?!class\b).*(\bthis\b|\[bytecode])/s;
+
 /** A method that, called on a copy, works on the original. Any other value stays as it is. */
 function forwarding(value: unknown): unknown {
-  if (typeof value !== "function" || !/^(?!class\b).*\bthis\b/s.test(Function.prototype.toString.call(value)))
-    return value;
+  if (typeof value !== "function" || !MAY_USE_THIS.test(Function.prototype.toString.call(value))) return value;
   const method = value as Method;
   if (!forwarders.has(method)) {
     const apply = (_: Method, self: object, args: unknown[]) =>

@@ -1,5 +1,6 @@
 import { addFollower, removeFollower } from "../delivery/followers.ts";
 import { address } from "../delivery/publish.ts";
+import { weakRef, type Weak } from "../state/host.ts";
 import { hub, type Follower, type Job, type Subscription } from "../state/hub.ts";
 import type { Change } from "../state/types.ts";
 import { isProxy } from "../state/values.ts";
@@ -51,7 +52,7 @@ function createForest(): Forest {
     }
   }
 
-  const uprooter = (tree: Tree, root: WeakRef<object>, subscription: Subscription) => () => {
+  const uprooter = (tree: Tree, root: Weak<object>, subscription: Subscription) => () => {
     tree.members.delete(subscription);
     tree.audience = undefined;
     if (tree.members.size) return;
@@ -82,7 +83,7 @@ function createForest(): Forest {
     }
     tree.members.add(subscription);
     tree.audience = undefined;
-    return uprooter(tree, new WeakRef(root), subscription);
+    return uprooter(tree, weakRef(root), subscription);
   };
 
   const forest: Forest = { nodes, has, follow, plant, next: undefined };

@@ -22,9 +22,26 @@ const settled = Promise.resolve();
 /** Runs `task` in a microtask. Fake timers replace `queueMicrotask`, and may never run what it is given. */
 export const soon = (task: () => void): void => void settled.then(task);
 
+/** Has the host report an error as uncaught, once the running code has returned. */
 export function throwUncaught(error: unknown): void {
-  const isFake = "clock" in queueMicrotask;
-  (isFake ? soon : queueMicrotask)(() => {
+  const rethrow = () => {
     throw error;
-  });
+  };
+  // Hermes has no `queueMicrotask`, and that of fake timers has a `clock`.
+  if (typeof queueMicrotask !== "function") setTimeout(rethrow);
+  else if ("clock" in queueMicrotask) soon(rethrow);
+  else queueMicrotask(rethrow);
 }
+
+// Hermes 0.12, and workerd with a compatibility date of 2025-01-01, have neither `WeakRef` nor `FinalizationRegistry`.
+// There the next two functions hold on to the object, and never call back. That costs memory and loses no change.
+
+export type Weak<Target> = { deref(): Target | undefined };
+
+export const weakRef = <Target extends object>(target: Target): Weak<Target> =>
+  typeof WeakRef === "function" ? new WeakRef(target) : { deref: () => target };
+
+export const finalizationRegistry = <Held>(
+  onCollected: (held: Held) => void,
+): FinalizationRegistry<Held> | undefined =>
+  typeof FinalizationRegistry === "function" ? new FinalizationRegistry(onCollected) : undefined;

@@ -17,7 +17,7 @@ function longestRise(places: number[]): number[] {
     ends[low] = index;
   });
   const run = [];
-  for (let index = ends.at(-1); index !== undefined; index = previous[index]) run.push(index);
+  for (let index = ends[ends.length - 1]; index !== undefined; index = previous[index]) run.push(index);
   return run.reverse();
 }
 
@@ -33,7 +33,7 @@ export function diffArrays(before: string[], after: string[]): Edit[] {
   let head = 0;
   let tail = 0;
   while (head < shortest && before[head] === after[head]) head++;
-  while (head + tail < shortest && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
+  while (head + tail < shortest && before[before.length - 1 - tail] === after[after.length - 1 - tail]) tail++;
 
   const oldPlaces = new Map<string, number[]>();
   for (let index = before.length - tail - 1; index >= head; index--) {

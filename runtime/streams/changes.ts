@@ -1,4 +1,5 @@
 import { checkArgument, checkTarget, isOptions } from "../state/arguments.ts";
+import { weakRef, type Weak } from "../state/host.ts";
 import type { AnyChange, Change, DeepChange, KeyChange, KeyOf, Options, SomeKeys } from "../state/types.ts";
 import { isArray } from "../state/values.ts";
 import { keysOf } from "../subscriptions/observe.ts";
@@ -20,7 +21,7 @@ interface Observer {
 type Step = IteratorResult<Change, undefined>;
 
 function createStream(
-  target: WeakRef<object>,
+  target: Weak<object>,
   keys: unknown[] | undefined,
   options: ChangesOptions,
 ): AsyncIterableIterator<Change> {
@@ -96,7 +97,8 @@ function createStream(
   });
 
   const stream = {
-    [Symbol.asyncIterator]: () => stream,
+    // Hermes lacks the symbol. Babel's `for await` then looks for this name.
+    [Symbol.asyncIterator ?? "@@asyncIterator"]: () => stream,
     [(Symbol as { observable?: symbol }).observable ?? "@@observable"]: observable,
     async next(): Promise<Step> {
       isClaimed = true;
@@ -116,7 +118,7 @@ function createStream(
       overflow = undefined;
       return { done: true, value: undefined };
     },
-  } as AsyncIterableIterator<Change>;
+  } as unknown as AsyncIterableIterator<Change>;
   return stream;
 }
 
@@ -154,5 +156,5 @@ export function changes(target: object, second?: unknown, third?: ChangesOptions
   checkArgument(typeof options === "object", "an options object", options);
   const { limit = DEFAULT_LIMIT } = options;
   checkArgument(typeof limit === "number" && limit >= 1, "a number, 1 or more, as limit", limit);
-  return createStream(new WeakRef(target), hasKey ? keysOf(target, second) : undefined, options);
+  return createStream(weakRef(target), hasKey ? keysOf(target, second) : undefined, options);
 }

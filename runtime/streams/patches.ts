@@ -1,6 +1,6 @@
 import { fail } from "../delivery/queue.ts";
 import { checkTarget } from "../state/arguments.ts";
-import { soon } from "../state/host.ts";
+import { soon, weakRef, type Weak } from "../state/host.ts";
 import { untracked, type Subscription } from "../state/hub.ts";
 import type { Change, Listener, Options, Unsubscribe } from "../state/types.ts";
 import { subscribe, type Adapter } from "../subscriptions/subscribe.ts";
@@ -23,7 +23,7 @@ const notJson = (what: string, cause: unknown) =>
     { cause },
   );
 
-function patcher(root: WeakRef<object>, hasInverse: boolean): Adapter<Operation[]> {
+function patcher(root: Weak<object>, hasInverse: boolean): Adapter<Operation[]> {
   let subscription: Subscription;
   let gathered: ReturnType<typeof gather<Step>>;
   let steps: Step[] = [];
@@ -85,6 +85,6 @@ export function patches(
 export function patches(target: object, listener: Listener<Operation[]>, options?: PatchesOptions): Unsubscribe;
 export function patches(target: object, listener: unknown, options?: PatchesOptions): Unsubscribe {
   checkTarget(target);
-  const adapter = patcher(new WeakRef(target), !!options?.inverse);
+  const adapter = patcher(weakRef(target), !!options?.inverse);
   return subscribe(target, undefined, listener as Listener<Operation[]>, { ...options, deep: true }, adapter);
 }

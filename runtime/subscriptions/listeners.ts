@@ -4,6 +4,7 @@
 // closures of one scope share everything that any of them captures.
 import { fail } from "../delivery/queue.ts";
 import { checkArgument } from "../state/arguments.ts";
+import { weakRef, type Weak } from "../state/host.ts";
 import type { Subscription } from "../state/hub.ts";
 import type { Listener, Options, Unsubscribe } from "../state/types.ts";
 import { isThenable } from "../state/values.ts";
@@ -19,7 +20,7 @@ export const checkListener = (listener: unknown): void =>
 const strongCall = <Payload>(listener: Listener<Payload>): Call<Payload> =>
   typeof listener === "function" ? listener : (...args) => (listener as { update: Call<Payload> }).update(...args);
 
-function weakCall<Payload>(reference: WeakRef<Listener<Payload>>, subscription: Subscription): Call<Payload> {
+function weakCall<Payload>(reference: Weak<Listener<Payload>>, subscription: Subscription): Call<Payload> {
   subscription.isGone = () => !reference.deref();
   return (...args) => {
     const listener = reference.deref();
@@ -43,7 +44,7 @@ const catchingRejection =
   };
 
 export function callFor<Payload>(listener: Listener<Payload>, options: Options, subscription: Subscription) {
-  let call = options.weak ? weakCall(new WeakRef(listener), subscription) : strongCall(listener);
+  let call = options.weak ? weakCall(weakRef(listener), subscription) : strongCall(listener);
   if (options.once) call = onceCall(call, subscription);
   return options.onError ? catchingRejection(call, subscription) : call;
 }

@@ -15,7 +15,11 @@ function warn(): void {
 export function warnIfNothingIsCompiled(): void {
   if (hub.hasSource || isDue) return;
   isDue = true;
-  // It keeps no process alive, so one that ends sooner is told at its end.
-  (setTimeout(warn, DELAY_MS) as { unref?(): void }).unref?.();
+  try {
+    // The timer keeps no process alive, so a process that ends sooner is warned at its exit.
+    (setTimeout(warn, DELAY_MS) as { unref?(): void }).unref?.();
+  } catch {
+    // workerd refuses a timer outside a request. The subscription must not fail for the sake of a warning.
+  }
   nodeProcess?.once?.("exit", warn);
 }

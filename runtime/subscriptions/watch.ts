@@ -1,8 +1,9 @@
 // Puts a subscription into an object's watch, and takes it out.
 import { FewSet } from "../state/few.ts";
+import { finalizationRegistry } from "../state/host.ts";
 import { createWatch, watches, type Channel, type Subscription, type Watch } from "../state/hub.ts";
 
-const collectedTargets = /* @__PURE__ */ new FinalizationRegistry<Watch["gates"]>((gates) =>
+const collectedTargets = /* @__PURE__ */ finalizationRegistry<Watch["gates"]>((gates) =>
   gates.forEach((close) => close()),
 );
 
@@ -11,7 +12,7 @@ export function watchOf(target: object): Watch {
   if (!watch) {
     watch = createWatch();
     watches.set(target, watch);
-    collectedTargets.register(target, watch.gates);
+    collectedTargets?.register(target, watch.gates);
   }
   return watch;
 }
