@@ -1,7 +1,7 @@
 #!/usr/bin/env node
 import { createRequire } from "node:module";
 import { Command, Option } from "commander";
-import { BAD_SOURCE } from "../plugin/errors.ts";
+import { BAD_SOURCE } from "../plugin/diagnostics/errors.ts";
 import { escapeControls } from "../tracer/core/text.ts";
 import { UsageError } from "./usage-error.ts";
 

@@ -1,6 +1,6 @@
 import type { BabelFileResult, TransformCaller } from "@babel/core";
 import { relativeName } from "../plugin/context.ts";
-import { isStackOverflow, sourceError, TOO_DEEP } from "../plugin/errors.ts";
+import { isStackOverflow, sourceError, TOO_DEEP } from "../plugin/diagnostics/errors.ts";
 import { readOptions, type Options } from "../plugin/options.ts";
 import { traceBack, type Compiled } from "../plugin/origin/locate.ts";
 import { parse, stripBom } from "../plugin/origin/parse.ts";

@@ -1,6 +1,6 @@
 // Where a tool has no public API for what we need, we hook its internals, and its next release can make that hook miss.
 // Writes would then go unreported with no sign of it. So each such hook checks itself, and reports a miss here.
-import { warnOnce } from "../plugin/errors.ts";
+import { warnOnce } from "../plugin/diagnostics/errors.ts";
 
 /** `hook` completes the sentence, and ends in what is lost: "tsx's file reader, so writes in TypeScript are not seen". */
 export const failedHookMessage = (hook: string): string =>

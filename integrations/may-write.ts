@@ -1,4 +1,4 @@
-import { MUTATING_FUNCTIONS, MUTATING_METHODS } from "../plugin/mutators.ts";
+import { MUTATING_FUNCTIONS, MUTATING_METHODS } from "../plugin/analysis/mutators.ts";
 import type { Settings } from "../plugin/options.ts";
 
 const WRITE_OPERATOR = /(?<![=!])=(?![=>])|\+\+|--|\bdelete\b|\bfor\b/;

@@ -3,9 +3,9 @@ import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
 import { RuntimeReferences } from "./builders/runtime.ts";
 import { Temporaries } from "./builders/temporaries.ts";
-import { exclusion, fileExclusion, isCompiledWrite } from "./exclusions.ts";
+import { exclusion, fileExclusion, isCompiledWrite } from "./analysis/exclusions.ts";
 import type { Settings } from "./options.ts";
-import { readExclusion } from "./read-exclusions.ts";
+import { readExclusion } from "./analysis/read-exclusions.ts";
 import type { Candidate, Hooks, Origin, Site, Types } from "./types.ts";
 
 export const relativeName = (root: string, filename: string): string =>

@@ -1,9 +1,9 @@
 import type { ConfigAPI, NodePath, PluginPass, Visitor } from "@babel/core";
 import type * as t from "@babel/types";
 import { Context } from "./context.ts";
-import { warnAboutDeadKeys } from "./dead-keys.ts";
-import { isStackOverflow, TOO_DEEP } from "./errors.ts";
-import { refuseTrackingWithoutReads } from "./needs-reads.ts";
+import { warnAboutDeadKeys } from "./diagnostics/uncompiled-keys.ts";
+import { isStackOverflow, TOO_DEEP } from "./diagnostics/errors.ts";
+import { refuseTrackingWithoutReads } from "./diagnostics/missing-reads.ts";
 import { readOptions, type Options } from "./options.ts";
 import { traceBack } from "./origin/locate.ts";
 import { takeTurnAfterCompiler, waitsForCompiler } from "./react-compiler.ts";

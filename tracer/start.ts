@@ -5,7 +5,7 @@ import { types } from "node:util";
 import { isMainThread } from "node:worker_threads";
 import { optionsFromEnvironment } from "../integrations/node/environment.ts";
 import { install } from "../integrations/node/install.ts";
-import { BAD_SOURCE } from "../plugin/errors.ts";
+import { BAD_SOURCE } from "../plugin/diagnostics/errors.ts";
 import { hub } from "../runtime/state/hub.ts";
 import { conditionIn } from "./protocol/condition.ts";
 import { SESSION_VARIABLE, type Session } from "./protocol/session.ts";

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
-import { INTERNAL } from "../../plugin/module-format.ts";
+import { INTERNAL } from "../../plugin/analysis/module-format.ts";
 import { inlineMap, mapNamedIn } from "../source-maps.ts";
 import { SCRIPT, type Transformer } from "./transform.ts";
 

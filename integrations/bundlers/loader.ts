@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import path from "node:path";
 import { relativeName } from "../../plugin/context.ts";
-import { INTERNAL, moduleFormat } from "../../plugin/module-format.ts";
+import { INTERNAL, moduleFormat } from "../../plugin/analysis/module-format.ts";
 import type { Hooks } from "../../plugin/types.ts";
 import type { BundlerOptions } from "../options.ts";
 import { RUNTIME_FILES } from "../own-files.ts";

@@ -1,6 +1,6 @@
 // The plugins behind /rollup, /rolldown and /vite, which share one interface.
 import path from "node:path";
-import { INTERNAL } from "../../plugin/module-format.ts";
+import { INTERNAL } from "../../plugin/analysis/module-format.ts";
 import type { Pass, Transformer } from "./transform.ts";
 
 interface PluginContext {

@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import path from "node:path";
-import { INTERNAL } from "../../plugin/module-format.ts";
+import { INTERNAL } from "../../plugin/analysis/module-format.ts";
 import { PACKAGE } from "../own-files.ts";
 import { loadHook } from "./esbuild-plugin.ts";
 import { transformHook, vitePlugin } from "./rollup-plugins.ts";

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { relativeName } from "../../plugin/context.ts";
-import { isModuleSyntax, requiredSource, usesCommonJs } from "../../plugin/module-format.ts";
+import { isModuleSyntax, requiredSource, usesCommonJs } from "../../plugin/analysis/module-format.ts";
 import { parse, stripBom } from "../../plugin/origin/parse.ts";
 import { loadBabel } from "../babel.ts";
 import { cached } from "./cache.ts";

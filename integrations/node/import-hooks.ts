@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { relativeName } from "../../plugin/context.ts";
-import { warnOnce } from "../../plugin/errors.ts";
+import { warnOnce } from "../../plugin/diagnostics/errors.ts";
 import { OWN_FOLDER } from "../own-files.ts";
 import { factsOf } from "./file-facts.ts";
 import { after, fileOf, isForRequire, orElse, textOf, type Load, type Loaded, type Resolve } from "./hook-types.ts";

@@ -1,8 +1,8 @@
 // Adds our calls to one file's code.
 import { pathToFileURL } from "node:url";
 import { relativeName } from "../../plugin/context.ts";
-import { warnOnce } from "../../plugin/errors.ts";
-import { moduleFormat, packageType } from "../../plugin/module-format.ts";
+import { warnOnce } from "../../plugin/diagnostics/errors.ts";
+import { moduleFormat, packageType } from "../../plugin/analysis/module-format.ts";
 import { differingText } from "../../plugin/origin/locate.ts";
 import { stripBom } from "../../plugin/origin/parse.ts";
 import type { UserWrite } from "../../plugin/origin/user-writes.ts";

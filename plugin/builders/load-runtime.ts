@@ -1,7 +1,7 @@
 // The statement at the top of a file that loads `/internal`.
 import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
-import { isBundledByMetro } from "../module-format.ts";
+import { isBundledByMetro } from "../analysis/module-format.ts";
 import type { Types } from "../types.ts";
 
 /** What compiled code needs to run with no runtime, in a script that nobody can be listening to yet. */

@@ -2,7 +2,7 @@ import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import type { Context } from "../context.ts";
 import type { Types } from "../types.ts";
-import { isInert, isPrimitiveLiteral, unwrap } from "../syntax.ts";
+import { isInert, isPrimitiveLiteral, unwrap } from "../analysis/syntax.ts";
 import type { Frame } from "./temporaries.ts";
 
 /** Makes a new node for a value that has been evaluated, each time it is called. */

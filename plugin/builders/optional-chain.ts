@@ -1,7 +1,7 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import type { Context } from "../context.ts";
-import { isMember, withWrappers, type Member } from "../syntax.ts";
+import { isMember, withWrappers, type Member } from "../analysis/syntax.ts";
 import type { Operand, Operands } from "./operands.ts";
 
 export type Link = t.OptionalMemberExpression | t.OptionalCallExpression;

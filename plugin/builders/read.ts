@@ -1,9 +1,9 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import type { ReadKind } from "../../runtime/state/read-kinds.ts";
-import { rememberInner } from "../callee-text.ts";
+import { rememberInner } from "./callee-text.ts";
 import type { Context } from "../context.ts";
-import { isInert, staticKey, unwrap, type Member } from "../syntax.ts";
+import { isInert, staticKey, unwrap, type Member } from "../analysis/syntax.ts";
 
 /** `_readAs(value, "all")`, which gives the value. */
 export function readAs({ t, runtime }: Context, value: t.Expression, kind: ReadKind): t.Expression {

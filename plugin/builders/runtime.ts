@@ -1,6 +1,6 @@
 import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
-import { INTERNAL, moduleFormat } from "../module-format.ts";
+import { INTERNAL, moduleFormat } from "../analysis/module-format.ts";
 import type { Hooks, RuntimeChoice, Types } from "../types.ts";
 import { findRuntime, importRuntime, requireRuntime } from "./load-runtime.ts";
 

@@ -1,7 +1,7 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import type { Context } from "../context.ts";
-import { isCollectionKey, staticKey, unwrap, yieldsPrimitive, type Member } from "../syntax.ts";
+import { isCollectionKey, staticKey, unwrap, yieldsPrimitive, type Member } from "../analysis/syntax.ts";
 import type { Candidate } from "../types.ts";
 import type { Operand, Operands } from "./operands.ts";
 

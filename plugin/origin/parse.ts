@@ -1,6 +1,6 @@
 import type { ParserOptions } from "@babel/core";
 import type * as t from "@babel/types";
-import { isStackOverflow, sourceError, TOO_DEEP } from "../errors.ts";
+import { isStackOverflow, sourceError, TOO_DEEP } from "../diagnostics/errors.ts";
 import type { Babel } from "../types.ts";
 
 type ParserPlugins = NonNullable<ParserOptions["plugins"]>;

@@ -3,7 +3,7 @@
 // A source map alone cannot: it also gives a position to what the compiler added, such as the assignment that a field
 // becomes, and the compiler may have dropped an ignore comment. So the user's text is read too.
 import type * as t from "@babel/types";
-import { isMember, staticKey, type Member } from "../syntax.ts";
+import { isMember, staticKey, type Member } from "../analysis/syntax.ts";
 import type { Candidate, Decision, Locate, Position } from "../types.ts";
 
 export type UserWrite = Decision & { write: Candidate };

@@ -2,9 +2,9 @@ import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { Operands } from "../builders/operands.ts";
 import { gatedWrite, holdTarget, judgeKey, reference } from "../builders/write.ts";
-import { DEFINES_EXPORTS, definesExports, isExportsObject } from "../commonjs.ts";
+import { DEFINES_EXPORTS, definesExports, isExportsObject } from "../analysis/commonjs-exports.ts";
 import type { Context } from "../context.ts";
-import { unwrap } from "../syntax.ts";
+import { unwrap } from "../analysis/syntax.ts";
 
 /**
  *     o.x = f()     →   _value = f(), WRITE(o.x = _value)

@@ -3,13 +3,13 @@ import type * as t from "@babel/types";
 import { Operands } from "../builders/operands.ts";
 import { boxFor, isNullish, splitChain } from "../builders/optional-chain.ts";
 import { receiverOf, reference } from "../builders/write.ts";
-import { mayBorrowMutator } from "../borrowing.ts";
-import { DEFINES_EXPORTS, isExportsObject } from "../commonjs.ts";
+import { mayBorrowMutator } from "../analysis/borrowed-mutators.ts";
+import { DEFINES_EXPORTS, isExportsObject } from "../analysis/commonjs-exports.ts";
 import type { Context } from "../context.ts";
-import { MUTATING_FUNCTIONS, MUTATING_METHODS } from "../mutators.ts";
-import { takePureAnnotation } from "../pure.ts";
-import { describeCallee, rememberCall } from "../callee-text.ts";
-import { isMember, isNamed, staticKey, unwrap, type Member } from "../syntax.ts";
+import { MUTATING_FUNCTIONS, MUTATING_METHODS } from "../analysis/mutators.ts";
+import { takePureAnnotation } from "../builders/pure-annotation.ts";
+import { describeCallee, rememberCall } from "../builders/callee-text.ts";
+import { isMember, isNamed, staticKey, unwrap, type Member } from "../analysis/syntax.ts";
 
 type Call = t.CallExpression | t.OptionalCallExpression;
 

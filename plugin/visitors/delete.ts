@@ -4,7 +4,7 @@ import { Operands } from "../builders/operands.ts";
 import { splitChain } from "../builders/optional-chain.ts";
 import { gatedWrite, holdTarget, judgeKey } from "../builders/write.ts";
 import type { Context } from "../context.ts";
-import { isMember, unwrap } from "../syntax.ts";
+import { isMember, unwrap } from "../analysis/syntax.ts";
 
 /**
  *     delete o.x    →   WRITE(delete o.x)

@@ -2,7 +2,7 @@ import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { gatedWrite, judgeKey, receiverOf } from "../builders/write.ts";
 import type { Context } from "../context.ts";
-import { assignerOf, unwrap, withWrappers, yieldsPrimitive } from "../syntax.ts";
+import { assignerOf, unwrap, withWrappers, yieldsPrimitive } from "../analysis/syntax.ts";
 
 /**
  *     [o.x] = list       →   [_slot(o, null, (_target, _value) => WRITE(_target.x = _value)).value] = list

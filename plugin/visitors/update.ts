@@ -3,7 +3,7 @@ import type * as t from "@babel/types";
 import { Operands } from "../builders/operands.ts";
 import { gatedWrite, holdTarget, judgeKey, reference } from "../builders/write.ts";
 import type { Context } from "../context.ts";
-import { isResultUnused, unwrap } from "../syntax.ts";
+import { isResultUnused, unwrap } from "../analysis/syntax.ts";
 
 /**
  *     ++o.n       →   _value = o.n, ++_value, WRITE(o.n = _value)

@@ -7,7 +7,7 @@ import vm from "node:vm";
 import { ownWork } from "../../integrations/node/own-work.ts";
 import { instrument, type Loader } from "../../integrations/node/source.ts";
 import { mapNamedIn, plainMap } from "../../integrations/source-maps.ts";
-import { INTERNAL } from "../../plugin/module-format.ts";
+import { INTERNAL } from "../../plugin/analysis/module-format.ts";
 import { isTypeScript } from "../../plugin/origin/parse.ts";
 import { HUB } from "../../runtime/state/hub.ts";
 import type { Session } from "../protocol/session.ts";

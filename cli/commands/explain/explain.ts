@@ -10,7 +10,7 @@ import { stripBom } from "../../../plugin/origin/parse.ts";
 import { parse, syntaxOf } from "../../../plugin/origin/parse.ts";
 import type { Decision } from "../../../plugin/types.ts";
 import { readOptions } from "../../../plugin/options.ts";
-import { unwrap } from "../../../plugin/syntax.ts";
+import { unwrap } from "../../../plugin/analysis/syntax.ts";
 import { projectOptions } from "./project-options.ts";
 import { hasColour, palette, type Palette } from "../../../tracer/protocol/terminal.ts";
 import { escapeControls, plural, shorten } from "../../../tracer/core/text.ts";

@@ -6,7 +6,7 @@ import { isDependency, packageOf } from "../../../integrations/filter.ts";
 import { relativeName } from "../../../plugin/context.ts";
 import { createMatcher } from "../../../plugin/options.ts";
 import { parse } from "../../../plugin/origin/parse.ts";
-import { propertyName, unwrap } from "../../../plugin/syntax.ts";
+import { propertyName, unwrap } from "../../../plugin/analysis/syntax.ts";
 import { attempt } from "../../../runtime/state/values.ts";
 import { TOOLS } from "../../../tracer/hosts/loader.ts";
 import type { Session } from "../../../tracer/protocol/session.ts";

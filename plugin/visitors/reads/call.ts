@@ -3,10 +3,10 @@ import type * as t from "@babel/types";
 import { Operands } from "../../builders/operands.ts";
 import type { ReadKind } from "../../../runtime/state/read-kinds.ts";
 import { readAs, readWhole } from "../../builders/read.ts";
-import { innerOf } from "../../callee-text.ts";
+import { innerOf } from "../../builders/callee-text.ts";
 import type { Context } from "../../context.ts";
-import { READING_FUNCTIONS, READING_NAMES, READS_ARGUMENTS } from "../../reading-methods.ts";
-import { isInert, isMember, staticKey, unwrap } from "../../syntax.ts";
+import { READING_FUNCTIONS, READING_NAMES, READS_ARGUMENTS } from "../../analysis/reading-methods.ts";
+import { isInert, isMember, staticKey, unwrap } from "../../analysis/syntax.ts";
 import { trackEntry } from "./entry.ts";
 import { readsOneEntry } from "./member.ts";
 

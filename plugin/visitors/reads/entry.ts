@@ -2,8 +2,8 @@ import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import type { Operands } from "../../builders/operands.ts";
 import type { Context } from "../../context.ts";
-import { memberExclusion } from "../../read-exclusions.ts";
-import { staticKey, type Member } from "../../syntax.ts";
+import { memberExclusion } from "../../analysis/read-exclusions.ts";
+import { staticKey, type Member } from "../../analysis/syntax.ts";
 
 /**
  * Changes a call in place, so that it depends on one entry and not on the whole map or set.

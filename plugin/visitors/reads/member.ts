@@ -1,14 +1,14 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
-import { mayBorrowMutator } from "../../borrowing.ts";
+import { mayBorrowMutator } from "../../analysis/borrowed-mutators.ts";
 import { isFresh, trackMember } from "../../builders/read.ts";
 import { judgeKey } from "../../builders/write.ts";
 import type { Context } from "../../context.ts";
-import { MUTATING_METHODS } from "../../mutators.ts";
-import { memberExclusion } from "../../read-exclusions.ts";
+import { MUTATING_METHODS } from "../../analysis/mutators.ts";
+import { memberExclusion } from "../../analysis/read-exclusions.ts";
 import { FLATTENS } from "../../../runtime/state/read-kinds.ts";
-import { READING_NAMES, READS_ENTRY } from "../../reading-methods.ts";
-import { assignerOf, isResultUnused, staticKey, unwrap, withWrappers, type Member } from "../../syntax.ts";
+import { READING_NAMES, READS_ENTRY } from "../../analysis/reading-methods.ts";
+import { assignerOf, isResultUnused, staticKey, unwrap, withWrappers, type Member } from "../../analysis/syntax.ts";
 
 /** A write reads its target only if it decides by the old value, or hands that on. Counting is no dependency. */
 function isOnlyWritten(path: NodePath): boolean {

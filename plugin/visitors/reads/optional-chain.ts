@@ -4,7 +4,7 @@ import { Operands } from "../../builders/operands.ts";
 import { isLink, isNullish, linkBefore, wasSkipped, type Link } from "../../builders/optional-chain.ts";
 import { trackMember } from "../../builders/read.ts";
 import type { Context } from "../../context.ts";
-import { isMember, withWrappers } from "../../syntax.ts";
+import { isMember, withWrappers } from "../../analysis/syntax.ts";
 import { trackArguments } from "./call.ts";
 import { trackEntry } from "./entry.ts";
 import { acceptsMember, readsOneEntry } from "./member.ts";

@@ -3,7 +3,7 @@ import type * as t from "@babel/types";
 import { readAs } from "../../builders/read.ts";
 import { blockOf } from "../../builders/temporaries.ts";
 import type { Context } from "../../context.ts";
-import { isMember } from "../../syntax.ts";
+import { isMember } from "../../analysis/syntax.ts";
 import { shapeOf } from "./pattern.ts";
 
 type Parameter = t.Function["params"][number];

@@ -4,8 +4,8 @@ import { Operands } from "../../builders/operands.ts";
 import type { ReadKind, Shape } from "../../../runtime/state/read-kinds.ts";
 import { readAs } from "../../builders/read.ts";
 import type { Context } from "../../context.ts";
-import { requiredSource } from "../../module-format.ts";
-import { isResultUnused, propertyName } from "../../syntax.ts";
+import { requiredSource } from "../../analysis/module-format.ts";
+import { isResultUnused, propertyName } from "../../analysis/syntax.ts";
 
 const isPattern = (node: t.Node) => node.type === "ObjectPattern" || node.type === "ArrayPattern";
 

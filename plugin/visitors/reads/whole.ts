@@ -3,8 +3,8 @@ import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { readWhole } from "../../builders/read.ts";
 import type { Context } from "../../context.ts";
-import { requiredSource } from "../../module-format.ts";
-import { isInert, staticString } from "../../syntax.ts";
+import { requiredSource } from "../../analysis/module-format.ts";
+import { isInert, staticString } from "../../analysis/syntax.ts";
 import { shapeOf } from "./pattern.ts";
 
 /**     [...a]   →   [..._readAs(a, "all")] */

@@ -1,8 +1,8 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import type { Context } from "../../../plugin/context.ts";
-import { exclusion } from "../../../plugin/exclusions.ts";
-import { readExclusion } from "../../../plugin/read-exclusions.ts";
+import { exclusion } from "../../../plugin/analysis/exclusions.ts";
+import { readExclusion } from "../../../plugin/analysis/read-exclusions.ts";
 import { TRACER } from "../../core/query.ts";
 
 /** Which names the visitors look for. */

@@ -1,9 +1,9 @@
 // A definition is no write. The tracer is shown those of watched names: what they hold and, under `--created`, where.
 import type { NodePath, Visitor } from "@babel/core";
 import type * as t from "@babel/types";
-import { isExportsObject } from "../../../plugin/commonjs.ts";
+import { isExportsObject } from "../../../plugin/analysis/commonjs-exports.ts";
 import type { Context } from "../../../plugin/context.ts";
-import { propertyName, unwrap } from "../../../plugin/syntax.ts";
+import { propertyName, unwrap } from "../../../plugin/analysis/syntax.ts";
 import { callTracer, mayEdit, siteOf, type Names } from "./builders.ts";
 
 export function definitionVisitors({ isStep, isBorn }: Names): Visitor<Context> {

@@ -2,12 +2,12 @@
 // tracer is shown each object that is asked for a watched name.
 import type { NodePath, Visitor } from "@babel/core";
 import type * as t from "@babel/types";
-import { rememberInner } from "../../../plugin/callee-text.ts";
-import { isExportsObject } from "../../../plugin/commonjs.ts";
+import { rememberInner } from "../../../plugin/builders/callee-text.ts";
+import { isExportsObject } from "../../../plugin/analysis/commonjs-exports.ts";
 import type { Context } from "../../../plugin/context.ts";
-import { requiredSource } from "../../../plugin/module-format.ts";
-import { memberExclusion } from "../../../plugin/read-exclusions.ts";
-import { assignerOf, propertyName, staticKey, withWrappers, type Member } from "../../../plugin/syntax.ts";
+import { requiredSource } from "../../../plugin/analysis/module-format.ts";
+import { memberExclusion } from "../../../plugin/analysis/read-exclusions.ts";
+import { assignerOf, propertyName, staticKey, withWrappers, type Member } from "../../../plugin/analysis/syntax.ts";
 import { callTracer, mayEdit, type Names } from "./builders.ts";
 
 /** Whether the member's value is used as such. A method holds nothing, and a write has its own record. */

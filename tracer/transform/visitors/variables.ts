@@ -2,9 +2,9 @@
 import type { NodePath, Visitor } from "@babel/core";
 import type * as t from "@babel/types";
 import { blockOf } from "../../../plugin/builders/temporaries.ts";
-import { isExportsObject } from "../../../plugin/commonjs.ts";
+import { isExportsObject } from "../../../plugin/analysis/commonjs-exports.ts";
 import type { Context } from "../../../plugin/context.ts";
-import { unwrap } from "../../../plugin/syntax.ts";
+import { unwrap } from "../../../plugin/analysis/syntax.ts";
 import { callTracer, mayEdit, reader, siteOf, type Names } from "./builders.ts";
 
 type Block = t.Program | t.BlockStatement;

@@ -1,4 +1,4 @@
-import type { ReadKind } from "../runtime/state/read-kinds.ts";
+import type { ReadKind } from "../../runtime/state/read-kinds.ts";
 
 /** Names under which an Array, a Map, a Set or a Date is read. Whether a read really is one shows only at run time. */
 export const READING_NAMES =

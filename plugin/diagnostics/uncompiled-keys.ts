@@ -1,9 +1,9 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
-import type { Context } from "./context.ts";
+import type { Context } from "../context.ts";
 import { warnOnce } from "./errors.ts";
-import { requiredSource } from "./module-format.ts";
-import { isCollectionKey, staticString, unwrap } from "./syntax.ts";
+import { requiredSource } from "../analysis/module-format.ts";
+import { isCollectionKey, staticString, unwrap } from "../analysis/syntax.ts";
 
 const RUNTIME = "babel-plugin-onwrite/runtime";
 const KEYED_FUNCTIONS = new Set(["observe", "changes", "when"]);

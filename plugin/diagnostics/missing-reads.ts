@@ -1,9 +1,9 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
-import type { Context } from "./context.ts";
+import type { Context } from "../context.ts";
 import { sourceError } from "./errors.ts";
-import { isModuleSyntax, requiredSource } from "./module-format.ts";
-import { staticString } from "./syntax.ts";
+import { isModuleSyntax, requiredSource } from "../analysis/module-format.ts";
+import { staticString } from "../analysis/syntax.ts";
 
 const REACTIVE = "babel-plugin-onwrite/reactive";
 const REACT = "babel-plugin-onwrite/react";

@@ -1,5 +1,5 @@
 import type * as t from "@babel/types";
-import { isMember, staticKey, unwrap } from "./syntax.ts";
+import { isMember, staticKey, unwrap } from "../analysis/syntax.ts";
 
 const UNNAMED = "(intermediate value)";
 

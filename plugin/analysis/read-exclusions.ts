@@ -1,7 +1,7 @@
 // The reads that are left alone, each with the reason that `onwrite explain` shows.
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
-import { isExportsObject } from "./commonjs.ts";
+import { isExportsObject } from "./commonjs-exports.ts";
 import { requiredSource } from "./module-format.ts";
 import { isMember, isNamed, staticKey, unwrap, type Member } from "./syntax.ts";
 
