@@ -46,7 +46,7 @@ export default defineConfig(
   { rules: { eqeqeq: ["error", "always", { null: "ignore" }] } },
   { languageOptions: { globals: { ...globals.node, ...globals.browser } } },
   {
-    files: ["**/*.ts", "**/*.tsx", "tracer/**/*.cts"],
+    files: ["**/*.ts", "**/*.tsx", "{tracer,integrations}/**/*.cts"],
     extends: [typescript.configs.strict],
     rules: {
       // With noUncheckedIndexedAccess, `!` is how an index known to be in range is written.

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { stripBom } from "../plugin/origin/parse.ts";
+import { stripBom } from "../files/bom.ts";
 import { attempt } from "../runtime/state/values.ts";
 
 /** Empty for a file that has gone since the program loaded it. */

@@ -1,9 +1,10 @@
 import type { BabelFileResult, TransformCaller } from "@babel/core";
-import { relativeName } from "../plugin/context.ts";
+import { stripBom } from "../files/bom.ts";
+import { relativeName } from "../files/paths.ts";
 import { isStackOverflow, sourceError, TOO_DEEP } from "../plugin/diagnostics/errors.ts";
 import { readOptions, type Options } from "../plugin/options.ts";
 import { traceBack, type Compiled } from "../plugin/origin/locate.ts";
-import { parse, stripBom } from "../plugin/origin/parse.ts";
+import { parse } from "../plugin/origin/parse.ts";
 import { createPlugin, type Api, type PluginHooks } from "../plugin/plugin.ts";
 import type { Hooks } from "../plugin/types.ts";
 import { loadBabel } from "./babel.ts";

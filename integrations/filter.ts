@@ -1,7 +1,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import path from "node:path";
 import picomatch from "picomatch";
-import { relativeName } from "../plugin/context.ts";
+import { relativeName } from "../files/paths.ts";
 import type { Options } from "../plugin/options.ts";
 import type { BundlerOptions, FilePatterns } from "./options.ts";
 

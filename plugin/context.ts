@@ -1,15 +1,12 @@
-import path from "node:path";
 import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
+import { relativeName } from "../files/paths.ts";
 import { RuntimeReferences } from "./builders/runtime.ts";
 import { Temporaries } from "./builders/temporaries.ts";
 import { exclusion, fileExclusion, isCompiledWrite } from "./analysis/exclusions.ts";
 import type { Settings } from "./options.ts";
 import { readExclusion } from "./analysis/read-exclusions.ts";
 import type { Candidate, Hooks, Origin, Site, Types } from "./types.ts";
-
-export const relativeName = (root: string, filename: string): string =>
-  path.relative(root, filename).split(path.sep).join("/");
 
 /** The state of one file's compilation. */
 export class Context {

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
+import { inlineMap, mapNamedIn } from "../../files/source-maps.ts";
 import { INTERNAL } from "../../plugin/analysis/module-format.ts";
-import { inlineMap, mapNamedIn } from "../source-maps.ts";
 import { SCRIPT, type Transformer } from "./transform.ts";
 
 interface LoadArguments {

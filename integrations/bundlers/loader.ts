@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import path from "node:path";
-import { relativeName } from "../../plugin/context.ts";
+import { relativeName } from "../../files/paths.ts";
 import { INTERNAL, moduleFormat } from "../../plugin/analysis/module-format.ts";
 import type { Hooks } from "../../plugin/types.ts";
 import type { BundlerOptions } from "../options.ts";

@@ -1,14 +1,15 @@
 // The step that every bundler's adapter shares: which modules to take, and what to make of one.
+import { stripBom } from "../../files/bom.ts";
+import { relativeName } from "../../files/paths.ts";
+import { plainMap } from "../../files/source-maps.ts";
 import { readOptions } from "../../plugin/options.ts";
-import { relativeName } from "../../plugin/context.ts";
 import { differingText } from "../../plugin/origin/locate.ts";
-import { isTypeScript, stripBom } from "../../plugin/origin/parse.ts";
+import { isTypeScript } from "../../plugin/origin/parse.ts";
 import type { Hooks } from "../../plugin/types.ts";
 import { compile, isChanged, plannerFor, traceToSource, type Plan, type Planner } from "../compile.ts";
 import { takeFilter, type Filter } from "../filter.ts";
 import { FILE_OPTIONS, type BundlerOptions } from "../options.ts";
 import { buildId } from "../own-files.ts";
-import { plainMap } from "../source-maps.ts";
 import { locateByMap, locateByText } from "./locate-in-component.ts";
 
 export const SCRIPT = /\.[cm]?[jt]sx?$/;

@@ -1,7 +1,7 @@
 // The hooks for `import`. They are kept outermost, so they see what every other tool has made of a file.
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import { relativeName } from "../../plugin/context.ts";
+import { relativeName } from "../../files/paths.ts";
 import { warnOnce } from "../../plugin/diagnostics/errors.ts";
 import { OWN_FOLDER } from "../own-files.ts";
 import { factsOf } from "./file-facts.ts";

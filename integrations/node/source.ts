@@ -1,16 +1,17 @@
 // Adds our calls to one file's code.
 import { pathToFileURL } from "node:url";
-import { relativeName } from "../../plugin/context.ts";
+import { stripBom } from "../../files/bom.ts";
+import { packageType } from "../../files/package-type.ts";
+import { relativeName } from "../../files/paths.ts";
+import { inlineMap, mapNamedIn } from "../../files/source-maps.ts";
 import { warnOnce } from "../../plugin/diagnostics/errors.ts";
-import { moduleFormat, packageType } from "../../plugin/analysis/module-format.ts";
+import { moduleFormat } from "../../plugin/analysis/module-format.ts";
 import { differingText } from "../../plugin/origin/locate.ts";
-import { stripBom } from "../../plugin/origin/parse.ts";
 import type { UserWrite } from "../../plugin/origin/user-writes.ts";
 import type { Hooks, Site } from "../../plugin/types.ts";
 import { compile, isChanged, traceToSource, type Plan, type Planner } from "../compile.ts";
 import { isDependency, type Filter } from "../filter.ts";
 import { OWN_FOLDER, RUNTIME_FILES } from "../own-files.ts";
-import { inlineMap, mapNamedIn } from "../source-maps.ts";
 import { cached } from "./cache.ts";
 
 export interface Loader {

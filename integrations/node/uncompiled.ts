@@ -1,6 +1,6 @@
 // Runs a TypeScript or JSX file that no other tool has compiled.
 import { existsSync } from "node:fs";
-import { relativeName } from "../../plugin/context.ts";
+import { relativeName } from "../../files/paths.ts";
 import { sourceError } from "../../plugin/diagnostics/errors.ts";
 import { differingText } from "../../plugin/origin/locate.ts";
 import { orElse, type Eventually } from "./hook-types.ts";

@@ -1,7 +1,7 @@
-import { existsSync, readFileSync } from "node:fs";
-import path from "node:path";
+import { existsSync } from "node:fs";
 import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
+import { packageType } from "../../files/package-type.ts";
 
 export const INTERNAL = "babel-plugin-onwrite/internal";
 
@@ -43,24 +43,6 @@ function needsModule(program: NodePath<t.Program>): boolean {
     },
   });
   return isNeeded;
-}
-
-/** The `type` of the package that holds a file, as Node finds it; `unstated` if it names none. */
-export function packageType(filename: string, unstated: "module" | "commonjs" = "commonjs"): "module" | "commonjs" {
-  for (let folder = path.dirname(filename); path.basename(folder) !== "node_modules"; folder = path.dirname(folder)) {
-    const manifest = path.join(folder, "package.json");
-    if (existsSync(manifest)) {
-      try {
-        const { type } = JSON.parse(readFileSync(manifest, "utf8").replace(/^\uFEFF/, "")) as { type?: unknown };
-        return type === "module" || type === "commonjs" ? type : unstated;
-      } catch {
-        // Whatever loads the file reports a broken package.json.
-        return "commonjs";
-      }
-    }
-    if (folder === path.dirname(folder)) break;
-  }
-  return unstated;
 }
 
 export const isBundledByMetro = (pass: PluginPass): boolean => pass.file.opts.caller?.name === "metro";

@@ -1,8 +1,9 @@
 import { existsSync, readFileSync } from "node:fs";
 import type { PluginItem } from "@babel/core";
+import { stripBom } from "../../files/bom.ts";
+import { createMapper, leadsTo, sourceFile } from "../../files/source-maps.ts";
 import type { Babel, Hooks, Locate } from "../types.ts";
-import { parse, stripBom } from "./parse.ts";
-import { createMapper, leadsTo, sourceFile } from "./source-map.ts";
+import { parse } from "./parse.ts";
 import { pairByMap, pairByOrder, type UserWrite } from "./user-writes.ts";
 
 /** What another compiler made of a file. */
@@ -51,7 +52,7 @@ function guessByMap(map: object, filename: string): Locate {
   const mapper = createMapper(map);
   return (position) => {
     const mapped = mapper(position);
-    const file = mapped && sourceFile(map, mapped.source, filename);
+    const file = mapped && sourceFile(mapped.source, filename);
     return file ? { file, line: mapped.line, column: mapped.column } : position;
   };
 }

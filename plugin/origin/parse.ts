@@ -5,8 +5,6 @@ import type { Babel } from "../types.ts";
 
 type ParserPlugins = NonNullable<ParserOptions["plugins"]>;
 
-export const stripBom = (code: string): string => code.replace(/^\uFEFF/, "");
-
 export const isTypeScript = (filename: string): boolean => /\.[cm]?tsx?$/.test(filename);
 
 export function syntaxOf(code: string, filename: string): ("typescript" | "jsx" | "flow")[] {

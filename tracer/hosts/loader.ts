@@ -1,8 +1,8 @@
+import { relativeName } from "../../files/paths.ts";
 import { redirectFailedHooks } from "../../integrations/failed-hooks.ts";
 import { isDependency, packageOf, takeFilter, type Filter } from "../../integrations/filter.ts";
 import type { Loader } from "../../integrations/node/source.ts";
 import type { BundlerOptions } from "../../integrations/options.ts";
-import { relativeName } from "../../plugin/context.ts";
 import { createMatcher, readOptions } from "../../plugin/options.ts";
 import { addNote, announceCompile } from "../protocol/notes.ts";
 import type { Session } from "../protocol/session.ts";

@@ -1,5 +1,5 @@
 // Receives what pages send over the dev server's own channel. All of it is data that anybody may have written.
-import { createMapper } from "../../plugin/origin/source-map.ts";
+import { createMapper } from "../../files/source-maps.ts";
 import { addNote } from "../protocol/notes.ts";
 import type { Session } from "../protocol/session.ts";
 import type { Entry, Frame, Tally } from "../core/types.ts";

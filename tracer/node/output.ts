@@ -3,7 +3,7 @@ import { openSync } from "node:fs";
 import { createRequire } from "node:module";
 import { runInThisContext } from "node:vm";
 import { threadId } from "node:worker_threads";
-import { relativeName } from "../../plugin/context.ts";
+import { relativeName } from "../../files/paths.ts";
 import { addNote } from "../protocol/notes.ts";
 import { spoolFile, stderrIdentity, type Session } from "../protocol/session.ts";
 import { Counter } from "../protocol/counts.ts";

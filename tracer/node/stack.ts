@@ -2,11 +2,10 @@ import { findSourceMap, syncBuiltinESMExports } from "node:module";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
 import vm from "node:vm";
+import { relativeName } from "../../files/paths.ts";
+import { createMapper, mapNamedIn, sourceFile } from "../../files/source-maps.ts";
 import { packageOf } from "../../integrations/filter.ts";
 import { OWN_FOLDER } from "../../integrations/own-files.ts";
-import { mapNamedIn } from "../../integrations/source-maps.ts";
-import { relativeName } from "../../plugin/context.ts";
-import { createMapper, sourceFile } from "../../plugin/origin/source-map.ts";
 import type { Frame } from "../core/types.ts";
 import { isInDependency, plural } from "../core/text.ts";
 
@@ -59,7 +58,7 @@ function inSource(name: string, frame: Frame): Frame | undefined {
   const entry = map?.findEntry(frame.line - 1, frame.column - 1);
   if (!entry || !("originalSource" in entry)) return frame;
   if (!frame.name && entry.generatedLine !== frame.line - 1) return undefined;
-  const file = sourceFile({}, entry.originalSource ?? "", frame.file) ?? frame.file;
+  const file = sourceFile(entry.originalSource ?? "", frame.file) ?? frame.file;
   return { name: frame.name, file, line: entry.originalLine + 1, column: entry.originalColumn + 1 };
 }
 

@@ -1,6 +1,6 @@
 import type { ConfigItem } from "@babel/core";
+import { relativeName } from "../../../files/paths.ts";
 import { loadBabel } from "../../../integrations/babel.ts";
-import { relativeName } from "../../../plugin/context.ts";
 import { takeFilter } from "../../../integrations/filter.ts";
 import { optionsFromEnvironment } from "../../../integrations/node/environment.ts";
 import type { Options } from "../../../plugin/options.ts";

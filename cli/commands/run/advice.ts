@@ -1,9 +1,9 @@
 // Why a watched name may have stayed silent, from what the run has shown, and the flags that would tell.
 import type * as t from "@babel/types";
 import { distance } from "fastest-levenshtein";
+import { relativeName } from "../../../files/paths.ts";
 import { loadBabel } from "../../../integrations/babel.ts";
 import { isDependency, packageOf } from "../../../integrations/filter.ts";
-import { relativeName } from "../../../plugin/context.ts";
 import { createMatcher } from "../../../plugin/options.ts";
 import { parse } from "../../../plugin/origin/parse.ts";
 import { propertyName, unwrap } from "../../../plugin/analysis/syntax.ts";
