@@ -2,8 +2,11 @@ import { closeSync, openSync, readSync, statSync, writeFileSync } from "node:fs"
 import path from "node:path";
 import { UsageError } from "./usage-error.ts";
 
-/** Empties a file, unless that would destroy something other than earlier output, which begins with `start`. */
-export function claimFile(flag: string, file: string, start: string, kind: string): string {
+/**
+ * Creates or empties the file for a flag, and returns its absolute path. A slip such as `--json app.js` would destroy the
+ * user's work, so a file with content is emptied only if it begins with `start`, as our earlier output does.
+ */
+export function prepareOutputFile(flag: string, file: string, start: string, kind: string): string {
   try {
     const stats = statSync(file, { throwIfNoEntry: false });
     if (stats?.isFile() && stats.size) {

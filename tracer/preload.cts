@@ -1,4 +1,5 @@
-// Node preloads this into every thread, also the one that runs module hooks, where Node 22 cannot require an ES module.
+// The command names this file in NODE_OPTIONS, so Node loads it first in every process and thread. That includes Node's own
+// thread for module hooks, which runs none of the program, and where Node 22 cannot require an ES module. We skip that one.
 const threads = process.getBuiltinModule("node:worker_threads");
 const isInternal = (threads as { isInternalThread?: boolean }).isInternalThread ?? !threads.parentPort;
 

@@ -2,7 +2,7 @@ import { loadBabel } from "../../integrations/babel.ts";
 import { CONDITION_NAMES, conditionSource } from "../../tracer/protocol/condition.ts";
 import { UsageError } from "../usage-error.ts";
 
-/** A page, or a test in jsdom, has these. */
+/** The command's own process lacks these, but the condition may run in a page or in jsdom. */
 const PAGE_GLOBALS = /^(window|self|document|location|(local|session)Storage|Node|Element|HTML\w*Element)$/;
 
 /** Rejects a `--when` that could never work, or that would change the program. */

@@ -1,9 +1,9 @@
 // What the command prints while the program runs: the lines of processes that cannot print them, and progress.
 import { openSync, readSync } from "node:fs";
+import { escapeControls } from "../../tracer/core/text.ts";
 import { compileUnderWay } from "../../tracer/protocol/notes.ts";
 import { spoolFile, type Session } from "../../tracer/protocol/session.ts";
 import { writeFully } from "../../tracer/protocol/terminal.ts";
-import { escapeControls } from "../../tracer/core/text.ts";
 
 const INTERVAL_MS = 20;
 

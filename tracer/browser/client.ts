@@ -1,19 +1,19 @@
 // The first module of a traced page. It is the runtime that the page's compiled code imports, and it starts the tracer.
 import * as runtime from "../../runtime/internal.ts";
 import { hub } from "../../runtime/state/hub.ts";
-import type { Frame } from "../core/types.ts";
-import { TRACER, type Hunt } from "../core/query.ts";
 import { proxyTargets } from "../core/object-kinds.ts";
+import { TRACER_GLOBAL, type Query } from "../core/query.ts";
 import { isInDependency } from "../core/text.ts";
-import { startTracer, type Host } from "../core/tracer.ts";
+import { startTracer, type Environment } from "../core/tracer.ts";
+import type { StackFrame } from "../core/types.ts";
 import { Sender, type Hot } from "./sender.ts";
 
 export * from "../../runtime/internal.ts";
 
-/** The dev server puts this in front of the module. */
-declare const ONWRITE_PAGE: { hunt: Hunt; condition: Host["condition"]; needsEntries: boolean; hot: Hot };
+/** `hosts/vite-plugins.ts` declares this constant in front of the module when it serves it. */
+declare const ONWRITE_PAGE: { query: Query; condition: Environment["condition"]; needsEntries: boolean; hot: Hot };
 
-/** A page cannot tell a Proxy, so we note each one that is made. */
+/** Looking at a Proxy would run its traps, and a browser has no test for one. So we record each Proxy that is made. */
 function noteProxies(): void {
   const { revocable } = Proxy;
   Proxy.revocable = (target, handler) => {
@@ -32,7 +32,7 @@ function noteProxies(): void {
 }
 
 /** The frames in the page's own scripts, from the text of a stack in Chromium's form or Firefox's and Safari's. */
-function frames(): Frame[] {
+function frames(): StackFrame[] {
   const { stackTraceLimit } = Error;
   Error.stackTraceLimit = 60;
   const { stack = "" } = new Error();
@@ -53,22 +53,22 @@ function pausedByOnwrite(): void {
   debugger;
 }
 
-function start({ hunt, condition, needsEntries, hot }: typeof ONWRITE_PAGE): void {
+function start({ query, condition, needsEntries, hot }: typeof ONWRITE_PAGE): void {
   const sender = new Sender(hot);
   const now = performance.now.bind(performance);
   noteProxies();
-  Object.defineProperty(globalThis, `${TRACER}Runtime`, { value: runtime });
-  const tracer = startTracer(hunt, {
+  Object.defineProperty(globalThis, `${TRACER_GLOBAL}Runtime`, { value: runtime });
+  const tracer = startTracer(query, {
     realm: () => globalThis,
     condition,
     testName: () => undefined,
     note: (note) => sender.note(note),
-    add(tally, describe) {
-      if (tally.outcome !== "shown" || !needsEntries) return sender.count(tally);
-      if (sender.isExhausted) return sender.count({ ...tally, outcome: "unsent" });
-      const needsFrames = hunt.hasStack || isInDependency(tally.site);
-      sender.entry(tally, describe(performance.timeOrigin + now()), needsFrames ? frames() : undefined);
-      if (!hunt.hasBreak) return;
+    report(countKey, describe) {
+      if (countKey.outcome !== "shown" || !needsEntries) return sender.count(countKey);
+      if (sender.isExhausted) return sender.count({ ...countKey, outcome: "unsent" });
+      const needsFrames = query.hasStack || isInDependency(countKey.site);
+      sender.entry(countKey, describe(performance.timeOrigin + now()), needsFrames ? frames() : undefined);
+      if (!query.hasBreak) return;
       sender.flush();
       pausedByOnwrite();
     },
@@ -79,4 +79,4 @@ function start({ hunt, condition, needsEntries, hot }: typeof ONWRITE_PAGE): voi
   });
 }
 
-if (!(TRACER in globalThis)) start(ONWRITE_PAGE);
+if (!(TRACER_GLOBAL in globalThis)) start(ONWRITE_PAGE);

@@ -1,13 +1,13 @@
 // Sends a page's changes to the dev server, in batches. Past a limit it only counts them, so a hot loop stays fast.
-import type { Entry, Frame, Note, Tally } from "../core/types.ts";
 import { shorten } from "../core/text.ts";
+import type { CountKey, Note, StackFrame, TraceEntry } from "../core/types.ts";
 import { CHANNEL, MAX_BATCH, MAX_TEXT } from "../protocol/page-messages.ts";
 
 export interface Hot {
   send(event: string, data: unknown): void;
 }
 
-/** How many changes are described before the page has had a rest. One with a stack counts as many. */
+/** How many changes are described before the page next goes idle. One with a stack counts as `STACK_COST` changes. */
 const BUDGET = 100_000;
 const STACK_COST = 20;
 const FLUSH_MS = 50;
@@ -19,13 +19,14 @@ const cut = (value: unknown) => (typeof value === "string" ? shorten(value, MAX_
 export class Sender {
   readonly #hot: Hot;
   readonly #page = Math.random().toString(36).slice(2);
-  readonly #counts = new Map<string, Tally & { count: number }>();
+  readonly #counts = new Map<string, CountKey & { count: number }>();
   #items: object[] = [];
   #spent = 0;
   #isDue = false;
 
   constructor(hot: Hot) {
     this.#hot = hot;
+    // An empty message tells the server that a page is open.
     this.#send();
   }
 
@@ -52,19 +53,19 @@ export class Sender {
     return this.#spent >= BUDGET;
   }
 
-  entry(tally: Tally, entry: Entry, frames: Frame[] | undefined): void {
+  entry(countKey: CountKey, entry: TraceEntry, frames: StackFrame[] | undefined): void {
     this.#spent += frames ? STACK_COST : 1;
     this.#push({
-      ...tally,
+      ...countKey,
       entry: { ...entry, key: cut(entry.key), oldValue: cut(entry.oldValue), value: cut(entry.value) },
       frames,
     });
     this.#flushSoon();
   }
 
-  count(tally: Tally): void {
-    const id = `${tally.outcome} ${tally.site} ${tally.watch}`;
-    if (!this.#counts.has(id)) this.#counts.set(id, { ...tally, count: 0 });
+  count(countKey: CountKey): void {
+    const id = `${countKey.outcome} ${countKey.site} ${countKey.watch}`;
+    if (!this.#counts.has(id)) this.#counts.set(id, { ...countKey, count: 0 });
     this.#counts.get(id)!.count++;
     this.#flushSoon();
   }

@@ -1,4 +1,5 @@
-// Tells kinds of object apart, by Node's own tests where there are any. None of it runs the program's code.
+// Tells kinds of object apart without running the program's code. `instanceof` fails across realms, as in Jest, so it is
+// only the fallback for a page, which lacks Node's `util.types`.
 import { typeTests } from "../../runtime/state/host.ts";
 import { attempt, hasEntries, isArray, isObject, isProxy, isView } from "../../runtime/state/values.ts";
 
@@ -16,7 +17,7 @@ export const isRegExp = kind("isRegExp", RegExp);
 export const isCollection = (value: unknown): value is object =>
   isObject(value) && (!!attempt(isArray, value) || isView(value) || hasEntries(value) || isDate(value));
 
-/** In a page, the object behind each Proxy. */
+/** The target of each Proxy in a page. `browser/client.ts` fills it; in Node it stays empty. */
 export const proxyTargets = new WeakMap<object, object>();
 
 export function withoutProxy(object: object): object {

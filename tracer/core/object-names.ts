@@ -1,4 +1,4 @@
-// What an object is called in a line: as the code would say it where it has a name, and else `Account#2`.
+// What the output calls an object: the name that it has in code (`process.env`, `Cart.prototype`), or else an id (`Account#2`).
 import { getPrototypeOf, isObject, isProxy, peek } from "../../runtime/state/values.ts";
 import { withoutProxy } from "./object-kinds.ts";
 
@@ -21,13 +21,14 @@ export function className(object: object): string {
   return "Object";
 }
 
-/** Names a realm's global object, and what everybody knows by its place there. */
+/** Gives a realm's `globalThis`, `process` and `process.env` those names. */
 export function nameGlobals(global: typeof globalThis): void {
   const { process } = global as { process?: { env?: unknown } };
   const named = { globalThis: global, process, "process.env": process?.env };
   for (const [name, object] of Object.entries(named)) if (isObject(object)) wellKnown.set(object, name);
 }
 
+/** The name of a global, a class, a function or a prototype. Other objects have none. */
 export function ownName(object: object): string | undefined {
   if (wellKnown.has(object) || isProxy(object)) return wellKnown.get(object);
   const constructor = peek(object, "constructor");
@@ -46,6 +47,9 @@ export function idOf(object: object): string {
   return id;
 }
 
-/** A variable's name says more than `Object#1`. An instance keeps its id, since one name holds many in turn. */
+/**
+ * The label of an object that a variable holds. For plain data, `state` says more than `Object#1`. An instance keeps its
+ * id, because a variable such as `req` holds a different one in each call.
+ */
 export const variableLabel = (name: string, object: object): string =>
   ownName(object) ?? (/^(Object|Array|Map|Set|Proxy)$/.test(className(withoutProxy(object))) ? name : idOf(object));

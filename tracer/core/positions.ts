@@ -1,32 +1,34 @@
-// Where each object sits on a watched path: `state.rows` is the second step of `state.rows.*.qty`.
+// The runtime reports `row.qty = 2` with the row alone. To match that to `--watch state.rows.*.qty`, we have to know that
+// the row is at `state.rows[1]`. So each object that is found on a watched path gets a position on it.
 //
-// A place is checked against the objects when it is used, so nothing has to be undone when one moves or leaves.
+// A position is checked against the live objects each time it is used. So an object that moves needs no clean-up.
 import { valueAt } from "../../runtime/deep/walk.ts";
 import { forEachEntry } from "../../runtime/state/natives.ts";
 import { attempt, isArray, isMap, isObject, isProxy, isView, toIndex } from "../../runtime/state/values.ts";
-import type { Watched } from "./query.ts";
 import { isCollection } from "./object-kinds.ts";
 import { idOf, ownName } from "./object-names.ts";
 import { keyText } from "./preview.ts";
+import type { WatchPath } from "./query.ts";
 
-export interface Place {
-  watched: Watched;
-  /** How many steps of the path lead here; one more than it has, for all that is below its end. */
+export interface Position {
+  watchPath: WatchPath;
+  /** How many steps of the path lead here. Under `--deep`, everything below the end has the number of steps plus one. */
   depth: number;
-  /** What holds the object, and where that is on the path. The first step has no `above`, and a variable no `owner`. */
+  /** The object that holds this one. There is none if a variable holds it. */
   owner: WeakRef<object> | undefined;
-  above: Place | undefined;
+  /** The owner's position. There is none at the first step. */
+  parent: Position | undefined;
   /** The key in `owner`, or a variable's label. */
   key: unknown;
-  /** Whether `owner` shows the object when we look: not so behind a getter, a private name or a Proxy. */
+  /** Whether we can read `owner[key]` to check this position. We cannot for a getter, a private name or a Proxy. */
   isVisible: boolean;
+  /** Set once the object is known to have left. */
   isReplaced: boolean;
 }
 
-/** Where an object is about to be put. */
-export type Spot = Pick<Place, "watched" | "depth" | "above" | "key"> & { owner: object | undefined };
+export type NewPosition = Pick<Position, "watchPath" | "depth" | "parent" | "key"> & { owner: object | undefined };
 
-const places = new WeakMap<object, Place[]>();
+const positions = new WeakMap<object, Position[]>();
 const references = new WeakMap<object, WeakRef<object>>();
 
 function referenceTo(object: object): WeakRef<object> {
@@ -35,49 +37,50 @@ function referenceTo(object: object): WeakRef<object> {
 }
 
 /** What `owner` holds under a key, if that can be seen without running its code. */
-export const look = (owner: unknown, key: unknown): unknown =>
+export const peekValue = (owner: unknown, key: unknown): unknown =>
   isObject(owner) && !isProxy(owner) ? attempt(() => valueAt(owner, key), 0) : undefined;
 
-export const hasPlace = (object: object): boolean => places.has(object);
+export const hasPosition = (object: object): boolean => positions.has(object);
 
-/** Whether the object is still where the place says. An item that has moved in its array is found again. */
-function isCurrent(object: object, start: Place): boolean {
-  for (let place: Place | undefined = start; place; place = place.above) {
-    if (place.isReplaced) return false;
-    if (!place.owner) return true;
-    const owner = place.owner.deref();
+/** Whether the object is still where the position says. An item that has moved in its array is found again. */
+function isCurrent(object: object, start: Position): boolean {
+  for (let position: Position | undefined = start; position; position = position.parent) {
+    if (position.isReplaced) return false;
+    if (!position.owner) return true;
+    const owner = position.owner.deref();
     if (!owner) return false;
-    if (place.isVisible && look(owner, place.key) !== object) {
+    if (position.isVisible && peekValue(owner, position.key) !== object) {
       const index = isArray(owner) ? Array.prototype.indexOf.call(owner, object) : -1;
-      if (index < 0 || place.watched.matches[place.depth - 1]?.(index) === false) return false;
-      place.key = index;
+      if (index < 0 || position.watchPath.matches[position.depth - 1]?.(index) === false) return false;
+      position.key = index;
     }
     object = owner;
   }
   return true;
 }
 
-const NONE: Place[] = [];
+const NONE: Position[] = [];
 
-export const placesOf = (object: object): Place[] =>
-  places.get(object)?.filter((place) => isCurrent(object, place)) ?? NONE;
+export const positionsOf = (object: object): Position[] =>
+  positions.get(object)?.filter((position) => isCurrent(object, position)) ?? NONE;
 
 /** `Cart#1.items`, `state.rows[0]`. */
-export function labelOf(object: object, start: Place): string {
+export function labelOf(object: object, start: Position): string {
   let text = "";
-  for (let place = start; ; place = place.above) {
+  for (let position = start; ; position = position.parent) {
     const name = ownName(object);
-    if (name || !place.owner) return (name ?? (place.key as string)) + text;
-    object = place.owner.deref()!;
-    text = keyText(object, place.key) + text;
-    if (!place.above) return idOf(object) + text;
+    if (name || !position.owner) return (name ?? (position.key as string)) + text;
+    object = position.owner.deref()!;
+    text = keyText(object, position.key) + text;
+    if (!position.parent) return idOf(object) + text;
   }
 }
 
-/** For what a write has just put out of a variable, or out of a key that we cannot look at. */
+/** `isCurrent` cannot read a variable or an invisible key. So a write to one ends the position of its old value here. */
 export function noteReplaced(oldValue: unknown, owner: object | undefined, key: unknown): void {
-  for (const place of (isObject(oldValue) && places.get(oldValue)) || NONE) {
-    if (place.owner?.deref() === owner && (!owner || (!place.isVisible && place.key === key))) place.isReplaced = true;
+  for (const position of (isObject(oldValue) && positions.get(oldValue)) || NONE) {
+    if (position.owner?.deref() === owner && (!owner || (!position.isVisible && position.key === key)))
+      position.isReplaced = true;
   }
 }
 
@@ -85,49 +88,56 @@ function childrenOf(object: object, step: string | undefined): [key: unknown, ch
   if (isProxy(object) || isView(object)) return [];
   const isOneKey = step !== undefined && !step.includes("*");
   const keys: unknown[] = isOneKey ? [step] : (attempt(Reflect.ownKeys, object) ?? []);
-  const children = keys.map((key): [unknown, unknown] => [isArray(object) ? toIndex(key) : key, look(object, key)]);
+  const children = keys.map((key): [unknown, unknown] => [
+    isArray(object) ? toIndex(key) : key,
+    peekValue(object, key),
+  ]);
   if (isMap(object)) forEachEntry(object, (child, key) => children.push([key, child]));
   return children;
 }
 
-function addPlace(object: object, { watched, depth, owner, above, key }: Spot): Place | undefined {
-  const all = places.get(object) ?? [];
-  const index = all.findIndex((place) => place.watched === watched && place.depth === depth);
+/** Returns the position if it is new, in which case the object's children need theirs. */
+function addPosition(object: object, { watchPath, depth, owner, parent, key }: NewPosition): Position | undefined {
+  const all = positions.get(object) ?? [];
+  const index = all.findIndex((position) => position.watchPath === watchPath && position.depth === depth);
   const old = all[index];
-  // Of several owners of a watched name, the last one used is the one to show.
-  const isNewOwner = !!old?.owner && !!owner && !above && old.owner.deref() !== owner;
+  // Two carts may share one `items` array. Its label names the cart that the program last reached it through.
+  const isNewOwner = !!old?.owner && !!owner && !parent && old.owner.deref() !== owner;
   if (old && !isNewOwner && isCurrent(object, old)) return undefined;
-  const isVisible = look(owner, key) === object;
-  const place = { watched, depth, owner: owner && referenceTo(owner), above, key, isVisible, isReplaced: false };
-  if (old && isNewOwner && !old.isReplaced) return void Object.assign(old, place);
-  // The places below it are checked next, and would each climb all the way to learn the same.
+  const isVisible = peekValue(owner, key) === object;
+  const position = { watchPath, depth, owner: owner && referenceTo(owner), parent, key, isVisible, isReplaced: false };
+  if (old && isNewOwner && !old.isReplaced) return void Object.assign(old, position);
+  // The children's old positions are checked next. Without this mark, each check would walk up to the root.
   if (old) old.isReplaced = true;
-  places.set(object, old ? all.with(index, place) : [...all, place]);
-  return place;
+  positions.set(object, old ? all.with(index, position) : [...all, position]);
+  return position;
 }
 
-/** Puts a value on a path, and whatever it holds on the rest of that. `onEnd` gets an object at the end that is not followed. */
-export function put(
-  value: unknown,
-  spot: Spot,
+/**
+ * Gives an object its position, and does the same for what it holds along the rest of the path.
+ * Without `--deep`, only a collection is followed at the path's end, and `onLeaf` gets each object that is found there.
+ */
+export function placeOnPath(
+  root: object,
+  start: NewPosition,
   isDeep: boolean,
-  onEnd: (object: object, watched: Watched) => void,
+  onLeaf: (object: object, watchPath: WatchPath) => void,
 ): void {
-  const { watched } = spot;
-  const end = watched.steps.length;
-  const work = new Set<[unknown, Spot]>([[value, spot]]);
-  for (const [object, at] of work) {
-    if (!isObject(object) || (typeof object === "function" && at.depth > end)) continue;
-    if (at.depth >= end && !isDeep && !isCollection(object)) {
-      onEnd(object, watched);
+  const { watchPath } = start;
+  const end = watchPath.steps.length;
+  // A Set as the queue, because `push` would run a setter that the program has put on `Array.prototype`.
+  const queue = new Set<[object, NewPosition]>([[root, start]]);
+  for (const [object, at] of queue) {
+    if (typeof object === "function" && at.depth > end) continue;
+    if (at.depth >= end && !isDeep) {
+      if (!isCollection(object) || addPosition(object, at)) onLeaf(object, watchPath);
       continue;
     }
-    const place = addPlace(object, at);
-    if (place && at.depth >= end && !isDeep) onEnd(object, watched);
-    if (!place || (at.depth >= end && !isDeep)) continue;
-    for (const [key, child] of childrenOf(object, watched.steps[at.depth])) {
-      if (isObject(child) && watched.matches[at.depth]?.(key) !== false)
-        work.add([child, { watched, depth: Math.min(at.depth, end) + 1, owner: object, above: place, key }]);
+    const parent = addPosition(object, at);
+    if (!parent) continue;
+    for (const [key, child] of childrenOf(object, watchPath.steps[at.depth])) {
+      if (isObject(child) && watchPath.matches[at.depth]?.(key) !== false)
+        queue.add([child, { watchPath, depth: Math.min(at.depth, end) + 1, owner: object, parent, key }]);
     }
   }
 }

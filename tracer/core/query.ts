@@ -1,11 +1,11 @@
-// `cli/trace/` turns records into the entries of a trace. It runs in Node and in pages, so it imports nothing of either.
+// What the user asks for on the command line, and the paths that each `--watch` stands for.
 import { createMatcher } from "../../plugin/options.ts";
 
 /** The global through which compiled code reaches the tracer. */
-export const TRACER = "__onwriteTrace";
+export const TRACER_GLOBAL = "__onwriteTrace";
 
-/** What the user is looking for. */
-export interface Hunt {
+/** The flags that decide which changes are reported, and with what. */
+export interface Query {
   watch: string[];
   isDeep: boolean;
   hasVariables: boolean;
@@ -14,8 +14,8 @@ export interface Hunt {
   hasBreak: boolean;
 }
 
-/** One `--watch`. */
-export interface Watched {
+/** One `--watch`, split into keys: `state.rows.*` has three steps. `matches[i]` tests a key against `steps[i]`. */
+export interface WatchPath {
   text: string;
   steps: string[];
   matches: ((key: unknown) => boolean)[];
@@ -30,9 +30,9 @@ function stepMatcher(step: string, isFirst: boolean): (key: unknown) => boolean 
 /** `a.b[0].c` is `a.b.0.c`. */
 export const stepsOf = (text: string): string[] => text.replace(/\[(\d+|\*)]/g, ".$1").split(".");
 
-/** A text with dots is a path, and also one key that has dots in it. */
-export function parseWatches(texts: string[]): Watched[] {
-  const watched = (text: string, steps: string[]) => ({
+/** `--watch a.b` can mean the path `a` → `b` or the one key `"a.b"`, so such a text gives two paths. */
+export function parseWatchPaths(texts: string[]): WatchPath[] {
+  const watchPath = (text: string, steps: string[]) => ({
     text,
     steps,
     matches: steps.map((step, at) => stepMatcher(step, !at)),
@@ -40,8 +40,8 @@ export function parseWatches(texts: string[]): Watched[] {
   return texts.flatMap((text) => {
     const steps = stepsOf(text);
     return steps.length > 1 && steps.every(Boolean)
-      ? [watched(text, steps), watched(text, [text])]
-      : [watched(text, [text])];
+      ? [watchPath(text, steps), watchPath(text, [text])]
+      : [watchPath(text, [text])];
   });
 }
 

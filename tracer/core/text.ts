@@ -11,6 +11,7 @@ export const shorten = (text: string, length: number): string =>
 export const plural = (count: number, noun: string): string =>
   `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
 
+/** Whether a key can follow a dot. */
 export const isName = (key: unknown): key is string =>
   typeof key === "string" && /^#?[\p{ID_Start}$_][\p{ID_Continue}$]*$/u.test(key);
 
@@ -20,4 +21,4 @@ export function parseSite(site: string): { file: string; line: number; column: n
   return file ? { file, line: Number(line), column: Number(column) } : undefined;
 }
 
-export const isInDependency = (place: string): boolean => place.includes("node_modules/");
+export const isInDependency = (site: string): boolean => site.includes("node_modules/");

@@ -1,4 +1,6 @@
-// Listens for a hunt, and gives compiled code the functions that show it what no record does.
+// The tracer subscribes to the runtime, matches each change against the query, and hands the matches to its environment.
+// The runtime reports only writes. For the rest (variables, definitions, which object is held under which name), the
+// visitors in `transform/` add calls to the `api` below.
 import { addFollower } from "../../runtime/delivery/followers.ts";
 import { record } from "../../runtime/delivery/publish.ts";
 import { ALL_BITS, openGate } from "../../runtime/state/gate.ts";
@@ -7,23 +9,23 @@ import type { Change } from "../../runtime/state/types.ts";
 import { attempt, descriptorOf, is, isObject, isProxy } from "../../runtime/state/values.ts";
 import { on } from "../../runtime/subscriptions/bus.ts";
 import { describeChange } from "./describe.ts";
-import type { Entry, Note, Tally } from "./types.ts";
-import { Fingerprints } from "./snapshots.ts";
-import { GLOBAL_NAMES, parseWatches, TRACER, type Hunt } from "./query.ts";
-import { isCollection } from "./object-kinds.ts";
 import { Matcher, type Match } from "./matcher.ts";
+import { isCollection } from "./object-kinds.ts";
 import { idOf, nameGlobals, variableLabel } from "./object-names.ts";
-import { hasPlace, look, noteReplaced } from "./positions.ts";
+import { hasPosition, noteReplaced, peekValue } from "./positions.ts";
+import { GLOBAL_NAMES, parseWatchPaths, TRACER_GLOBAL, type Query } from "./query.ts";
+import { Snapshots } from "./snapshots.ts";
+import type { CountKey, Note, NoteKind, TraceEntry } from "./types.ts";
 
 /** What the tracer needs of Node, or of a page. */
-export interface Host {
+export interface Environment {
   /** The global object of the code that is running. */
   realm(): typeof globalThis;
   /** `--when`. */
   condition: ((change: Change) => unknown) | undefined;
   testName(): string | undefined;
-  /** Counts a change, and writes its entry if that is wanted. */
-  add(tally: Tally, describe: (time: number) => Entry): void;
+  /** Counts a change. Describing it is slow, so `describe` is called only if the change is to be printed or saved. */
+  report(countKey: CountKey, describe: (time: number) => TraceEntry): void;
   note(note: Note): void;
 }
 
@@ -32,69 +34,69 @@ type Definition = [name: string, site: string];
 
 type Read = () => unknown;
 
-export function startTracer(hunt: Hunt, host: Host) {
-  const watches = parseWatches(hunt.watch);
-  const fingerprints = new Fingerprints();
+export function startTracer(query: Query, environment: Environment) {
+  const watchPaths = parseWatchPaths(query.watch);
+  const snapshots = new Snapshots();
   const noted = new Set<string>();
   let isReporting = false;
-  let isWideOpen = false;
+  let hearsAllKeys = false;
 
-  function noteOnce(kind: Note["kind"], name: string): void {
-    if (!noted.has(kind + name)) host.note({ kind, name });
+  function noteOnce(kind: NoteKind, name: string): void {
+    if (!noted.has(kind + name)) environment.note({ kind, name });
     noted.add(kind + name);
   }
 
-  /** Once an object is followed, a write to any key may be one to it. */
-  function openWide(): void {
-    if (!isWideOpen) openGate(ALL_BITS, true);
-    isWideOpen = true;
+  /** Compiled code skips the runtime for keys that nobody listens to. To follow a whole object, we need every key. */
+  function hearAllKeys(): void {
+    if (!hearsAllKeys) openGate(ALL_BITS, true);
+    hearsAllKeys = true;
     audiencesChanged();
   }
 
-  const matcher = new Matcher(watches, hunt.isDeep, (object, { text }) => {
+  const matcher = new Matcher(watchPaths, query.isDeep, (object, { text }) => {
     if (typeof object === "function") return;
-    if (isCollection(object)) openWide();
+    if (isCollection(object)) hearAllKeys();
     else noteOnce("holdsObject", text);
-    fingerprints.take(object, text);
+    snapshots.take(object, text);
   });
 
-  /** A program can break what we stand on, as with a setter on `Array.prototype[0]`. That must not become its error. */
+  /** A program can make the tracer throw, as by deleting a built-in method. The error is noted, and never reaches the program. */
   function safely<Args extends unknown[], Result>(task: (...args: Args) => Result) {
     return (...args: Args): Result | undefined => {
       try {
         return task(...args);
       } catch {
-        attempt(() => noteOnce("disturbed", ""), undefined);
+        attempt(() => noteOnce("tracerFailed", ""), undefined);
         return undefined;
       }
     };
   }
 
-  function outcomeOf(change: Change): Tally["outcome"] {
-    if (!host.condition) return "shown";
+  function outcomeOf(change: Change): CountKey["outcome"] {
+    if (!environment.condition) return "shown";
     try {
-      return untracked(() => host.condition!(change)) ? "shown" : "filtered";
+      return untracked(() => environment.condition!(change)) ? "shown" : "filtered";
     } catch {
       return "failed";
     }
   }
 
-  function report({ watched, change, label }: Match, isBorn = false): void {
-    // `--when` may call code that writes.
+  function report({ watchPath, change, label }: Match, isCreated = false): void {
+    // `--when` may call code that writes, and reporting those writes would recurse.
     if (isReporting) return;
     isReporting = true;
     try {
       // Before the filter, so that an object has the same id with and without `--when`.
       const object = label ? label() : idOf(change.target as object);
-      const test = host.testName();
-      const tally = {
+      const test = environment.testName();
+      const countKey = {
         site: change.site ?? "unknown",
-        watch: watched.text,
+        watch: watchPath.text,
         outcome: outcomeOf(change),
         test,
         caller: undefined,
       };
-      host.add(tally, (time) => describeChange(change, object, isBorn, time, test));
+      environment.report(countKey, (time) => describeChange(change, object, isCreated, time, test));
     } finally {
       isReporting = false;
     }
@@ -103,17 +105,18 @@ export function startTracer(hunt: Hunt, host: Host) {
   const queued = new WeakSet<Change>();
   let last: Change | undefined;
 
-  /** A record comes as a follower's, a listener's or the queue's, and often as several. */
+  /** One change can arrive by each of the three routes in `listen`. It is handled the first time. */
   const handle = safely((change: Change) => {
     if (change === last || isReporting || (hub.held && queued.has(change)) || !isObject(change.target)) return;
     last = change;
     const matches = matcher.match(change);
     if (matches.length) report(matches[0]!);
-    for (let index = 1; index < matches.length; index++) noteOnce("seen", matches[index]!.watched.text);
+    for (let index = 1; index < matches.length; index++) noteOnce("alsoMatched", matches[index]!.watchPath.text);
   });
 
   function listen(): void {
     hub.hasSource = true;
+    // In a batch, listeners are called late, when a value may have changed again. This route is taken at the write.
     const { onQueue } = hub;
     hub.onQueue = (change) => {
       // A deep listener's record is a copy of one that comes here too.
@@ -121,102 +124,101 @@ export function startTracer(hunt: Hunt, host: Host) {
       queued.add(change);
       onQueue?.(change);
     };
-    for (const { steps } of watches) on(steps[0]!.includes("*") ? "*" : steps[0]!, handle, { priority: Infinity });
-    addFollower({ has: hasPlace, follow: (change, _, jobs) => (handle(change), jobs), next: undefined });
-    if (hunt.isDeep || watches.some(({ steps }) => steps.length > 1)) openWide();
+    // Writes to a path's first key, on any object.
+    for (const { steps } of watchPaths) on(steps[0]!.includes("*") ? "*" : steps[0]!, handle, { priority: Infinity });
+    // Writes to any key of an object that is on a path.
+    addFollower({ has: hasPosition, follow: (change, _, jobs) => (handle(change), jobs), next: undefined });
+    if (query.isDeep || watchPaths.some(({ steps }) => steps.length > 1)) hearAllKeys();
   }
 
-  const holdVariable = safely((name: string, value: unknown) => {
+  const noteVariable = safely((name: string, value: unknown) => {
     if (!isObject(value)) return;
-    matcher.holdVariable(name, () => variableLabel(name, value), value);
+    matcher.noteVariable(name, () => variableLabel(name, value), value);
     audiencesChanged();
   });
 
-  const holdProperty = safely((owner: unknown, name: string, value: unknown) => {
+  const noteProperty = safely((owner: unknown, name: string, value: unknown) => {
     if (!isObject(value) || !isObject(owner)) return;
-    const wasFollowed = hasPlace(value);
-    matcher.holdProperty(owner, name, value);
-    if (!wasFollowed && hasPlace(value)) audiencesChanged();
+    const wasFollowed = hasPosition(value);
+    matcher.noteProperty(owner, name, value);
+    if (!wasFollowed && hasPosition(value)) audiencesChanged();
   });
 
-  const reportBirth = safely((owner: object | undefined, name: string, value: unknown, site: string) => {
-    const watched = watches.find(({ matches }) => matches.at(-1)!(name));
-    if (watched)
-      report(
-        { watched, change: record("add", owner, name, value, undefined, site), label: owner ? undefined : () => "" },
-        true,
-      );
+  const reportCreation = safely((owner: object | undefined, name: string, value: unknown, site: string) => {
+    const watchPath = watchPaths.find(({ matches }) => matches.at(-1)!(name));
+    if (!watchPath) return;
+    const change = record("add", owner, name, value, undefined, site);
+    report({ watchPath, change, label: owner ? undefined : () => "" }, true);
   });
 
-  /** `read` gives a variable's value; with none, it is a global. */
-  const variableNow = (name: string, read: Read | undefined) =>
-    read ? { value: attempt(read, undefined) } : descriptorOf(host.realm(), name);
+  /** Without `read`, the variable is a global, and the result is `undefined` if it does not exist yet. */
+  const readVariable = (name: string, read: Read | undefined) =>
+    read ? { value: attempt(read, undefined) } : descriptorOf(environment.realm(), name);
 
   const reportAssignment = safely(
     (name: string, site: string | undefined, read: Read | undefined, before: PropertyDescriptor | undefined) => {
-      const after = variableNow(name, read);
+      const after = readVariable(name, read);
       if (!before === !after && is(before?.value, after?.value)) return;
       if (read) noteReplaced(before?.value, undefined, name);
-      holdVariable(name, after?.value);
-      const watched = watches.find(
+      noteVariable(name, after?.value);
+      const watchPath = watchPaths.find(
         ({ steps, matches }) =>
           (steps.length === 1 || (!read && steps.length === 2 && GLOBAL_NAMES.test(steps[0]!))) &&
           matches.at(-1)!(name),
       );
-      const target = read ? undefined : host.realm();
+      const target = read ? undefined : environment.realm();
       const change = record(before ? "update" : "add", target, name, after?.value, before?.value, site);
-      if (site && watched) report({ watched, change, label: read && (() => "") });
+      if (site && watchPath) report({ watchPath, change, label: read && (() => "") });
     },
   );
 
-  const showOwner = safely((owner: unknown, names: string[], born: Definition[]) => {
-    for (const name of names) holdProperty(owner, name, look(owner, name));
-    if (!born.length || !isObject(owner) || isProxy(owner)) return;
+  const noteObject = safely((owner: unknown, names: string[], definitions: Definition[]) => {
+    for (const name of names) noteProperty(owner, name, peekValue(owner, name));
+    if (!definitions.length || !isObject(owner) || isProxy(owner)) return;
     for (const name of Object.keys(owner)) {
-      const site = born.findLast(([defined]) => defined === name)?.[1] ?? born.findLast(([defined]) => !defined)?.[1];
-      if (site) reportBirth(owner, name, look(owner, name), site);
+      const site =
+        definitions.findLast(([defined]) => defined === name)?.[1] ??
+        definitions.findLast(([defined]) => !defined)?.[1];
+      if (site) reportCreation(owner, name, peekValue(owner, name), site);
     }
   });
 
   const api = {
     /** Before an assignment to a variable. Returns the function to pass its result through. */
     assign(name: string, site: string | undefined, read?: Read) {
-      const before = variableNow(name, read);
+      const before = readVariable(name, read);
       return <Result>(result: Result): Result => {
         reportAssignment(name, site, read, before);
         return result;
       };
     },
     /** After `owner.name` has been read, or a field has been given its value. */
-    held<Value>(owner: unknown, name: string, value: Value, bornAt?: string): Value {
-      holdProperty(owner, name, value);
-      if (bornAt) reportBirth(owner as object, name, value, bornAt);
+    property<Value>(owner: unknown, name: string, value: Value, createdAt?: string): Value {
+      noteProperty(owner, name, value);
+      if (createdAt) reportCreation(owner as object, name, value, createdAt);
       return value;
     },
-    /** For an object that has these names, or is about to be asked for them. */
-    owner<Owner>(owner: Owner, names: string[], born: Definition[] = []): Owner {
-      showOwner(owner, names, born);
+    /** After an object literal with these names, or before they are read from an object by `?.` or destructuring. */
+    object<Owner>(owner: Owner, names: string[], definitions: Definition[] = []): Owner {
+      noteObject(owner, names, definitions);
       return owner;
     },
     /** After a variable has been given its first value. */
-    variable(name: string, read: Read, bornAt?: string): void {
+    declare(name: string, read: Read, createdAt?: string): void {
       const value = attempt(read, undefined);
-      holdVariable(name, value);
-      if (bornAt) reportBirth(undefined, name, value, bornAt);
+      noteVariable(name, value);
+      if (createdAt) reportCreation(undefined, name, value, createdAt);
     },
   };
 
-  /** Starts the paths that begin at a global, and lets compiled code in that realm find us. */
+  /** Prepares a global object for compiled code: defines the `api` there, and places the globals that start a path. */
   function enterRealm(realm: typeof globalThis): void {
     nameGlobals(realm);
-    Reflect.defineProperty(realm, TRACER, { value: Object.freeze(api) });
-    for (const { steps } of watches) {
+    Reflect.defineProperty(realm, TRACER_GLOBAL, { value: Object.freeze(api) });
+    for (const { steps } of watchPaths) {
       const name = steps[0]!;
-      if (steps.length > 1 || hunt.isDeep)
-        holdVariable(
-          name,
-          attempt(() => Reflect.get(realm, name) as unknown, 0),
-        );
+      const read = () => Reflect.get(realm, name) as unknown;
+      if (steps.length > 1 || query.isDeep) noteVariable(name, attempt(read, undefined));
     }
   }
 
@@ -224,7 +226,7 @@ export function startTracer(hunt: Hunt, host: Host) {
   enterRealm(globalThis);
   return {
     enterRealm,
-    noteChangesInside: () => fingerprints.changed().forEach((watch) => noteOnce("changedInside", watch)),
+    noteChangesInside: () => snapshots.changed().forEach((watch) => noteOnce("changedInside", watch)),
   };
 }
 

@@ -1,7 +1,7 @@
 import type { Change } from "../../runtime/state/types.ts";
 
-/** A place in the running code. `file` is a path or a URL. */
-export interface Frame {
+/** One call in a stack trace. `file` is a path or a URL. */
+export interface StackFrame {
   name: string;
   file: string;
   line: number;
@@ -9,7 +9,7 @@ export interface Frame {
 }
 
 /** One change, as plain data. docs/command.md describes the fields that `--json` writes. */
-export interface Entry {
+export interface TraceEntry {
   type: Change["type"];
   object: string;
   key: unknown;
@@ -20,25 +20,45 @@ export interface Entry {
   time: number;
   test?: string | undefined;
   born?: true | undefined;
-  /** The two sides of the line on a terminal. With no `from`, `to` stands alone. */
+  /** The terminal shows `from → to`, or `to` alone if there is no `from`. */
   from: string | undefined;
   to: string;
 }
 
-/** The changes of one line, for one `--watch`. */
-export interface Tally {
+/** What a change is counted under. Changes with equal keys make one row of the summary. */
+export interface CountKey {
   site: string;
+  /** The `--watch` that it matched. */
   watch: string;
-  /** What became of them: `--when` let them through, turned them down or threw, or a page had too many to send. */
+  /** `--when` let it through, turned it down or threw; or a page had too many changes to send it. */
   outcome: "shown" | "filtered" | "failed" | "unsent";
   test?: string | undefined;
-  /** For a line in a dependency, the user's nearest line. */
+  /** For a site in a dependency, the nearest line of the user's own code in the stack. */
   caller?: string | undefined;
 }
 
-/** What a process learns that can explain a silence. */
-export type Note =
-  | { kind: "file" | "dependency"; name: string }
-  | { kind: "seen" | "holdsObject" | "changedInside" | "disturbed"; name: string }
-  | { kind: "unreachable" | "server" | "page" | "badSource"; name: string }
-  | { kind: "hookNeeded" | "hookHeld"; name: string };
+/** A fact about the run, from which the command explains why it saw no change. */
+export interface Note {
+  kind: NoteKind;
+  /** The file, `--watch` or hook that it is about, if any. */
+  name: string;
+}
+
+export type NoteKind =
+  | "tracedFile"
+  | "untracedFile"
+  // A change matched this `--watch`, but was counted under another that it matched too.
+  | "alsoMatched"
+  // The value of this `--watch` is an object, whose own changes need `--deep`.
+  | "holdsObject"
+  | "changedInside"
+  // The tracer threw, and may have missed a change.
+  | "tracerFailed"
+  // The name says why the program cannot be traced.
+  | "unreachable"
+  | "devServerStarted"
+  | "pageOpened"
+  | "syntaxError"
+  // A hook into another tool has failed if it is needed and never confirmed.
+  | "hookNeeded"
+  | "hookConfirmed";

@@ -1,17 +1,20 @@
-// Jest loads files itself, into a realm of its own. We take each file as its transformer leaves it, whichever that is,
-// and share our globals with that realm.
+// Jest reads and runs files itself, so the Node loader never sees them. A `transform` in its config would replace the
+// project's own. So we wrap the package @jest/transform, and instrument what the project's transformer returns.
 import { randomUUID } from "node:crypto";
 import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
-import vm from "node:vm";
+import { types } from "node:util";
 import { mapNamedIn, plainMap } from "../../files/source-maps.ts";
 import { ownWork } from "../../integrations/node/own-work.ts";
 import { instrument, type Loader } from "../../integrations/node/source.ts";
 import { INTERNAL } from "../../plugin/analysis/module-format.ts";
 import { isTypeScript } from "../../plugin/origin/parse.ts";
-import { HUB } from "../../runtime/state/hub.ts";
-import type { Session } from "../protocol/session.ts";
+import { hub } from "../../runtime/state/hub.ts";
+import { currentRealm, followRealms } from "../node/realms.ts";
 import { noteRunnerMap } from "../node/stack.ts";
+import type { Session } from "../protocol/session.ts";
+import { createLoader } from "./loader.ts";
+import type { RunnerContext, TestRunner } from "./test-runner.ts";
 
 interface Transformed {
   code: string;
@@ -34,33 +37,11 @@ interface JestTransform {
   createScriptTransformer(...args: unknown[]): Promise<Transformer>;
 }
 
+/** Where `expect` keeps its state, on a test's global object. */
 const MATCHERS = Symbol.for("$$jest-matchers-object");
 
-type Sandbox = typeof globalThis & { [MATCHERS]?: { state?: { currentTestName?: string } } };
-
-let sandbox: Sandbox | undefined;
-
-/** The global object of the test file that is running. */
-export const jestRealm = (): Sandbox | undefined => sandbox;
-
-export const jestTestName = (): string | undefined => sandbox?.[MATCHERS]?.state?.currentTestName;
-
-/** Returns the function to call before a file of the project runs. */
-function followSandboxes(enterRealm: (realm: Sandbox) => void): () => void {
-  const { createContext } = vm;
-  let newest: Sandbox | undefined;
-  vm.createContext = (...args) => {
-    const context = createContext(...args);
-    newest = vm.runInContext("globalThis", context) as Sandbox;
-    Reflect.defineProperty(newest, HUB, { value: Reflect.get(globalThis, HUB) });
-    return context;
-  };
-  return () => {
-    // A context that a test makes for itself has no `process`.
-    if (!newest?.process || newest === sandbox) return;
-    sandbox = newest;
-    enterRealm(sandbox);
-  };
+interface ExpectState {
+  currentTestName?: string;
 }
 
 function addCalls(
@@ -108,18 +89,17 @@ function addCalls(
 }
 
 /** Returns what to hand out in place of the package @jest/transform. */
-export function traceJest(
+function wrapTransform(
   exported: JestTransform,
   session: Session,
   loader: Loader,
-  enterRealm: (realm: Sandbox) => void,
+  enterRealm: () => void,
 ): JestTransform {
-  const enterSandbox = followSandboxes(enterRealm);
   const done = new WeakMap<Transformed, Transformed>();
 
   function finish(transformer: Transformer, filename: string, options: Options, result: Transformed): Transformed {
     if (options?.isInternalModule) return result;
-    enterSandbox();
+    enterRealm();
     if (!done.has(result)) done.set(result, addCalls(session, loader, transformer, filename, options, result));
     return done.get(result)!;
   }
@@ -134,4 +114,26 @@ export function traceJest(
   }
 
   return Object.defineProperty({ ...exported, createScriptTransformer }, "__esModule", { value: true });
+}
+
+export function followJest({ settings, tracer }: RunnerContext): TestRunner {
+  let wrapped: JestTransform | undefined;
+
+  function start(exported: JestTransform): JestTransform {
+    // Jest's `process.env` is a Proxy that only ignores the case of its keys, so it is safe to look at.
+    hub.isProxy = (value) => types.isProxy(value) && value !== currentRealm().process.env;
+    const enterRealm = followRealms((realm) => !!realm.process, tracer.enterRealm);
+    return wrapTransform(exported, settings, createLoader({ ...settings, isInLauncher: false }), enterRealm);
+  }
+
+  return {
+    onRequire: (request, _, exported) =>
+      request === "@jest/transform" ? (wrapped ??= start(exported as JestTransform)) : undefined,
+    testName() {
+      // Vitest's `expect` keeps its state under the same symbol.
+      if (!wrapped) return undefined;
+      const state = (currentRealm() as { [MATCHERS]?: { state?: ExpectState } })[MATCHERS]?.state;
+      return state?.currentTestName;
+    },
+  };
 }

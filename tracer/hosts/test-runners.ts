@@ -1,59 +1,31 @@
-// The name of the test that is running, under Vitest, mocha and `node --test`.
-import { AsyncResource } from "node:async_hooks";
+// To support another test runner, write a file like mocha.ts and add it to this list.
+import Module from "node:module";
+import { followJest } from "./jest.ts";
+import { followMocha } from "./mocha.ts";
+import { followNodeTest } from "./node-test.ts";
+import type { RunnerContext, TestRunner } from "./test-runner.ts";
+import { followVitest } from "./vitest.ts";
 
-interface VitestTask {
-  type: string;
-  name: string;
-  suite?: VitestTask;
-}
+/** Each is called in every traced thread, before the program starts. One that can tell it is not in use returns nothing. */
+const RUNNERS: ((context: RunnerContext) => TestRunner | undefined)[] = [
+  followJest,
+  followMocha,
+  followNodeTest,
+  followVitest,
+];
 
-interface MochaRunnable {
-  type: string;
-  ctx?: { currentTest?: MochaRunnable };
-  fullTitle(): string;
-  run(...args: unknown[]): unknown;
-}
+const internals = Module as unknown as {
+  _load(request: string, parent?: { filename?: string }, ...rest: unknown[]): unknown;
+};
 
-interface NodeTest {
-  name: string;
-  parent: NodeTest | null;
-  endTime: unknown;
-}
-
-let inMocha: string | undefined;
-let inNode: NodeTest | undefined;
-
-function vitestName(): string | undefined {
-  const task = (globalThis as { __vitest_worker__?: { current?: VitestTask } }).__vitest_worker__?.current;
-  const nameOf = ({ name, suite }: VitestTask): string => (suite ? `${nameOf(suite)} ${name}` : name);
-  return task?.type === "test" ? nameOf(task) : undefined;
-}
-
-function nodeName(): string | undefined {
-  while (inNode?.endTime) inNode = inNode.parent ?? undefined;
-  const nameOf = ({ name, parent }: NodeTest): string => (parent?.parent ? `${nameOf(parent)} ${name}` : name);
-  return inNode?.parent ? nameOf(inNode) : undefined;
-}
-
-export const testName = (): string | undefined => inMocha ?? (inNode ? nodeName() : vitestName());
-
-/** Every test and hook of mocha is a `Runnable`. A hook counts as the test that it runs for. */
-export function followMocha({ prototype }: { prototype: MochaRunnable }): void {
-  const { run } = prototype;
-  prototype.run = function (...args) {
-    inMocha = (this.type === "hook" ? (this.ctx?.currentTest ?? this) : this).fullTitle();
-    return run.apply(this, args);
+/** Returns the function that names the running test. */
+export function followTestRunners(context: RunnerContext): () => string | undefined {
+  const runners = RUNNERS.flatMap((follow) => follow(context) ?? []);
+  const load = internals._load;
+  internals._load = function (request, parent, ...rest) {
+    let exported = load.call(this, request, parent, ...rest);
+    for (const runner of runners) exported = runner.onRequire?.(request, parent?.filename ?? "", exported) ?? exported;
+    return exported;
   };
-}
-
-/** A test of Node's runner is an `AsyncResource`, and its function is run in that scope. */
-export function followNodeTests(): void {
-  const { runInAsyncScope } = AsyncResource.prototype;
-  AsyncResource.prototype.runInAsyncScope = function (
-    this: AsyncResource,
-    ...args: Parameters<typeof runInAsyncScope>
-  ) {
-    if (this.constructor?.name === "Test" && "subtests" in this) inNode = this as unknown as NodeTest;
-    return runInAsyncScope.apply(this, args);
-  } as typeof runInAsyncScope;
+  return () => runners.reduce<string | undefined>((name, runner) => name ?? runner.testName(), undefined);
 }

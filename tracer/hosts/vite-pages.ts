@@ -1,12 +1,13 @@
-// Receives what pages send over the dev server's own channel. All of it is data that anybody may have written.
+// Receives what `browser/sender.ts` sends over Vite's own channel. Any script that reaches the dev server can send there
+// too, so every field is checked and cut to size.
 import { createMapper } from "../../files/source-maps.ts";
-import { addNote } from "../protocol/notes.ts";
-import type { Session } from "../protocol/session.ts";
-import type { Entry, Frame, Tally } from "../core/types.ts";
-import { CHANNEL, MAX_BATCH, MAX_TEXT } from "../protocol/page-messages.ts";
 import { shorten } from "../core/text.ts";
+import type { CountKey, StackFrame, TraceEntry } from "../core/types.ts";
 import type { Output } from "../node/output.ts";
 import { MAX_FRAMES } from "../node/stack.ts";
+import { addNote } from "../protocol/notes.ts";
+import { CHANNEL, MAX_BATCH, MAX_TEXT } from "../protocol/page-messages.ts";
+import type { Session } from "../protocol/session.ts";
 
 interface ModuleGraph {
   urlToModuleMap: Map<string, { file: string | null; transformResult: { map: { mappings?: string } | null } | null }>;
@@ -34,7 +35,7 @@ function valueOf(value: unknown): unknown {
   return typeof value === "object" && value ? { preview: textOf(fieldsOf(value).preview) } : value;
 }
 
-const entryOf = (fields: Fields): Entry => ({
+const entryOf = (fields: Fields): TraceEntry => ({
   type: oneOf(fields.type, "update", "add", "delete", "splice"),
   object: textOf(fields.object),
   key: valueOf(fields.key),
@@ -50,8 +51,8 @@ const entryOf = (fields: Fields): Entry => ({
 
 const mappers = new WeakMap<object, ReturnType<typeof createMapper>>();
 
-/** A frame's place in the source. Only modules that Vite has served are looked up, so no path from a page is read. */
-function frameOf(vite: ViteServer, fields: Fields): Frame[] {
+/** Maps a frame to the source. Only modules that Vite has served are looked up, so no path from a page is read. */
+function frameOf(vite: ViteServer, fields: Fields): StackFrame[] {
   const url = textOf(fields.file)
     .replace(vite.config.base, "/")
     .replace(/([?&])t=\d+&?/, "$1")
@@ -67,30 +68,33 @@ function frameOf(vite: ViteServer, fields: Fields): Frame[] {
 
 export function receiveFromPages(session: Session, output: Output, vite: ViteServer): void {
   const pages = new Map<string, number>();
-  addNote(session, { kind: "server", name: "vite" });
+  addNote(session, { kind: "devServerStarted", name: "vite" });
 
   vite.ws.on(CHANNEL, (data) => {
     const message = fieldsOf(data);
     const id = textOf(message.page, 40);
     if (!pages.has(id) && pages.size < 10_000) {
       pages.set(id, pages.size + 1);
-      addNote(session, { kind: "page", name: "" });
+      addNote(session, { kind: "pageOpened", name: "" });
     }
     for (const item of listOf(message.items, MAX_BATCH)) {
       const watch = oneOf(item.watch, ...session.watch);
       if (item.note) {
-        output.note({ kind: oneOf(item.note, "holdsObject", "changedInside", "seen", "disturbed"), name: watch });
+        output.note({
+          kind: oneOf(item.note, "holdsObject", "changedInside", "alsoMatched", "tracerFailed"),
+          name: watch,
+        });
         continue;
       }
-      const tally: Tally = {
+      const countKey: CountKey = {
         site: textOf(item.site),
         watch,
         outcome: oneOf(item.outcome, "shown", "filtered", "failed", "unsent"),
       };
       const frames = () => listOf(item.frames, MAX_FRAMES).flatMap((frame) => frameOf(vite, frame));
-      if (item.entry) output.add(tally, () => entryOf(fieldsOf(item.entry)), frames, pages.get(id));
-      else if (numberOf(item.count) >= 1) output.count(tally, Math.trunc(numberOf(item.count)));
+      if (item.entry) output.report(countKey, () => entryOf(fieldsOf(item.entry)), frames, pages.get(id));
+      else if (numberOf(item.count) >= 1) output.count(countKey, Math.trunc(numberOf(item.count)));
     }
-    output.flush();
+    output.saveCounts();
   });
 }

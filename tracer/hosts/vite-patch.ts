@@ -1,5 +1,6 @@
-// Vite loads a project's files itself, for Vitest and for pages. It has no way to add a plugin from outside, so we add
-// one line to the function that every Vite run starts with.
+// Vite compiles a project's files itself, for pages and for Vitest, so the Node loader never sees them. We need a Vite
+// plugin, and Vite has no way to add one from outside the config. So as Node loads Vite, we add one statement to its
+// `resolveConfig`, which passes the config through the global function `VITE_HOOK`.
 const KEY = "babel-plugin-onwrite.vite";
 
 export const VITE_HOOK = Symbol.for(KEY);

@@ -1,4 +1,5 @@
-// The plugins that a traced Vite gets. They compile for this process under Vitest and SSR, and else for the page.
+// The plugins that are added to a traced Vite. Under Vitest and SSR the code will run in Node, where the tracer is loaded
+// already. Otherwise it will run in a page, which gets the tracer as a module of its own.
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { vitePlugin } from "../../integrations/bundlers/rollup-plugins.ts";
@@ -7,14 +8,14 @@ import { dependencyOptions } from "../../integrations/bundlers/vite-plugins.ts";
 import { folderFor } from "../../integrations/node/cache.ts";
 import { buildId, OWN_FOLDER, RUNTIME_FILES } from "../../integrations/own-files.ts";
 import type { RuntimeChoice } from "../../plugin/types.ts";
+import { TRACER_GLOBAL, type Query } from "../core/query.ts";
+import type { Output } from "../node/output.ts";
 import { conditionSource } from "../protocol/condition.ts";
 import { addNote } from "../protocol/notes.ts";
 import type { Session } from "../protocol/session.ts";
-import { TRACER, type Hunt } from "../core/query.ts";
-import { traceFilter } from "./loader.ts";
-import type { Output } from "../node/output.ts";
-import { receiveFromPages, type ViteServer } from "./vite-pages.ts";
+import { createFileFilter } from "../transform/file-filter.ts";
 import { createPlanner } from "../transform/plan.ts";
+import { receiveFromPages, type ViteServer } from "./vite-pages.ts";
 
 const PAGE_MODULE = "/@onwrite/trace.js";
 
@@ -24,12 +25,12 @@ interface InlineConfig {
 }
 
 function transformerFor(session: Session, runtime: RuntimeChoice): Transformer {
-  const filter = traceFilter(session, false);
+  const filter = createFileFilter(session.include, false);
   const planFor = createPlanner(session);
   const isOfDependency = runtime.format === "global";
   const { passFor, transform } = createTransformer({}, true, {
     filter: (filename, root) => !filename.startsWith(OWN_FOLDER) && filter(filename, root),
-    // A bundled dependency may load where the tracer has not, as in a worker.
+    // A pre-bundled dependency may run where no tracer is loaded, as in a worker. So it gets no calls to the tracer.
     planFor: (code) => ({ ...planFor(code), ...(isOfDependency && { extension: undefined }) }),
   });
   return {
@@ -37,19 +38,19 @@ function transformerFor(session: Session, runtime: RuntimeChoice): Transformer {
     hasInclude: session.include.length > 0,
     passFor: (id, root) => (id.startsWith(PAGE_MODULE) ? undefined : passFor(id, root)),
     transform(module) {
-      addNote(session, { kind: "file", name: splitId(module.id)[0] });
+      addNote(session, { kind: "tracedFile", name: splitId(module.id)[0] });
       return transform({ ...module, chooseRuntime: () => runtime });
     },
   };
 }
 
-/** The runtime and the tracer in one module, with the hunt in front. */
+/** The text of `PAGE_MODULE`: the settings, then the bundle of `browser/client.ts`. */
 function pageModule(session: Session): string {
   const { watch, isDeep, hasVariables, hasCreated, hasStack, hasBreak, when } = session;
-  const hunt: Hunt = { watch, isDeep, hasVariables, hasCreated, hasStack, hasBreak };
+  const query: Query = { watch, isDeep, hasVariables, hasCreated, hasStack, hasBreak };
   const condition = when === undefined ? "undefined" : `function (change) { ${conditionSource(when)} }`;
   const needsEntries = !session.isQuiet || session.json !== undefined || hasBreak;
-  const settings = `{ hunt: ${JSON.stringify(hunt)}, condition: ${condition}, needsEntries: ${needsEntries}, hot: import.meta.hot }`;
+  const settings = `{ query: ${JSON.stringify(query)}, condition: ${condition}, needsEntries: ${needsEntries}, hot: import.meta.hot }`;
   return `const ONWRITE_PAGE = ${settings};\n${readFileSync(new URL("../browser/client.js", import.meta.url), "utf8")}`;
 }
 
@@ -76,9 +77,9 @@ function tracePlugins(session: Session, output: Output): object[] {
     config(this: { meta?: { rolldownVersion?: string } } | undefined, config: InlineConfig) {
       isVitest = !!process.env.VITEST;
       if (isVitest) return undefined;
-      const forDependencies = transformerFor(session, { format: "global", source: `${TRACER}Runtime` });
+      const forDependencies = transformerFor(session, { format: "global", source: `${TRACER_GLOBAL}Runtime` });
       return {
-        // Vite would bundle the dependencies again for our plugins, over those of the project's own runs.
+        // Our plugins make Vite pre-bundle the dependencies again. A folder of our own keeps the project's cache intact.
         cacheDir: path.join(
           folderFor(session.root),
           `vite-${path.basename(config.cacheDir ?? "")}`,
@@ -122,7 +123,7 @@ export function withTracing(
     output.warnUnreachable(`${why}. Trace the dev server: onwrite run … -- vite`);
     return config;
   }
-  // A restart comes back with the config that we made.
+  // When Vite restarts, it passes in the config that we returned before.
   if (config.plugins?.some((plugin) => traced.has(plugin as object))) return config;
   const plugins = tracePlugins(session, output);
   for (const plugin of plugins) traced.add(plugin);

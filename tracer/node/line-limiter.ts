@@ -1,13 +1,14 @@
+// A hot loop would scroll everything else off a terminal. Past a limit, a site's lines are folded into a count.
 import { plural } from "../core/text.ts";
 
-/** A line of the program gets this many lines on the terminal in a window of time. The rest fold into a count. */
+/** Each site may print this many lines in each window of time. */
 const MAX_LINES = 20;
 const WINDOW_MS = 1000;
 
-/** Fake timers replace `Date` and `performance.now` later. */
+/** Taken before a test's fake timers can replace it. */
 const now = performance.now.bind(performance);
 
-export class Flood {
+export class LineLimiter {
   readonly #counts = new Map<string, number>();
   readonly #print: (text: string) => void;
   #windowEnd = 0;

@@ -4,24 +4,25 @@ import { createRequire } from "node:module";
 import { runInThisContext } from "node:vm";
 import { threadId } from "node:worker_threads";
 import { relativeName } from "../../files/paths.ts";
+import { escapeControls, isInDependency } from "../core/text.ts";
+import type { CountKey, Note, StackFrame, TraceEntry } from "../core/types.ts";
+import { Counter } from "../protocol/counts.ts";
 import { addNote } from "../protocol/notes.ts";
 import { spoolFile, stderrIdentity, type Session } from "../protocol/session.ts";
-import { Counter } from "../protocol/counts.ts";
 import { palette, writeFully } from "../protocol/terminal.ts";
-import type { Entry, Frame, Note, Tally } from "../core/types.ts";
-import { escapeControls, isInDependency } from "../core/text.ts";
 import { TRACE_VERSION } from "../protocol/trace-file.ts";
-import { Flood } from "./line-limiter.ts";
-import { foldedFrames, frameText, MAX_CALLERS, placeOf, programFrames } from "./stack.ts";
+import { LineLimiter } from "./line-limiter.ts";
+import { foldedFrames, frameText, locationOf, MAX_CALLERS, programFrames } from "./stack.ts";
 
-/** Taking a stack is slow. For changes that are only counted, the user's line is looked up this many times. */
+/** Finding the user's line behind a dependency's write takes a stack, which is slow. Unprinted changes get this many. */
 const MAX_COUNTED_CALLERS = 2000;
 
+// Taken before a test's fake timers can replace them.
 const now = performance.now.bind(performance);
 const { timeOrigin } = performance;
 const { setTimeout } = globalThis;
 
-function openBreak(print: (text: string) => void): () => void {
+function createBreakpoint(print: (text: string) => void): () => void {
   // Debuggers skip a `debugger` statement in node_modules, so this one is in a script of its own.
   const pause = runInThisContext(
     "(function pausedByOnwrite() {\n  // The write is further down the call stack.\n  debugger;\n})",
@@ -36,14 +37,14 @@ function openBreak(print: (text: string) => void): () => void {
 export class Output {
   readonly #session: Session;
   readonly #colours: ReturnType<typeof palette>;
-  readonly #flood: Flood | undefined;
+  readonly #limiter: LineLimiter | undefined;
   readonly #notes = new Set<string>();
   #counter: Counter | undefined;
   #terminal: number | undefined;
   #json: number | undefined;
   #pause: (() => void) | undefined;
   #isQuiet: boolean;
-  #isBroken = false;
+  #hasStopped = false;
   #isFlushDue = false;
   #countedCallers = 0;
 
@@ -52,7 +53,7 @@ export class Output {
     this.#colours = palette(session.hasColour);
     this.#isQuiet = session.isQuiet;
     const printCount = (text: string) => this.#print(`${this.#colours.dim(escapeControls(text))}\n`);
-    this.#flood = session.isTerminal ? new Flood(printCount) : undefined;
+    this.#limiter = session.isTerminal ? new LineLimiter(printCount) : undefined;
   }
 
   #print(text: string): void {
@@ -62,7 +63,11 @@ export class Output {
     if (!writeFully(this.#terminal, text)) this.#isQuiet = true;
   }
 
-  #printEntry({ path, from, to, site, test }: Entry, caller: string | undefined, frames: Frame[] | undefined): void {
+  #printEntry(
+    { path, from, to, site, test }: TraceEntry,
+    caller: string | undefined,
+    frames: StackFrame[] | undefined,
+  ): void {
     const { bold, cyan, dim, green, red } = this.#colours;
     const parts = [
       bold(escapeControls(path)),
@@ -77,7 +82,12 @@ export class Output {
     this.#print(`${parts.join("  ")}\n${callers.join("")}`);
   }
 
-  #writeJson(entry: Entry, caller: string | undefined, frames: Frame[] | undefined, page: number | undefined): void {
+  #writeJson(
+    entry: TraceEntry,
+    caller: string | undefined,
+    frames: StackFrame[] | undefined,
+    page: number | undefined,
+  ): void {
     const { root, json } = this.#session;
     const { type, object, key, oldValue, value, site, path, time, test, born } = entry;
     const stack = frames?.slice(0, MAX_CALLERS).map((frame) => frameText(root, frame));
@@ -97,55 +107,59 @@ export class Output {
     writeFully(this.#json, `${JSON.stringify({ ...known, path, time, test, caller, born, page })}\n`, true);
   }
 
-  #add(tally: Tally, describe: (time: number) => Entry, getFrames: () => Frame[], page: number | undefined): void {
+  #report(
+    countKey: CountKey,
+    describe: (time: number) => TraceEntry,
+    getFrames: () => StackFrame[],
+    page: number | undefined,
+  ): void {
     const { root, json, hasStack, hasBreak } = this.#session;
-    if (tally.outcome !== "shown") return this.count(tally, 1);
-    const isPrinted = !this.#isQuiet && (this.#flood?.admits(tally.site) ?? true);
+    if (countKey.outcome !== "shown") return this.count(countKey, 1);
+    const isPrinted = !this.#isQuiet && (this.#limiter?.admits(countKey.site) ?? true);
     const isDescribed = isPrinted || json !== undefined;
-    const needsCaller = isInDependency(tally.site) && (isDescribed || this.#countedCallers++ < MAX_COUNTED_CALLERS);
+    const needsCaller = isInDependency(countKey.site) && (isDescribed || this.#countedCallers++ < MAX_COUNTED_CALLERS);
     // The innermost frame is the write, which the site names already.
     const frames = needsCaller || (hasStack && isDescribed) ? getFrames().slice(1) : undefined;
     const own = needsCaller && frames!.find(({ file }) => !isInDependency(relativeName(root, file)));
-    if (own) tally.caller = placeOf(root, own);
-    this.count(tally, 1);
+    if (own) countKey.caller = locationOf(root, own);
+    this.count(countKey, 1);
     if (isDescribed) {
       const entry = describe(Math.round((timeOrigin + now()) * 1000) / 1000);
-      if (isPrinted) this.#printEntry(entry, tally.caller, hasStack ? frames : undefined);
-      if (json !== undefined) this.#writeJson(entry, tally.caller, hasStack ? frames : undefined, page);
+      if (isPrinted) this.#printEntry(entry, countKey.caller, hasStack ? frames : undefined);
+      if (json !== undefined) this.#writeJson(entry, countKey.caller, hasStack ? frames : undefined, page);
     }
-    if (hasBreak && page === undefined) (this.#pause ??= openBreak((text) => this.#print(text)))();
+    if (hasBreak && page === undefined) (this.#pause ??= createBreakpoint((text) => this.#print(text)))();
   }
 
-  /** A page gives its own frames, and its number. */
-  add(tally: Tally, describe: (time: number) => Entry, getFrames = programFrames, page?: number): void {
+  /** Counts, prints and saves one change. For a change in a page, the caller passes that page's frames and number. */
+  report(countKey: CountKey, describe: (time: number) => TraceEntry, getFrames = programFrames, page?: number): void {
     try {
-      if (!this.#isBroken) this.#add(tally, describe, getFrames, page);
+      if (!this.#hasStopped) this.#report(countKey, describe, getFrames, page);
     } catch (error) {
-      // A full disk, or a process that outlives the command, ends the trace and not the program.
-      // Deep recursion may leave no stack for one change, and plenty for the next.
-      this.#isBroken = !(error instanceof RangeError);
-      if (this.#isBroken)
+      // Writing fails on a full disk, or once the command has ended. That stops the trace, and must not stop the program.
+      // A stack overflow loses only this change: the next write may be made from a shallower stack.
+      this.#hasStopped = !(error instanceof RangeError);
+      if (this.#hasStopped)
         writeFully(2, `onwrite: tracing stopped in process ${process.pid}: ${(error as Error).message}\n`);
     }
   }
 
-  count(tally: Tally, count: number): void {
-    (this.#counter ??= new Counter(this.#session)).add(tally, count);
+  count(countKey: CountKey, count: number): void {
+    (this.#counter ??= new Counter(this.#session)).add(countKey, count);
     if (this.#isFlushDue) return;
     this.#isFlushDue = true;
-    setTimeout(() => this.finish(), 250).unref();
+    setTimeout(() => this.flush(), 250).unref();
   }
 
-  /** Saves the counts. */
-  flush(): void {
+  saveCounts(): void {
     this.#counter?.save();
   }
 
-  /** Saves the counts, and ends any fold. */
-  finish(): void {
+  /** Saves the counts, and prints how many lines were folded. */
+  flush(): void {
     this.#isFlushDue = false;
-    this.flush();
-    if (this.#flood?.isFolding) this.#flood.flush();
+    this.saveCounts();
+    if (this.#limiter?.isFolding) this.#limiter.flush();
   }
 
   note(note: Note): void {

@@ -1,20 +1,20 @@
-import { findSourceMap, syncBuiltinESMExports } from "node:module";
+// The program's call stack at a write, mapped back to its source.
+import { findSourceMap } from "node:module";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
-import vm from "node:vm";
 import { relativeName } from "../../files/paths.ts";
-import { createMapper, mapNamedIn, sourceFile } from "../../files/source-maps.ts";
+import { createMapper, sourceFile } from "../../files/source-maps.ts";
 import { packageOf } from "../../integrations/filter.ts";
 import { OWN_FOLDER } from "../../integrations/own-files.ts";
-import type { Frame } from "../core/types.ts";
 import { isInDependency, plural } from "../core/text.ts";
+import type { StackFrame } from "../core/types.ts";
 
 export const MAX_FRAMES = 200;
 export const MAX_CALLERS = 10;
 
 const toPath = (name: string) => (name.startsWith("file:") ? fileURLToPath(name) : name);
 
-/** The frames as objects, whatever the program has done to `Error`. */
+/** V8's frames as objects. The program may have its own settings on `Error`, so those are put back. */
 function callSites(): NodeJS.CallSite[] {
   const { prepareStackTrace, stackTraceLimit } = Error;
   try {
@@ -38,22 +38,11 @@ export function noteRunnerMap(filename: string, read: () => object | undefined):
   });
 }
 
-/** Vitest runs each module through `vm.runInThisContext`, with its map inline. */
-export function noteEvaluatedMaps(): void {
-  const { runInThisContext } = vm;
-  vm.runInThisContext = (code, options) => {
-    const filename = typeof options === "object" && options.filename;
-    if (filename && code.includes("sourceMappingURL=")) noteRunnerMap(filename, () => mapNamedIn(code, filename));
-    return runInThisContext(code, options) as unknown;
-  };
-  syncBuiltinESMExports();
-}
-
-/** Nothing for the call of a wrapper that a compiler put round the file, as tsx does. */
-function inSource(name: string, frame: Frame): Frame | undefined {
+/** Maps a frame to the source. tsx wraps a file in a function, whose call is in no source and gives `undefined`. */
+function inSource(name: string, frame: StackFrame): StackFrame | undefined {
   const mapped = runnerMaps.get(name)?.()?.(frame);
   if (mapped) return { ...frame, line: mapped.line, column: mapped.column };
-  // A dependency's frame is only counted.
+  // A dependency's frames are folded into one line, so reading its map would be wasted.
   const map = runnerMaps.has(name) || isInDependency(frame.file) ? undefined : findSourceMap(name);
   const entry = map?.findEntry(frame.line - 1, frame.column - 1);
   if (!entry || !("originalSource" in entry)) return frame;
@@ -62,8 +51,8 @@ function inSource(name: string, frame: Frame): Frame | undefined {
   return { name: frame.name, file, line: entry.originalLine + 1, column: entry.originalColumn + 1 };
 }
 
-/** The program's frames, innermost first, at their places in the source. */
-export function programFrames(): Frame[] {
+/** The program's frames, innermost first, at their lines in the source. */
+export function programFrames(): StackFrame[] {
   return callSites().flatMap((site) => {
     const name = site.getFileName() ?? "";
     const file = toPath(name);
@@ -73,15 +62,15 @@ export function programFrames(): Frame[] {
   });
 }
 
-export const placeOf = (root: string, { file, line, column }: Frame): string =>
+export const locationOf = (root: string, { file, line, column }: StackFrame): string =>
   `${relativeName(root, file)}:${line}:${column}`;
 
 /** `"pay (src/bank.ts:3:5)"`. */
-export const frameText = (root: string, frame: Frame): string =>
-  frame.name ? `${frame.name} (${placeOf(root, frame)})` : placeOf(root, frame);
+export const frameText = (root: string, frame: StackFrame): string =>
+  frame.name ? `${frame.name} (${locationOf(root, frame)})` : locationOf(root, frame);
 
 /** The lines for a terminal: the user's frames, and one line for each run of a library's. */
-export function foldedFrames(root: string, frames: Frame[]): string[] {
+export function foldedFrames(root: string, frames: StackFrame[]): string[] {
   const lines: string[] = [];
   let run: string[] = [];
   const endRun = () => {

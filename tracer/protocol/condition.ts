@@ -1,3 +1,4 @@
+// The `--when` expression, as a function.
 import type { Change } from "../../runtime/state/types.ts";
 
 export const CONDITION_NAMES = ["value", "oldValue", "key", "type", "target", "site"];

@@ -2,10 +2,10 @@
 import { appendFileSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { attempt } from "../../runtime/state/values.ts";
+import type { Note, NoteKind } from "../core/types.ts";
 import { readJsonLines, type Session } from "./session.ts";
-import type { Note } from "../core/types.ts";
 
-/** Only a file of this many characters can take a second to compile. */
+/** A file with fewer characters compiles in under a second, and needs no progress line. */
 const LARGE_FILE = 100_000;
 
 const notesFile = ({ folder }: Session) => path.join(folder, "notes");
@@ -17,13 +17,15 @@ const ifStillThere = (action: () => void) => void attempt(action, undefined);
 export const addNote = (session: Session, note: Note): void =>
   ifStillThere(() => appendFileSync(notesFile(session), `${JSON.stringify(note)}\n`));
 
-/** The names that were noted, by kind. */
-export function readNotes(session: Session): (kind: Note["kind"]) => string[] {
+/** Gives the names of all notes of one kind, each once. */
+export type Notes = (kind: NoteKind) => string[];
+
+export function readNotes(session: Session): Notes {
   const notes = readJsonLines<Note>(notesFile(session));
   return (kind) => [...new Set(notes.filter((note) => note.kind === kind).map(({ name }) => name))];
 }
 
-/** Compiling blocks its process, so the command shows the progress. Returns the function to call when it is done. */
+/** A process cannot print progress while it compiles, so it asks the command to. Returns what to call when it is done. */
 export function announceCompile(session: Session, name: string, length: number): (() => void) | undefined {
   if (length < LARGE_FILE || !session.isTerminal) return undefined;
   ifStillThere(() => writeFileSync(compilingFile(session), name));

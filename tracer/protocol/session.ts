@@ -1,13 +1,16 @@
-// The command and the traced processes talk through files in a private folder, since a process may be killed at any time.
+// One run of the command. Its settings reach every traced process in an environment variable. The processes answer through
+// files in a private folder, because what is on disk survives a process that is killed.
 import { existsSync, fstatSync, readFileSync } from "node:fs";
 import path from "node:path";
-import type { Hunt } from "../core/query.ts";
+import type { Query } from "../core/query.ts";
 
 /** The variable that carries the `Session` to every process below the command. */
 export const SESSION_VARIABLE = "ONWRITE_SESSION";
 
-export interface Session extends Hunt {
+export interface Session extends Query {
+  /** The private folder. */
   folder: string;
+  /** The working directory, which sites are relative to. */
   root: string;
   include: string[];
   when: string | undefined;
@@ -15,12 +18,14 @@ export interface Session extends Hunt {
   isQuiet: boolean;
   isTerminal: boolean;
   hasColour: boolean;
-  /** What the command's own stderr is. A process with another one leaves its lines in the spool. */
+  /** The `stderrIdentity` of the command. */
   stderr: string;
 }
 
+/** A process whose stderr is not the command's appends its lines to this file, and the command prints them. */
 export const spoolFile = (session: Session): string => path.join(session.folder, "spool");
 
+/** Equal in two processes if their stderr is the same terminal, pipe or file. */
 export function stderrIdentity(): string {
   const { dev, ino } = fstatSync(2);
   return `${dev}:${ino}`;

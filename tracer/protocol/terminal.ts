@@ -13,17 +13,18 @@ export type Palette = ReturnType<typeof palette>;
 
 /**
  * Writes before it returns, so that nothing piles up in memory and nothing is lost at `process.exit`.
- * Returns whether anybody is still reading. With `isVital`, that they are not is an error.
+ * Returns whether anybody is still reading. With `mustSucceed`, it throws instead of returning false.
  */
-export function writeFully(descriptor: number, text: string | Buffer, isVital = false): boolean {
+export function writeFully(descriptor: number, text: string | Buffer, mustSucceed = false): boolean {
   const bytes = typeof text === "string" ? Buffer.from(text) : text;
   for (let offset = 0; offset < bytes.length;) {
     try {
       offset += writeSync(descriptor, bytes, offset);
     } catch (error) {
       const { code } = error as NodeJS.ErrnoException;
+      // A full pipe that does not block: wait a millisecond for its reader.
       if (code === "EAGAIN") Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
-      else if (isVital || error instanceof RangeError) throw error;
+      else if (mustSucceed || error instanceof RangeError) throw error;
       else return false;
     }
   }

@@ -1,3 +1,4 @@
+// `onwrite explain`: the three stages of compiling one file, with the reason for each write that is left alone.
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import type { NodePath } from "@babel/core";
@@ -7,14 +8,14 @@ import { stripBom } from "../../../files/bom.ts";
 import { relativeName } from "../../../files/paths.ts";
 import { loadBabel } from "../../../integrations/babel.ts";
 import { compile } from "../../../integrations/compile.ts";
+import { unwrap } from "../../../plugin/analysis/syntax.ts";
+import { readOptions } from "../../../plugin/options.ts";
 import { parse, syntaxOf } from "../../../plugin/origin/parse.ts";
 import type { Decision } from "../../../plugin/types.ts";
-import { readOptions } from "../../../plugin/options.ts";
-import { unwrap } from "../../../plugin/analysis/syntax.ts";
-import { projectOptions } from "./project-options.ts";
-import { hasColour, palette, type Palette } from "../../../tracer/protocol/terminal.ts";
 import { escapeControls, plural, shorten } from "../../../tracer/core/text.ts";
+import { hasColour, palette, type Palette } from "../../../tracer/protocol/terminal.ts";
 import { unreadable } from "../../usage-error.ts";
+import { projectOptions } from "./project-options.ts";
 
 function readSource(file: string): string {
   try {

@@ -1,10 +1,11 @@
-// Turns a trace into the page's data.
+// Turns the lines of a trace into the data that the report's viewer loads.
 import { realpathSync, statSync } from "node:fs";
 import path from "node:path";
 import { attempt } from "../../../runtime/state/values.ts";
-import { linesOf } from "../../source-text.ts";
-import type { TraceLine } from "../../../tracer/protocol/trace-file.ts";
 import { escapeControls, isName, parseSite, shorten } from "../../../tracer/core/text.ts";
+import { wordChange } from "../../../tracer/core/wording.ts";
+import type { TraceLine } from "../../../tracer/protocol/trace-file.ts";
+import { sourceLines } from "../../source-text.ts";
 import { TEXT_COLUMNS, type ReportData, type TextColumn } from "./data.ts";
 
 const CONTEXT_LINES = 5;
@@ -20,20 +21,14 @@ function show(value: unknown): string {
 function textsOf(line: TraceLine): Record<TextColumn, string> {
   const { type, object, key, site, test = "", caller = "", stack = [] } = line;
   const isSplice = type === "splice";
-  const [oldText, newText] = [show(line.oldValue), show(line.value)];
-  const at = key === undefined ? "" : ` at ${show(key)}`;
-  let [from, to] = [
-    type === "add" ? (line.born ? "(created)" : "(absent)") : oldText,
-    type === "delete" ? "(deleted)" : newText,
-  ];
-  if (isSplice && oldText === "[]") [from, to] = ["", `inserted ${newText}${at}`];
-  else if (isSplice && newText === "[]") [from, to] = ["", `removed ${oldText}${at}`];
-  else if (isSplice) to += at;
+  let [oldText, newText]: (string | undefined)[] = [show(line.oldValue), show(line.value)];
+  if (isSplice) [oldText, newText] = [oldText, newText].map((text) => (text === "[]" ? undefined : text));
+  const { from = "", to } = wordChange(line, oldText, newText);
   return {
     object,
     key: isSplice ? "" : isName(key) ? key : `[${show(key)}]`,
     from,
-    to,
+    to: isSplice && key !== undefined ? `${to} at ${show(key)}` : to,
     site,
     test,
     caller,
@@ -41,7 +36,7 @@ function textsOf(line: TraceLine): Record<TextColumn, string> {
   };
 }
 
-/** A trace can name any path. Only a source file that really is inside the project is read. */
+/** A trace from elsewhere can name any path, and the report may be shared. So only source files in the project are read. */
 function projectFile(root: string, name: string): string | undefined {
   const file = attempt((given) => realpathSync(given), path.resolve(root, name));
   const isInside = file?.startsWith(path.join(realpathSync(root), path.sep));
@@ -52,24 +47,25 @@ function sourcesAround(sites: Set<string>, root: string): ReportData["sources"] 
   const byFile = new Map<string, Map<number, string> | undefined>();
   const files = new Map<string, string | undefined>();
   for (const site of sites) {
-    const place = parseSite(site);
-    if (!place) continue;
-    if (!files.has(place.file)) files.set(place.file, projectFile(root, place.file));
-    const file = files.get(place.file);
+    const location = parseSite(site);
+    if (!location) continue;
+    if (!files.has(location.file)) files.set(location.file, projectFile(root, location.file));
+    const file = files.get(location.file);
     if (!file) continue;
-    const shown = byFile.get(place.file) ?? new Map<number, string>();
-    byFile.set(place.file, shown);
+    const shown = byFile.get(location.file) ?? new Map<number, string>();
+    byFile.set(location.file, shown);
     for (let offset = -CONTEXT_LINES; offset <= CONTEXT_LINES; offset++) {
-      const text = linesOf(file)[place.line + offset - 1];
-      if (text !== undefined) shown.set(place.line + offset, escapeControls(shorten(text.replaceAll("\t", "  "), 240)));
+      const text = sourceLines(file)[location.line + offset - 1];
+      if (text !== undefined)
+        shown.set(location.line + offset, escapeControls(shorten(text.replaceAll("\t", "  "), 240)));
     }
   }
   return [...byFile].map(([file, shown]) => [escapeControls(file), [...shown!]]);
 }
 
-export function collect(given: TraceLine[], root: string, title: string, remark: string): ReportData {
+export function buildData(given: TraceLine[], root: string, title: string, remark: string): ReportData {
   const hasTimes = given.length > 0 && given.every(({ time }) => time !== undefined);
-  // Pages send their changes late, and processes write side by side.
+  // The file's order is not the order of the writes: pages send their changes in batches, and processes interleave.
   const lines = hasTimes ? given.toSorted((a, b) => a.time! - b.time!) : given;
   const texts = new Map([["", 0]]);
   const columns = Object.fromEntries(TEXT_COLUMNS.map((column) => [column, [] as number[]])) as ReportData["columns"];
@@ -84,7 +80,7 @@ export function collect(given: TraceLine[], root: string, title: string, remark:
       columns[column].push(texts.get(own[column])!);
     }
     const label = own.object + (own.object && isName(own.key) ? "." : "") + own.key;
-    // Ids start again in each process, thread and page.
+    // `Account#1` is a different object in each process, thread and page, so each gets a lane of its own.
     const id = `${line.pid} ${line.thread} ${line.page} ${label}`;
     if (!lanes.has(id)) {
       const count = (labelCounts.get(label) ?? 0) + 1;

@@ -1,4 +1,4 @@
-// What the page is given. Changes are kept by column, and each text once, so that 100,000 of them load fast.
+// The data that the report's viewer loads. Changes are kept by column, and each text once, so that 100,000 of them load fast.
 
 export const TEXT_COLUMNS = ["object", "key", "from", "to", "site", "test", "caller", "stack"] as const;
 
@@ -7,7 +7,7 @@ export type TextColumn = (typeof TEXT_COLUMNS)[number];
 export interface ReportData {
   title: string;
   remark: string;
-  /** The first is empty. */
+  /** Every distinct text. Index 0 is the empty one. */
   texts: string[];
   /** For each change, an index into `texts`. */
   columns: Record<TextColumn, number[]>;

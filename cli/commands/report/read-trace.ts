@@ -28,7 +28,7 @@ function decode(bytes: Buffer): string {
 const isText = (value: unknown) => typeof value === "string";
 
 /** What is wrong with a line, if anything. */
-function faultOf(value: unknown): string | undefined {
+function problemWith(value: unknown): string | undefined {
   const line = (typeof value === "object" && value ? value : {}) as Record<string, unknown>;
   if (typeof line.version !== "number") return "it is not a line of a trace";
   if (line.version !== TRACE_VERSION)
@@ -43,14 +43,14 @@ function faultOf(value: unknown): string | undefined {
   return wrong && `its "${wrong}" is missing or of the wrong type`;
 }
 
-/** Whether it starts as a line of a trace, and never closes that first brace. */
-function isOnlyBegun(text: string): boolean {
+/** A process that is killed can leave half a line. That starts as a line of a trace, and never closes its first brace. */
+function isCutOffLine(text: string): boolean {
   if (!TRACE_START.startsWith(text.slice(0, TRACE_START.length))) return false;
   const outsideStrings = text.replace(/\\./g, "").replace(/"[^"]*"?/g, "");
   return outsideStrings.split("{").length > outsideStrings.split("}").length;
 }
 
-/** `name` is what errors call the file. `isCutOff` says that the last line was only begun, and is left out. */
+/** `name` is what errors call the file. `isCutOff` says that the last line is incomplete, and is left out. */
 export function readTrace(file: string, name: string): { lines: TraceLine[]; isCutOff: boolean } {
   const texts = decode(readBytes(file, name)).split(/\r\n?|\n/);
   while (texts.length && !texts.at(-1)!.trim()) texts.pop();
@@ -63,11 +63,11 @@ export function readTrace(file: string, name: string): { lines: TraceLine[]; isC
     try {
       value = JSON.parse(text);
     } catch {
-      if (index === texts.length - 1 && isOnlyBegun(text)) return { lines, isCutOff: true };
+      if (index === texts.length - 1 && isCutOffLine(text)) return { lines, isCutOff: true };
       throw new UsageError(`${name}:${index + 1}: it is not JSON. Is this a file that onwrite run --json wrote?`);
     }
-    const fault = faultOf(value);
-    if (fault) throw new UsageError(`${name}:${index + 1}: ${fault}.`);
+    const problem = problemWith(value);
+    if (problem) throw new UsageError(`${name}:${index + 1}: ${problem}.`);
     lines.push(value as TraceLine);
   }
   return { lines, isCutOff: false };

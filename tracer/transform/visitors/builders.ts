@@ -1,12 +1,12 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
-import type { Context } from "../../../plugin/context.ts";
 import { exclusion } from "../../../plugin/analysis/exclusions.ts";
 import { readExclusion } from "../../../plugin/analysis/read-exclusions.ts";
-import { TRACER } from "../../core/query.ts";
+import type { Context } from "../../../plugin/context.ts";
+import { TRACER_GLOBAL } from "../../core/query.ts";
 
 /** Which names the visitors look for. */
-export interface Names {
+export interface WatchedNames {
   /** A property on a watched path. */
   isStep(name: string): boolean;
   /** A variable that starts a path. */
@@ -14,14 +14,14 @@ export interface Names {
   /** Under `--variables`; `isGlobal` if the file does not declare it. */
   isVariable(name: string, isGlobal: boolean): boolean;
   /** Under `--created`. */
-  isBorn: ((name: string) => boolean) | undefined;
+  isCreated: ((name: string) => boolean) | undefined;
 }
 
-/** `__onwriteTrace.held(…)`: see `api` in the tracer. */
+/** Builds `__onwriteTrace.method(…)`. The methods are the `api` in core/tracer.ts. */
 export function callTracer({ t, runtime }: Context, method: string, args: t.Expression[]): t.CallExpression {
-  // In a page, importing the runtime is what starts the tracer.
+  // In a page, the runtime's module also starts the tracer. Asking for any of its exports adds the import.
   runtime.get("listening");
-  return t.callExpression(t.memberExpression(t.identifier(TRACER), t.identifier(method)), args);
+  return t.callExpression(t.memberExpression(t.identifier(TRACER_GLOBAL), t.identifier(method)), args);
 }
 
 export const mayEdit = (context: Context, path: NodePath): boolean =>
@@ -31,4 +31,6 @@ export const mayEdit = (context: Context, path: NodePath): boolean =>
 export const siteOf = (context: Context, path: NodePath, key: string | null, target: t.Node, anchor = target) =>
   context.accept(path, { visitor: path.type, kind: "assignment", key, target, anchor, reason: undefined });
 
-export const reader = ({ t }: Context, name: string): t.Expression => t.arrowFunctionExpression([], t.identifier(name));
+/** `() => name` */
+export const variableReader = ({ t }: Context, name: string): t.Expression =>
+  t.arrowFunctionExpression([], t.identifier(name));

@@ -1,16 +1,17 @@
-// A definition is no write. The tracer is shown those of watched names: what they hold and, under `--created`, where.
+// `{ items: [] }` and a class field define a property without a write, so the runtime never hears of them. These visitors
+// tell the tracer what a watched name starts out holding and, under `--created`, at which site.
 import type { NodePath, Visitor } from "@babel/core";
 import type * as t from "@babel/types";
 import { isExportsObject } from "../../../plugin/analysis/commonjs-exports.ts";
-import type { Context } from "../../../plugin/context.ts";
 import { propertyName, unwrap } from "../../../plugin/analysis/syntax.ts";
-import { callTracer, mayEdit, siteOf, type Names } from "./builders.ts";
+import type { Context } from "../../../plugin/context.ts";
+import { callTracer, mayEdit, siteOf, type WatchedNames } from "./builders.ts";
 
-export function definitionVisitors({ isStep, isBorn }: Names): Visitor<Context> {
-  const bornAt = (context: Context, path: NodePath, name: string, key: t.Node) =>
-    (isBorn?.(name) && siteOf(context, path, name, key)) || undefined;
+export function definitionVisitors({ isStep, isCreated }: WatchedNames): Visitor<Context> {
+  const createdAt = (context: Context, path: NodePath, name: string, key: t.Node) =>
+    (isCreated?.(name) && siteOf(context, path, name, key)) || undefined;
 
-  /**     { items: [], ...more }   →   owner({ items: [], ...more }, ["items"], [["items", SITE], ["", SITE]]) */
+  /**     { items: [], ...more }   →   object({ items: [], ...more }, ["items"], [["items", SITE], ["", SITE]]) */
   function visitLiteral(path: NodePath<t.ObjectExpression>, context: Context): void {
     const { t } = context;
     const { node, parent } = path;
@@ -22,31 +23,31 @@ export function definitionVisitors({ isStep, isBorn }: Names): Visitor<Context> 
     )
       return;
     const names: string[] = [];
-    const born: t.Expression[] = [];
+    const created: t.Expression[] = [];
     for (const property of node.properties) {
       if (property.type === "ObjectMethod") continue;
       const name = propertyName(property);
       if (name && isStep(name)) names.push(name);
       // A spread or a computed key may define any name.
       const key = property.type === "ObjectProperty" ? property.key : property;
-      const site = name ? bornAt(context, path, name, key) : isBorn && siteOf(context, path, null, key);
-      if (site) born.push(t.arrayExpression([t.stringLiteral(name ?? ""), site]));
+      const site = name ? createdAt(context, path, name, key) : isCreated && siteOf(context, path, null, key);
+      if (site) created.push(t.arrayExpression([t.stringLiteral(name ?? ""), site]));
     }
-    if (!(names.length || born.length) || !mayEdit(context, path)) return;
-    const args = [node, t.valueToNode(names), ...(born.length ? [t.arrayExpression(born)] : [])];
-    context.replace(path, callTracer(context, "owner", args), { keepsComments: true });
+    if (!(names.length || created.length) || !mayEdit(context, path)) return;
+    const args = [node, t.valueToNode(names), ...(created.length ? [t.arrayExpression(created)] : [])];
+    context.replace(path, callTracer(context, "object", args), { keepsComments: true });
   }
 
-  /**     items = []   →   items = held(this, "items", [], SITE) */
+  /**     items = []   →   items = property(this, "items", [], SITE) */
   function visitField(path: NodePath<t.ClassProperty | t.ClassPrivateProperty>, context: Context): void {
     const { t } = context;
     const { node } = path;
     const name = propertyName(node);
     // As an argument, a function would not be named after its field.
     if (!name || !isStep(name) || !node.value || /Function|Class/.test(unwrap(node.value).type)) return;
-    const site = bornAt(context, path, name, node.key);
+    const site = createdAt(context, path, name, node.key);
     if (mayEdit(context, path))
-      node.value = callTracer(context, "held", [
+      node.value = callTracer(context, "property", [
         t.thisExpression(),
         t.stringLiteral(name),
         node.value,
@@ -54,13 +55,13 @@ export function definitionVisitors({ isStep, isBorn }: Names): Visitor<Context> 
       ]);
   }
 
-  /**     constructor(public items) {}   →   constructor(public items) { held(this, "items", items, SITE); } */
+  /**     constructor(public items) {}   →   constructor(public items) { property(this, "items", items, SITE); } */
   function visitParameterProperty(path: NodePath<t.TSParameterProperty>, context: Context): void {
     const { t } = context;
     const { parameter } = path.node;
     const id = (parameter.type === "AssignmentPattern" ? parameter.left : parameter) as t.Identifier;
     if (!isStep(id.name) || path.parent.type !== "ClassMethod") return;
-    const site = bornAt(context, path, id.name, id);
+    const site = createdAt(context, path, id.name, id);
     if (!mayEdit(context, path)) return;
     const { body } = path.parent.body;
     const isSuperCall = (statement: t.Statement) =>
@@ -68,7 +69,7 @@ export function definitionVisitors({ isStep, isBorn }: Names): Visitor<Context> 
       t.isCallExpression(statement.expression) &&
       t.isSuper(statement.expression.callee);
     const args = [t.thisExpression(), t.stringLiteral(id.name), t.identifier(id.name), ...(site ? [site] : [])];
-    body.splice(body.findIndex(isSuperCall) + 1, 0, t.expressionStatement(callTracer(context, "held", args)));
+    body.splice(body.findIndex(isSuperCall) + 1, 0, t.expressionStatement(callTracer(context, "property", args)));
   }
 
   return {

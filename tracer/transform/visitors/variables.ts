@@ -1,11 +1,12 @@
-// Shows the tracer the variables that start a watched path and, under `--variables`, each assignment to a watched one.
+// The runtime knows only properties. These visitors tell the tracer of each variable that starts a watched path, as
+// `state` does in `state.rows`, and under `--variables` of each assignment to a watched variable.
 import type { NodePath, Visitor } from "@babel/core";
 import type * as t from "@babel/types";
-import { blockOf } from "../../../plugin/builders/temporaries.ts";
 import { isExportsObject } from "../../../plugin/analysis/commonjs-exports.ts";
-import type { Context } from "../../../plugin/context.ts";
 import { unwrap } from "../../../plugin/analysis/syntax.ts";
-import { callTracer, mayEdit, reader, siteOf, type Names } from "./builders.ts";
+import { blockOf } from "../../../plugin/builders/temporaries.ts";
+import type { Context } from "../../../plugin/context.ts";
+import { callTracer, mayEdit, siteOf, variableReader, type WatchedNames } from "./builders.ts";
 
 type Block = t.Program | t.BlockStatement;
 type Loop = t.ForInStatement | t.ForOfStatement;
@@ -14,7 +15,7 @@ type Loop = t.ForInStatement | t.ForOfStatement;
 const variablesIn = ({ t }: Context, node: t.Node): t.Identifier[] =>
   Object.values(t.getOuterBindingIdentifiers(unwrap(node)));
 
-export function variableVisitors({ isRoot, isVariable, isBorn }: Names): Visitor<Context> {
+export function variableVisitors({ isRoot, isVariable, isCreated }: WatchedNames): Visitor<Context> {
   /** `assign("x", SITE, () => x)`, which notes the old value and gives the function that notes the new one. */
   function startAssignment(
     context: Context,
@@ -29,7 +30,7 @@ export function variableVisitors({ isRoot, isVariable, isBorn }: Names): Visitor
     return callTracer(context, "assign", [
       t.stringLiteral(id.name),
       site ?? t.stringLiteral(""),
-      ...(isGlobal ? [] : [reader(context, id.name)]),
+      ...(isGlobal ? [] : [variableReader(context, id.name)]),
     ]);
   }
 
@@ -45,15 +46,15 @@ export function variableVisitors({ isRoot, isVariable, isBorn }: Names): Visitor
     if (result !== node) context.replace(path, result, { keepsComments: true });
   }
 
-  /** The statements that show the tracer these new variables. */
-  function showAll(context: Context, path: NodePath, ids: t.Identifier[], mayBeBorn: boolean): t.Statement[] {
+  /** A `declare(…)` statement for each of these new variables that is watched. */
+  function declareCalls(context: Context, path: NodePath, ids: t.Identifier[], mayBeCreated: boolean): t.Statement[] {
     const { t } = context;
     return ids.flatMap((id) => {
-      const isWanted = mayBeBorn && isBorn?.(id.name) && isVariable(id.name, false);
+      const isWanted = mayBeCreated && isCreated?.(id.name) && isVariable(id.name, false);
       const site = isWanted ? siteOf(context, path, id.name, id) : undefined;
       if (!(site || isRoot(id.name)) || !mayEdit(context, path)) return [];
-      const args = [t.stringLiteral(id.name), reader(context, id.name), ...(site ? [site] : [])];
-      return t.expressionStatement(callTracer(context, "variable", args));
+      const args = [t.stringLiteral(id.name), variableReader(context, id.name), ...(site ? [site] : [])];
+      return t.expressionStatement(callTracer(context, "declare", args));
     });
   }
 
@@ -68,24 +69,24 @@ export function variableVisitors({ isRoot, isVariable, isBorn }: Names): Visitor
     return variablesIn(context, node).filter(isValue);
   }
 
-  /**     const state = {};   →   const state = {}; variable("state", () => state); */
+  /**     const state = {};   →   const state = {}; declare("state", () => state); */
   function visitBlock(path: NodePath<Block>, context: Context): void {
     const statements = path.get("body") as NodePath<t.Statement>[];
     const added = statements.map((statement) =>
-      showAll(context, statement, declaredBy(context, statement), !statement.isImportDeclaration()),
+      declareCalls(context, statement, declaredBy(context, statement), !statement.isImportDeclaration()),
     );
     if (added.some(({ length }) => length))
       path.node.body = path.node.body.flatMap((statement, index) => [statement, ...added[index]!]);
   }
 
   function visitFunction(path: NodePath<t.Function>, context: Context): void {
-    const shown = showAll(
+    const calls = declareCalls(
       context,
       path,
       path.node.params.flatMap((parameter) => variablesIn(context, parameter)),
       false,
     );
-    if (shown.length) blockOf(context.t, path.node).body.unshift(...shown);
+    if (calls.length) blockOf(context.t, path.node).body.unshift(...calls);
   }
 
   /**     for (x of list) BODY   →   for (_item of list) { assign("x", …)(x = _item); BODY } */
@@ -93,15 +94,15 @@ export function variableVisitors({ isRoot, isVariable, isBorn }: Names): Visitor
     const { t, temporaries } = context;
     const { node } = path;
     const { left } = node;
-    let shown: t.Statement[] = [];
-    if (left.type === "VariableDeclaration") shown = showAll(context, path, variablesIn(context, left), false);
+    let calls: t.Statement[] = [];
+    if (left.type === "VariableDeclaration") calls = declareCalls(context, path, variablesIn(context, left), false);
     const start = left.type === "Identifier" && startAssignment(context, path, left, left);
     if (start) {
       const item = () => temporaries.momentary(path, "item");
       node.left = item();
-      shown = [t.expressionStatement(t.callExpression(start, [t.assignmentExpression("=", left, item())]))];
+      calls = [t.expressionStatement(t.callExpression(start, [t.assignmentExpression("=", left, item())]))];
     }
-    if (shown.length) node.body = t.blockStatement([...shown, node.body]);
+    if (calls.length) node.body = t.blockStatement([...calls, node.body]);
   }
 
   return {

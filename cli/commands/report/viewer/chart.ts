@@ -1,19 +1,7 @@
 // The numbers that the chosen property has held.
 import uPlot from "uplot";
-import { colour, count, find, whenRestyled } from "./dom.ts";
-import {
-  choose,
-  data,
-  histories,
-  isNan,
-  labelAt,
-  placeIn,
-  state,
-  textAt,
-  whenChosen,
-  whenFiltered,
-  xOf,
-} from "./model.ts";
+import { byId, colour, count, onRestyled } from "./dom.ts";
+import { choose, data, histories, indexIn, isNan, labelAt, onChosen, onFiltered, state, textAt, xOf } from "./model.ts";
 
 const HEIGHT = 150;
 
@@ -50,7 +38,7 @@ function createPlot(box: HTMLElement, history: number[]): uPlot | undefined {
   const before = numberIn(textAt("from", first));
   const nan = history.find(isNan);
   if (nan === undefined && values.every((value) => value === null)) return undefined;
-  // The last number lasts until the NaN.
+  // A NaN cannot be plotted. Its point takes the value before it, so that the line reaches the "first NaN" mark.
   if (nan !== undefined) values[history.indexOf(nan)] = numberIn(textAt("from", nan));
   const xs = history.map(xOf);
   // The value before the first change starts the line, a little to its left.
@@ -96,7 +84,7 @@ function createPlot(box: HTMLElement, history: number[]): uPlot | undefined {
 }
 
 export function showChart(): void {
-  const box = find("chart");
+  const box = byId("chart");
   let plot: uPlot | undefined;
   let plottedLane: number | undefined;
   let width = 0;
@@ -108,22 +96,22 @@ export function showChart(): void {
     if (lane === plottedLane) plot?.redraw(false);
     else {
       plot?.destroy();
-      find("numbers").hidden = false;
+      byId("numbers").hidden = false;
       plot = history && createPlot(box, history);
-      find("numbers").hidden = !plot;
+      byId("numbers").hidden = !plot;
       plottedLane = lane;
       width = box.clientWidth;
     }
     if (history)
-      find("charted").textContent =
-        `${labelAt(chosen!)} · change ${count(placeIn(history, chosen!) + 1)} of ${count(history.length)}`;
+      byId("charted").textContent =
+        `${labelAt(chosen!)} · change ${count(indexIn(history, chosen!) + 1)} of ${count(history.length)}`;
   }
 
   const forget = () => void (plottedLane = -1);
-  whenFiltered(forget);
-  whenChosen(draw);
+  onFiltered(forget);
+  onChosen(draw);
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => (width = -1));
-  whenRestyled(box, () => {
+  onRestyled(box, () => {
     if (width === box.clientWidth) return;
     forget();
     draw();

@@ -1,23 +1,23 @@
 import { parseSite } from "../../../../tracer/core/text.ts";
-import { count, element, find } from "./dom.ts";
+import { byId, count, element } from "./dom.ts";
 import { valuesOf } from "./list.ts";
-import { choose, data, labelAt, neighbour, state, textAt, whenChosen } from "./model.ts";
+import { choose, data, labelAt, neighbour, onChosen, state, textAt } from "./model.ts";
 
 const sources = new Map(data.sources.map(([file, lines]) => [file, new Map(lines)]));
 
 export function sourceLine(site: string): string {
-  const place = parseSite(site);
-  return (place && sources.get(place.file)?.get(place.line)?.trim()) ?? "";
+  const location = parseSite(site);
+  return (location && sources.get(location.file)?.get(location.line)?.trim()) ?? "";
 }
 
 function sourceAround(site: string): HTMLElement {
-  const place = parseSite(site);
-  const lines = place && sources.get(place.file);
-  if (!lines?.has(place!.line)) return element("p", "muted", "Its source is missing, or outside the project.");
-  const rows = Array.from({ length: 11 }, (_, index) => place!.line - 5 + index)
+  const location = parseSite(site);
+  const lines = location && sources.get(location.file);
+  if (!lines?.has(location!.line)) return element("p", "muted", "Its source is missing, or outside the project.");
+  const rows = Array.from({ length: 11 }, (_, index) => location!.line - 5 + index)
     .filter((line) => lines.has(line))
     .map((line) =>
-      element("div", line === place!.line ? "here" : "", element("small", "", String(line)), lines.get(line)!),
+      element("div", line === location!.line ? "here" : "", element("small", "", String(line)), lines.get(line)!),
     );
   return Object.assign(element("pre", "", ...rows), { tabIndex: 0 });
 }
@@ -53,13 +53,13 @@ export function step(direction: number): void {
 
 export function showDetails(): void {
   const buttons = [
-    [find<HTMLButtonElement>("previous"), -1],
-    [find<HTMLButtonElement>("next"), 1],
+    [byId<HTMLButtonElement>("previous"), -1],
+    [byId<HTMLButtonElement>("next"), 1],
   ] as const;
   for (const [button, direction] of buttons) button.onclick = () => step(direction);
-  whenChosen(() => {
+  onChosen(() => {
     const { chosen } = state;
-    find("details").replaceChildren(...(chosen === undefined ? [] : partsFor(chosen)));
+    byId("details").replaceChildren(...(chosen === undefined ? [] : partsFor(chosen)));
     for (const [button, direction] of buttons)
       button.disabled = chosen === undefined || neighbour(chosen, direction) === undefined;
   });

@@ -1,4 +1,4 @@
-export const find = <Found extends HTMLElement>(id: string): Found => document.getElementById(id) as Found;
+export const byId = <Found extends HTMLElement>(id: string): Found => document.getElementById(id) as Found;
 
 /** Strings among the children become text, never markup. */
 export function element<Tag extends keyof HTMLElementTagNameMap>(
@@ -17,7 +17,7 @@ export const colour = (name: string): string => getComputedStyle(document.body).
 export const count = (number: number): string => number.toLocaleString("en-US");
 
 /** Calls `redraw` when the box changes size, or the page its colours. */
-export function whenRestyled(box: HTMLElement, redraw: () => void): void {
+export function onRestyled(box: HTMLElement, redraw: () => void): void {
   new ResizeObserver(redraw).observe(box);
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", redraw);
 }
@@ -51,6 +51,6 @@ export function virtualRows(
     draw();
   }
   box.addEventListener("scroll", draw);
-  whenRestyled(box, draw);
+  onRestyled(box, draw);
   return { draw, reveal };
 }

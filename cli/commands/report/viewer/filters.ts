@@ -1,8 +1,8 @@
-// The filters, and the ranked lines, each of which is a filter too.
+// The filter bar, and the list of writing lines, where a click filters by that line.
 import type { TextColumn } from "../data.ts";
 import { sourceLine } from "./details.ts";
-import { count, element, find } from "./dom.ts";
-import { data, everything, filter, rank, state, whenFiltered } from "./model.ts";
+import { byId, count, element } from "./dom.ts";
+import { allChanges, data, filter, onFiltered, rank, state } from "./model.ts";
 
 /** A longer list is no use to scroll through. The search finds the rest. */
 const MAX_OPTIONS = 300;
@@ -10,8 +10,8 @@ const MAX_LINES = 50;
 
 const COLUMNS: TextColumn[] = ["object", "key", "site", "test"];
 
-const selectOf = (column: TextColumn) => find<HTMLSelectElement>(column);
-const search = () => find<HTMLInputElement>("search");
+const selectOf = (column: TextColumn) => byId<HTMLSelectElement>(column);
+const search = () => byId<HTMLInputElement>("search");
 
 export function applyFilters(): void {
   const chosen = COLUMNS.filter((column) => selectOf(column).value);
@@ -42,14 +42,14 @@ function lineButton([text, changes]: [number, number], most: number): HTMLElemen
     if (!selectOf("site").querySelector(`[value="${text}"]`)) selectOf("site").add(new Option(site, String(text)));
     selectOf("site").value = isOn ? "" : String(text);
     applyFilters();
-    find("lines").querySelector("button")?.focus();
+    byId("lines").querySelector("button")?.focus();
   };
   return button;
 }
 
 export function showFilters(): void {
   for (const column of COLUMNS) {
-    const ranked = rank(column, everything).filter(([text]) => text);
+    const ranked = rank(column, allChanges).filter(([text]) => text);
     selectOf(column).append(
       ...ranked
         .slice(0, MAX_OPTIONS)
@@ -59,15 +59,15 @@ export function showFilters(): void {
     selectOf(column).onchange = applyFilters;
   }
   search().oninput = applyFilters;
-  find("clear").onclick = clearFilters;
-  whenFiltered(() => {
+  byId("clear").onclick = clearFilters;
+  onFiltered(() => {
     const ranked = rank("site", state.shown);
     const more =
       ranked.length > MAX_LINES ? [element("p", "muted", `and ${count(ranked.length - MAX_LINES)} more`)] : [];
-    find("lines").replaceChildren(
+    byId("lines").replaceChildren(
       ...ranked.slice(0, MAX_LINES).map((line) => lineButton(line, ranked[0]![1])),
       ...more,
     );
-    find("clear").hidden = state.shown.length === everything.length;
+    byId("clear").hidden = state.shown.length === allChanges.length;
   });
 }

@@ -1,5 +1,5 @@
-import { count, element, find, virtualRows } from "./dom.ts";
-import { choose, isNan, labelAt, placeIn, state, textAt, whenChosen } from "./model.ts";
+import { byId, count, element, virtualRows } from "./dom.ts";
+import { choose, indexIn, isNan, labelAt, onChosen, state, textAt } from "./model.ts";
 
 export const valuesOf = (change: number): (Node | string)[] => [
   ...(textAt("from", change) ? [element("span", "from", textAt("from", change)), " → "] : []),
@@ -7,7 +7,7 @@ export const valuesOf = (change: number): (Node | string)[] => [
 ];
 
 export function showList(): void {
-  const box = find("changes");
+  const box = byId("changes");
   const { reveal } = virtualRows(
     box,
     26,
@@ -27,9 +27,9 @@ export function showList(): void {
       return row;
     },
   );
-  whenChosen(() => {
-    reveal(placeIn(state.shown, state.chosen ?? 0));
+  onChosen(() => {
+    reveal(indexIn(state.shown, state.chosen ?? 0));
     box.setAttribute("aria-activedescendant", `change-${state.chosen}`);
-    find("nothing").hidden = state.shown.length > 0;
+    byId("nothing").hidden = state.shown.length > 0;
   });
 }

@@ -10,7 +10,7 @@ export const labelAt = (change: number): string => data.lanes[data.lane[change]!
 const nanText = data.texts.indexOf("NaN");
 export const isNan = (change: number): boolean => data.columns.to[change] === nanText;
 
-/** Each lane's changes, in order. */
+/** Groups changes by lane. A lane is one key of one object, and is a row of the timeline. */
 export function byLane(changes: Iterable<number>): Map<number, number[]> {
   const lanes = new Map<number, number[]>();
   for (const change of changes) {
@@ -21,9 +21,9 @@ export function byLane(changes: Iterable<number>): Map<number, number[]> {
   return lanes;
 }
 
-export const everything = [...data.lane.keys()];
-export const histories = byLane(everything);
-export const firstNan = everything.find(isNan);
+export const allChanges = [...data.lane.keys()];
+export const histories = byLane(allChanges);
+export const firstNan = allChanges.find(isNan);
 
 /** The texts of a column with how often each occurs, most frequent first. */
 export function rank(column: TextColumn, changes: number[]): [text: number, count: number][] {
@@ -34,7 +34,7 @@ export function rank(column: TextColumn, changes: number[]): [text: number, coun
 }
 
 /** Where `change` is, or would be, in a sorted list. */
-export function placeIn(changes: number[], change: number): number {
+export function indexIn(changes: number[], change: number): number {
   let [low, high] = [0, changes.length];
   while (low < high) {
     const middle = (low + high) >> 1;
@@ -44,12 +44,12 @@ export function placeIn(changes: number[], change: number): number {
   return low;
 }
 
-export const state = { shown: everything, chosen: (firstNan ?? everything[0]) as number | undefined, isByTime: false };
+export const state = { shown: allChanges, chosen: (firstNan ?? allChanges[0]) as number | undefined, isByTime: false };
 
 const listeners = { filter: [] as (() => void)[], choose: [] as (() => void)[] };
 
-export const whenFiltered = (listener: () => void): void => void listeners.filter.push(listener);
-export const whenChosen = (listener: () => void): void => void listeners.choose.push(listener);
+export const onFiltered = (listener: () => void): void => void listeners.filter.push(listener);
+export const onChosen = (listener: () => void): void => void listeners.choose.push(listener);
 
 export function choose(change: number | undefined): void {
   state.chosen = change;
@@ -63,18 +63,18 @@ export function filter(exact: [TextColumn, number][], search: string): void {
   const columns = Object.values(data.columns);
   const isFound = (change: number) =>
     !search || inLane![data.lane[change]!] || columns.some((column) => inText![column[change]!]);
-  state.shown = everything.filter(
+  state.shown = allChanges.filter(
     (change) => exact.every(([column, text]) => data.columns[column][change] === text) && isFound(change),
   );
   for (const listener of listeners.filter) listener();
-  choose(state.shown[Math.min(placeIn(state.shown, state.chosen ?? 0), state.shown.length - 1)]);
+  choose(state.shown[Math.min(indexIn(state.shown, state.chosen ?? 0), state.shown.length - 1)]);
 }
 
-/** A change's place on the horizontal axis. */
+/** A change's position on the horizontal axis. */
 export const xOf = (change: number): number => (state.isByTime ? data.time![change]! : change + 1);
 
 /** The change before or after this one, of the same property. */
 export function neighbour(change: number, step: number): number | undefined {
   const history = histories.get(data.lane[change]!)!;
-  return history[placeIn(history, change) + step];
+  return history[indexIn(history, change) + step];
 }

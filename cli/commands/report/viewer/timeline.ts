@@ -1,15 +1,15 @@
 // A lane for each object and key, with a tick for each change.
-import { colour, count, element, find, virtualRows } from "./dom.ts";
-import { byLane, choose, data, isNan, state, whenChosen, whenFiltered, xOf } from "./model.ts";
+import { byId, colour, count, element, virtualRows } from "./dom.ts";
+import { byLane, choose, data, isNan, onChosen, onFiltered, state, xOf } from "./model.ts";
 
 const HEIGHT = 24;
 const MARGIN = 6;
 
 export function showTimeline(): void {
-  const box = find("lanes");
+  const box = byId("lanes");
   let lanes: [lane: number, changes: number[]][] = [];
 
-  const trackWidth = () => find("axis").clientWidth;
+  const trackWidth = () => byId("axis").clientWidth;
   function scaleFor(width: number): (change: number) => number {
     const [start, end] = [xOf(state.shown[0]!), xOf(state.shown.at(-1)!)];
     return (change) => MARGIN + (end > start ? (xOf(change) - start) / (end - start) : 0.5) * (width - 2 * MARGIN);
@@ -22,20 +22,20 @@ export function showTimeline(): void {
       height: HEIGHT * devicePixelRatio,
     });
     const pen = canvas.getContext("2d")!;
-    const place = scaleFor(width);
+    const pixelOf = scaleFor(width);
     pen.scale(devicePixelRatio, devicePixelRatio);
     const ticks = (list: number[], name: string) => {
       const thickness = state.shown.length > 500 ? 1 : 4;
       pen.fillStyle = colour(name);
-      for (const x of new Set(list.map((change) => Math.round(place(change)))))
+      for (const x of new Set(list.map((change) => Math.round(pixelOf(change)))))
         pen.fillRect(x - (thickness >> 1), 6, thickness, HEIGHT - 12);
     };
     ticks(changes, "accent");
     ticks(changes.filter(isNan), "bad");
     pen.strokeStyle = colour("text");
-    if (isChosenLane) pen.strokeRect(Math.round(place(state.chosen!)) - 4.5, 2.5, 9, HEIGHT - 5);
+    if (isChosenLane) pen.strokeRect(Math.round(pixelOf(state.chosen!)) - 4.5, 2.5, 9, HEIGHT - 5);
     canvas.onclick = ({ offsetX }) => {
-      const gap = (change: number) => Math.abs(place(change) - offsetX);
+      const gap = (change: number) => Math.abs(pixelOf(change) - offsetX);
       choose(changes.reduce((best, change) => (gap(change) < gap(best) ? change : best)));
     };
     return canvas;
@@ -65,12 +65,12 @@ export function showTimeline(): void {
     },
   );
 
-  whenFiltered(() => {
+  onFiltered(() => {
     lanes = [...byLane(state.shown)];
     const ends = state.shown.length ? [state.shown[0]!, state.shown.at(-1)!].map(xOf) : [];
-    find("axis").replaceChildren(
+    byId("axis").replaceChildren(
       ...ends.map((x) => element("span", "", state.isByTime ? `${count(x)} ms` : `change ${count(x)}`)),
     );
   });
-  whenChosen(() => reveal(lanes.findIndex(([lane]) => lane === chosenLane())));
+  onChosen(() => reveal(lanes.findIndex(([lane]) => lane === chosenLane())));
 }

@@ -1,0 +1,34 @@
+// mocha loads tests through Node, so only their names need a hook. Every test and hook is started by `Runnable#run`.
+import type { TestRunner } from "./test-runner.ts";
+
+interface Runnable {
+  type: string;
+  ctx?: { currentTest?: Runnable };
+  fullTitle(): string;
+  run(...args: unknown[]): unknown;
+}
+
+type RunnableClass = { prototype: Runnable; Runnable?: RunnableClass };
+
+export function followMocha(): TestRunner {
+  let name: string | undefined;
+  let isWrapped = false;
+
+  function wrapRun({ prototype }: RunnableClass): void {
+    const { run } = prototype;
+    prototype.run = function (...args) {
+      // A `beforeEach` or `afterEach` counts as the test that it runs for.
+      name = (this.type === "hook" ? (this.ctx?.currentTest ?? this) : this).fullTitle();
+      return run.apply(this, args);
+    };
+  }
+
+  return {
+    onRequire(request, parentFile, exported) {
+      if (isWrapped || !/^\.\/runnable(\.c?js)?$/.test(request) || !/[\\/]mocha[\\/]/.test(parentFile)) return;
+      isWrapped = true;
+      wrapRun((exported as RunnableClass).Runnable ?? (exported as RunnableClass));
+    },
+    testName: () => name,
+  };
+}
