@@ -1,10 +1,11 @@
 // The objects that a computed value read lead to its node in the graph. If the node led on to the function, no unused
-// computed value could be collected while those objects live. So between tasks, the node holds the rest weakly.
+// computed value could be collected while those objects live. So the function and its result are apart, in a
+// `Computation`, which the node holds weakly from the next microtask on.
 import { batch } from "../runtime/delivery/queue.ts";
-import { finalizationRegistry, soon, weakRef, type Weak } from "../runtime/state/host.ts";
-import { hub } from "../runtime/state/hub.ts";
+import { finalizationRegistry, inMicrotask, weakRef, type Weak } from "../runtime/state/host.ts";
+import { shared } from "../runtime/state/shared.ts";
 import { is } from "../runtime/state/values.ts";
-import { addReader, removeReader } from "./cells.ts";
+import { addReader, removeReader } from "./sources.ts";
 import {
   afterOwnWrites,
   checkDirty,
@@ -15,16 +16,16 @@ import {
   link,
   MUTABLE,
   Node,
-  now,
+  current,
   PENDING,
   RECURSED,
   RUNNING,
-  settle,
+  updateAndPropagate,
   track,
-  type Scope,
+  type Owner,
 } from "./graph.ts";
 
-interface Body extends Scope {
+interface Computation extends Owner {
   node: ComputedNode;
   compute: () => unknown;
   /** The value, or what was thrown. */
@@ -38,60 +39,60 @@ const collected = /* @__PURE__ */ finalizationRegistry<Node>((node) => {
   removeReader();
 });
 
-/** The nodes that hold their body strongly. Going through a `WeakRef` at each use would be slow. */
-const inUse: ComputedNode[] = [];
+/** The nodes that hold their computation strongly. Going through a `WeakRef` at each use would be slow. */
+const stronglyHeld: ComputedNode[] = [];
 let innermost: ComputedNode | undefined;
 
-function letGo(): void {
-  for (const node of inUse.splice(0)) {
-    if (!node.weakBody) collected?.register(node.body!, node);
-    node.weakBody ??= weakRef(node.body!);
-    node.body = undefined;
+function weakenAll(): void {
+  for (const node of stronglyHeld.splice(0)) {
+    if (!node.weakComputation) collected?.register(node.computation!, node);
+    node.weakComputation ??= weakRef(node.computation!);
+    node.computation = undefined;
   }
 }
 
-const callAlone = (compute: () => unknown) => compute();
+const callWithoutArguments = (compute: () => unknown) => compute();
 
 class ComputedNode extends Node {
-  body: Body | undefined = undefined;
-  weakBody: Weak<Body> | undefined = undefined;
+  computation: Computation | undefined = undefined;
+  weakComputation: Weak<Computation> | undefined = undefined;
   /** The number of the last write before its value last changed. */
   changedAt = -1;
   /** While it runs, the computed value that was running before. */
   outer: ComputedNode | undefined = undefined;
   override flags = MUTABLE | DIRTY;
 
-  use(body: Body | undefined): Body | undefined {
-    if (body && inUse.push(this) === 1) soon(letGo);
-    return (this.body = body);
+  holdStrongly(computation: Computation | undefined): Computation | undefined {
+    if (computation && stronglyHeld.push(this) === 1) inMicrotask(weakenAll);
+    return (this.computation = computation);
   }
 
   override update(): boolean {
-    const body = this.body ?? this.use(this.weakBody?.deref());
-    // One that is running has been reached in a circle. Its reader has to run, to be told.
-    if (!body || isRunning(this)) return true;
-    const { result, hasThrown } = body;
-    const { write, run } = now;
+    const computation = this.computation ?? this.holdStrongly(this.weakComputation?.deref());
+    // A node that is already running is part of a cycle. Saying that it changed runs its reader, which gets the error.
+    if (!computation || isRunning(this)) return true;
+    const { result, hasThrown } = computation;
+    const { write, run } = current;
     const isFirstRun = this.changedAt < 0;
     this.flags = MUTABLE | RUNNING;
     this.outer = innermost;
     // eslint-disable-next-line @typescript-eslint/no-this-alias
     innermost = this;
     try {
-      endChildren(body);
-      body.result = track(this, body, callAlone, body.compute);
-      body.hasThrown = false;
+      endChildren(computation);
+      computation.result = track(this, computation, callWithoutArguments, computation.compute);
+      computation.hasThrown = false;
     } catch (error) {
-      body.result = error;
-      body.hasThrown = true;
+      computation.result = error;
+      computation.hasThrown = true;
     }
     innermost = this.outer;
     this.outer = undefined;
-    const doubts = write === now.write ? 0 : afterOwnWrites(this, run + 1, isFirstRun);
+    const staleFlags = write === current.write ? 0 : afterOwnWrites(this, run + 1, isFirstRun);
     // With `RECURSED`, later changes still pass through a node that is already out of date.
-    this.flags = doubts ? MUTABLE | RECURSED | doubts : MUTABLE;
-    const isChanged = hasThrown !== body.hasThrown || !is(result, body.result);
-    if (isChanged || isFirstRun) this.changedAt = now.write;
+    this.flags = staleFlags ? MUTABLE | RECURSED | staleFlags : MUTABLE;
+    const isChanged = hasThrown !== computation.hasThrown || !is(result, computation.result);
+    if (isChanged || isFirstRun) this.changedAt = current.write;
     return isChanged;
   }
 
@@ -100,17 +101,20 @@ class ComputedNode extends Node {
   }
 
   refresh(): void {
-    if (this.flags & DIRTY || checkDirty(this.deps!, this)) settle(this);
+    if (this.flags & DIRTY || checkDirty(this.deps!, this)) updateAndPropagate(this);
     else this.flags = MUTABLE;
   }
 }
 
-/** An edge would close the circle. The reader depends instead on what led into it, and recovers when that changes. */
-function refuseCircle(start: ComputedNode): never {
-  const reader = hub.reader as Node | undefined;
+/**
+ * The graph cannot hold a cycle, but with no edge the reader would keep this error for ever. So it depends on all that
+ * the values in the cycle have read so far, and runs again when one of those changes.
+ */
+function throwCycleError(start: ComputedNode): never {
+  const reader = shared.reader as Node | undefined;
   for (let node = innermost!; node && node !== start.outer; node = node.outer!) {
     for (let edge = node.depsTail && node.deps; reader && node !== reader && edge; edge = edge.nextDep) {
-      link(edge.dep, reader, now.run);
+      link(edge.dep, reader, current.run);
       if (edge === node.depsTail) break;
     }
   }
@@ -118,43 +122,43 @@ function refuseCircle(start: ComputedNode): never {
 }
 
 export class ComputedValue<Value> {
-  readonly #body: Body;
+  readonly #computation: Computation;
 
   constructor(compute: () => Value) {
-    this.#body = {
+    this.#computation = {
       node: new ComputedNode(),
       compute,
       result: undefined,
       hasThrown: false,
-      held: [],
-      heldCount: 0,
+      keptAlive: [],
+      keptAliveCount: 0,
       children: undefined,
     };
   }
 
-  static isOne(value: object): value is ComputedValue<unknown> {
-    return #body in value;
+  static isComputed(value: object): value is ComputedValue<unknown> {
+    return #computation in value;
   }
 
   get value(): Value {
-    const body = this.#body;
-    const { node } = body;
+    const computation = this.#computation;
+    const { node } = computation;
     if (node.flags & (DIRTY | PENDING)) {
-      if (isRunning(node)) refuseCircle(node);
-      if (!node.body && !node.weakBody) addReader();
-      if (!node.body) node.use(body);
+      if (isRunning(node)) throwCycleError(node);
+      if (!node.computation && !node.weakComputation) addReader();
+      if (!node.computation) node.holdStrongly(computation);
       // Listeners must not run in the middle of it, if it writes.
-      if (hub.held) node.refresh();
+      if (shared.held) node.refresh();
       else batch(() => node.refresh());
     }
-    const reader = hub.reader as Node | undefined;
+    const reader = shared.reader as Node | undefined;
     if (reader) {
-      link(node, reader, now.run);
-      const scope = now.scope!;
-      scope.held[scope.heldCount++] = body;
+      link(node, reader, current.run);
+      const owner = current.owner!;
+      owner.keptAlive[owner.keptAliveCount++] = computation;
     }
-    if (body.hasThrown) throw body.result;
-    return body.result as Value;
+    if (computation.hasThrown) throw computation.result;
+    return computation.result as Value;
   }
 
   set value(_: Value) {

@@ -1,9 +1,10 @@
-import { batch, fail } from "../runtime/delivery/queue.ts";
-import { untracked, type Subscription } from "../runtime/state/hub.ts";
+import { batch, handleError } from "../runtime/delivery/queue.ts";
+import type { Subscription } from "../runtime/state/shared-types.ts";
+import { untracked } from "../runtime/state/shared.ts";
 import type { Change, Options } from "../runtime/state/types.ts";
 import { isThenable } from "../runtime/state/values.ts";
 import { onAbort } from "../runtime/subscriptions/abort.ts";
-import { addReader, removeReader } from "./cells.ts";
+import { addReader, removeReader } from "./sources.ts";
 import {
   afterOwnWrites,
   checkDirty,
@@ -12,36 +13,39 @@ import {
   endChildren,
   isRunning,
   Node,
-  now,
+  current,
   PENDING,
   RUNNING,
   track,
   WATCHING,
-  type Scope,
+  type Owner,
 } from "./graph.ts";
 import { causesOf, enqueue, type Runnable } from "./scheduler.ts";
 
-/** It gets the changes behind this run, `[]` at first. A function that it returns runs before the next run, and at the end. */
+/**
+ * It gets the changes behind this run, `[]` at first. A function that it returns runs before the next run, and at the
+ * end.
+ */
 export type EffectFunction = (causes: Change[]) => unknown;
 
 export type EffectOptions = Pick<Options, "signal" | "onError">;
 
-class Effect extends Node implements Runnable, Scope {
-  held: unknown[] = [];
-  heldCount = 0;
+class Effect extends Node implements Runnable, Owner {
+  keptAlive: unknown[] = [];
+  keptAliveCount = 0;
   isQueued = false;
   nextQueued: Runnable | undefined = undefined;
-  children: Scope["children"] = undefined;
+  children: Owner["children"] = undefined;
   cleanup: (() => unknown) | undefined = undefined;
-  stopWaiting: (() => void) | undefined = undefined;
+  removeAbortListener: (() => void) | undefined = undefined;
   /** The number of the last write before its last run ended. */
   ranAt = -1;
   /** Absent once it has ended. */
   body: EffectFunction | undefined;
   onError: Subscription["onError"];
-  parent: Scope | undefined;
+  parent: Owner | undefined;
 
-  constructor(body: EffectFunction, onError: Subscription["onError"], parent: Scope | undefined) {
+  constructor(body: EffectFunction, onError: Subscription["onError"], parent: Owner | undefined) {
     super();
     this.body = body;
     this.onError = onError;
@@ -67,20 +71,20 @@ class Effect extends Node implements Runnable, Scope {
     this.flags = WATCHING | RUNNING;
     this.cleanUp();
     if (!this.body) return;
-    const { write, run } = now;
+    const { write, run } = current;
     try {
       const result = track(this, this, this.body, causes);
       if (typeof result === "function") this.cleanup = result as () => unknown;
-      else if (this.onError && isThenable(result)) result.then(undefined, (error) => fail(this.onError, error));
+      else if (this.onError && isThenable(result)) result.then(undefined, (error) => handleError(this.onError, error));
     } catch (error) {
-      fail(this.onError, error);
+      handleError(this.onError, error);
     }
     this.flags = WATCHING;
     if (!this.body) return this.end();
-    const doubts = write === now.write ? 0 : afterOwnWrites(this, run + 1, this.ranAt < 0);
-    this.ranAt = doubts ? write : now.write;
-    if (!doubts) return;
-    this.flags = doubts;
+    const staleFlags = write === current.write ? 0 : afterOwnWrites(this, run + 1, this.ranAt < 0);
+    this.ranAt = staleFlags ? write : current.write;
+    if (!staleFlags) return;
+    this.flags = staleFlags;
     enqueue(this);
   }
 
@@ -92,7 +96,7 @@ class Effect extends Node implements Runnable, Scope {
     try {
       untracked(cleanup);
     } catch (error) {
-      fail(this.onError, error);
+      handleError(this.onError, error);
     }
   }
 
@@ -100,12 +104,12 @@ class Effect extends Node implements Runnable, Scope {
   end(): void {
     if (this.body) removeReader();
     this.body = this.parent = undefined;
-    this.stopWaiting?.();
-    this.stopWaiting = undefined;
-    if (isRunning(this) && now.scope === this) return;
+    this.removeAbortListener?.();
+    this.removeAbortListener = undefined;
+    if (isRunning(this) && current.owner === this) return;
     this.flags = 0;
     this.depsTail = undefined;
-    if (this.heldCount) this.held = [];
+    if (this.keptAliveCount) this.keptAlive = [];
     dropUnread(this);
     this.cleanUp();
   }
@@ -115,13 +119,13 @@ class Effect extends Node implements Runnable, Scope {
 export function startEffect(
   body: EffectFunction,
   { signal, onError }: EffectOptions,
-  parent: Scope | undefined,
+  parent: Owner | undefined,
 ): () => void {
   const effect = new Effect(body, onError, parent);
   const end = effect.end.bind(effect);
   addReader();
   if (signal?.aborted) effect.end();
-  else if (signal) effect.stopWaiting = onAbort(signal, end);
+  else if (signal) effect.removeAbortListener = onAbort(signal, end);
   if (parent) (parent.children ??= []).push(end);
   batch(() => effect.run([]));
   return end;

@@ -1,6 +1,7 @@
-// The graph of who read what, on alien-signals. Cells are its sources, effects its ends, and computed values both.
+// The graph of who read what, on alien-signals. A node's `deps` are what it read, and its `subs` are who read it.
+// Sources have only `subs`, effects only `deps`, and computed values both.
 import { createReactiveSystem, type Link, type ReactiveNode } from "alien-signals/system";
-import { hub } from "../runtime/state/hub.ts";
+import { shared } from "../runtime/state/shared.ts";
 
 // alien-signals' flags. It declares them as a const enum, which a file compiled by itself cannot use.
 export const MUTABLE = 1;
@@ -54,41 +55,43 @@ interface System {
   shallowPropagate(subs: Edge): void;
 }
 
-const ours = (node: ReactiveNode | Link) => node as unknown as Node;
+const asNode = (node: ReactiveNode | Link) => node as unknown as Node;
 
 export const { link, unlink, propagate, checkDirty, shallowPropagate } = /* @__PURE__ */ createReactiveSystem({
-  update: (node) => ours(node).update(),
-  notify: (node) => ours(node).notify(),
-  unwatched: (node) => ours(node).unwatched(),
+  update: (node) => asNode(node).update(),
+  notify: (node) => asNode(node).notify(),
+  unwatched: (node) => asNode(node).unwatched(),
 }) as unknown as System;
 
-/** What one run of a function leaves behind. */
-export interface Scope {
-  /** The computed values that it read, first in the list. The graph holds those weakly, so this keeps them alive. */
-  held: unknown[];
-  heldCount: number;
+/** An effect or a computed value, as the owner of what its last run used and made. */
+export interface Owner {
+  /**
+   * The graph holds computed values weakly, so the first `keptAliveCount` of these keep alive the ones that it read.
+   */
+  keptAlive: unknown[];
+  keptAliveCount: number;
   /** Ends each effect that it made. */
   children: (() => void)[] | undefined;
 }
 
-export const now = {
+export const current = {
   /** Counts runs, so that alien-signals can tell a second read from a first. */
   run: 0,
-  /** Counts writes to cells. */
+  /** Counts writes to sources. */
   write: 0,
   /** The innermost function that is running, also under `untracked`. */
-  scope: undefined as Scope | undefined,
+  owner: undefined as Owner | undefined,
 };
 
 /** Updates a dirty node, and tells those that were waiting to learn whether it changed. */
-export function settle(node: Node): void {
+export function updateAndPropagate(node: Node): void {
   if (node.update() && node.subs) shallowPropagate(node.subs);
 }
 
-export function endChildren(scope: Scope): void {
-  const { children } = scope;
+export function endChildren(owner: Owner): void {
+  const { children } = owner;
   if (!children) return;
-  scope.children = undefined;
+  owner.children = undefined;
   for (const end of children) end();
 }
 
@@ -98,27 +101,28 @@ export function dropUnread(node: Node): void {
 }
 
 /** Runs `run`, and makes `node` depend on what it reads. */
-export function track<Input, Result>(node: Node, scope: Scope, run: (input: Input) => Result, input: Input): Result {
-  const { reader } = hub;
-  const outer = now.scope;
+export function track<Input, Result>(node: Node, owner: Owner, run: (input: Input) => Result, input: Input): Result {
+  const { reader } = shared;
+  const outer = current.owner;
   node.depsTail = undefined;
-  scope.heldCount = 0;
-  hub.reader = node;
-  now.scope = scope;
-  now.run++;
+  owner.keptAliveCount = 0;
+  shared.reader = node;
+  current.owner = owner;
+  current.run++;
   try {
     return run(input);
   } finally {
-    hub.reader = reader;
-    now.scope = outer;
+    shared.reader = reader;
+    current.owner = outer;
     dropUnread(node);
-    if (scope.held.length > scope.heldCount) scope.held.length = scope.heldCount;
+    if (owner.keptAlive.length > owner.keptAliveCount) owner.keptAlive.length = owner.keptAliveCount;
   }
 }
 
 /**
- * For a node whose run, with this number, wrote something. Returns the flags that say how much of it is now out of date.
- * Most of what it wrote to its own cells is forgiven: a function may fill a set that it also asks.
+ * For a node whose run, with this number, wrote something. Returns the flags that say how much of it is now out of
+ * date.
+ * Only replacing a value that it read makes it dirty. Adding does not: a function may fill a set that it also asks.
  */
 export function afterOwnWrites(node: Node, run: number, isFirstRun: boolean): number {
   let flags = 0;
@@ -127,7 +131,7 @@ export function afterOwnWrites(node: Node, run: number, isFirstRun: boolean): nu
     if (dep.wasOverwrittenIn?.(run, isFirstRun)) flags |= DIRTY;
     if (!(dep.flags & (DIRTY | PENDING))) continue;
     if (dep.deps) flags |= PENDING;
-    else settle(dep);
+    else updateAndPropagate(dep);
   }
   return flags;
 }

@@ -1,13 +1,14 @@
 import { checkArgument, checkOptions } from "../runtime/state/arguments.ts";
-import { hub, untracked as runUntracked, type Tracking } from "../runtime/state/hub.ts";
+import type { Tracking } from "../runtime/state/shared-types.ts";
+import { shared, untracked as runUntracked } from "../runtime/state/shared.ts";
 import type { Unsubscribe } from "../runtime/state/types.ts";
 import { isObject } from "../runtime/state/values.ts";
 import { disposable } from "../runtime/subscriptions/listeners.ts";
 import { warnIfNothingIsCompiled } from "../runtime/subscriptions/warning.ts";
 import { ComputedValue } from "./computed.ts";
 import { startEffect, type EffectFunction, type EffectOptions } from "./effect.ts";
-import { now } from "./graph.ts";
-import { onSubscribe } from "./observed.ts";
+import { current } from "./graph.ts";
+import { onSubscribe } from "./observe-computed.ts";
 import { readAs } from "./patterns.ts";
 import { readEntry, readKey } from "./reads.ts";
 
@@ -20,22 +21,22 @@ interface Graph extends Tracking {
   effect(body: EffectFunction, options: EffectOptions): () => void;
 }
 
-/** Copies of this entry, such as its two module formats, all use the graph of the first. */
+/** Copies of this entry, such as its two module formats, all use the graph of the first. `Graph`'s names are frozen. */
 function graph(): Graph {
   warnIfNothingIsCompiled();
-  if (!hub.tracking) {
+  if (!shared.tracking) {
     const made: Graph = {
       readKey,
       readAs,
       readEntry,
       onSubscribe,
       computed: (compute) => new ComputedValue(compute),
-      effect: (body, options) => startEffect(body, options, now.scope),
+      effect: (body, options) => startEffect(body, options, current.owner),
     };
-    hub.tracking = made;
-    hub.onTracking?.forEach((start) => start());
+    shared.tracking = made;
+    shared.onTracking?.forEach((start) => start());
   }
-  return hub.tracking as Graph;
+  return shared.tracking as Graph;
 }
 
 /** A value that follows whatever `compute` reads. It is computed when it is asked for, and kept until that changes. */
@@ -63,5 +64,5 @@ export function untracked<Result>(read: () => Result): Result {
 /** Depends on all of an object, and with `deep` on all below it: for reads made by code that is not compiled. */
 export function depend(object: object, options?: { deep?: boolean | undefined }): void {
   checkArgument(isObject(object), "an object to depend on", object);
-  hub.tracking?.readAs(object, options?.deep ? "deep" : "all");
+  shared.tracking?.readAs(object, options?.deep ? "deep" : "all");
 }

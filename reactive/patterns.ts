@@ -1,11 +1,11 @@
-// Destructuring stays native. To see the objects inside the one that it is given, we give it a stand-in, which hands
-// on each step and notes what comes back.
-import { hub } from "../runtime/state/hub.ts";
+// In `const { a: { b } } = o`, compiled code never holds `o.a`, so it cannot report the read of `b`. The pattern is
+// therefore given a wrapper of `o`, which forwards each step and tracks the values that come back.
+import { shared } from "../runtime/state/shared.ts";
 import type { ReadKind, Shape } from "../runtime/state/read-kinds.ts";
 import { apply, descriptorOf, isObject, type Method } from "../runtime/state/values.ts";
 import { readKey, readWhole } from "./reads.ts";
 
-function objectStandIn(
+function trackingObject(
   object: Record<PropertyKey, unknown>,
   kindOf: (key: PropertyKey) => ReadKind | null | undefined,
 ): object {
@@ -22,7 +22,7 @@ function objectStandIn(
   );
 }
 
-function iterableStandIn(iterable: Iterable<unknown>, { items, each }: Shape): object {
+function trackingIterable(iterable: Iterable<unknown>, { items, each }: Shape): object {
   return {
     [Symbol.iterator]() {
       const iterator = iterable[Symbol.iterator]();
@@ -32,7 +32,7 @@ function iterableStandIn(iterable: Iterable<unknown>, { items, each }: Shape): o
         next() {
           const step = apply(next, iterator, []) as IteratorResult<unknown>;
           const kind = each ?? items![index++];
-          return isObject(step) ? objectStandIn(step as never, (key) => (key === "value" ? kind : undefined)) : step;
+          return isObject(step) ? trackingObject(step as never, (key) => (key === "value" ? kind : undefined)) : step;
         },
         get return() {
           const close = iterator.return as Method | undefined;
@@ -51,18 +51,18 @@ function replacerFor(given: unknown): unknown {
   };
 }
 
-/** Returns the value, or its stand-in. */
+/** Returns the value, or a wrapper that tracks what a nested pattern takes from it. */
 export function readAs(value: unknown, kind: ReadKind | null | undefined): unknown {
   // A loop goes on after a `yield`, when nobody may be tracking.
-  if (!kind || !hub.reader) return value;
+  if (!kind || !shared.reader) return value;
   if (kind === "replacer") return replacerFor(value);
   if (!isObject(value)) return value;
   if (typeof kind === "string") readWhole(value, kind);
   else {
     kind.keys?.forEach((key) => readKey(value, key));
     if (kind.all || !kind.keys) readWhole(value, "all");
-    if (kind.inside) return objectStandIn(value as never, (key) => kind.inside!.find((pair) => pair[0] === key)?.[1]);
-    if (kind.items || kind.each) return iterableStandIn(value as never, kind);
+    if (kind.inside) return trackingObject(value as never, (key) => kind.inside!.find((pair) => pair[0] === key)?.[1]);
+    if (kind.items || kind.each) return trackingIterable(value as never, kind);
   }
   return value;
 }

@@ -1,8 +1,9 @@
 // When effects run: in one job of the runtime's queue, after the listeners of the write.
-import { fail, loopError, MAX_ROUNDS, placeOf } from "../runtime/delivery/queue.ts";
-import { hub, type Audience, type Job, type Subscription } from "../runtime/state/hub.ts";
+import { handleError, loopError, MAX_ROUNDS, siteOrKey } from "../runtime/delivery/queue.ts";
+import type { Audience, Job, Subscription } from "../runtime/state/shared-types.ts";
+import { shared } from "../runtime/state/shared.ts";
 import type { Change } from "../runtime/state/types.ts";
-import { now, RECURSED, WATCHING, type Node } from "./graph.ts";
+import { current, RECURSED, WATCHING, type Node } from "./graph.ts";
 
 export interface Runnable extends Node {
   onError: Subscription["onError"];
@@ -11,9 +12,9 @@ export interface Runnable extends Node {
   runIfChanged(): void;
 }
 
-/** One write to one cell. `write` is its number. */
+/** One write to one source. `write` is its number. */
 interface Cause {
-  cell: Node;
+  source: Node;
   change: Change;
   write: number;
   earlier: Cause | undefined;
@@ -24,14 +25,14 @@ let first: Runnable | undefined;
 let last: Runnable | undefined;
 /** The writes since effects last had nothing to do, newest first. */
 let newest: Cause | undefined;
-/** The same by cell, as far as anybody has asked. */
-const causesByCell = new Map<Node, Cause[]>();
+/** The same writes by source. `causesOf` fills it on demand, up to `newestIndexed`. */
+const causesBySource = new Map<Node, Cause[]>();
 let newestIndexed: Cause | undefined;
 let isFlushing = false;
 
 export function enqueue(effect: Runnable): void {
   effect.flags &= ~WATCHING;
-  // Its parent's turn may have run it, and left its own place in the queue.
+  // A child effect runs its parent first, so an effect can have run and still be in the queue.
   if (effect.isQueued) return;
   effect.isQueued = true;
   if (last) last.nextQueued = effect;
@@ -48,17 +49,17 @@ function dequeue(): Runnable {
   return effect;
 }
 
-export function logCause(cell: Node, change: Change): void {
-  if (first || isFlushing || now.scope) newest = { cell, change, write: now.write, earlier: newest };
+export function logCause(source: Node, change: Change): void {
+  if (first || isFlushing || current.owner) newest = { source, change, write: current.write, earlier: newest };
 }
 
 /** The records that reached `effect` after the write numbered `since`, in order. */
 export function causesOf(effect: Node, since: number): Change[] {
   if (newest && !newest.earlier) return [newest.change];
   for (let cause = newest; cause && cause !== newestIndexed; cause = cause.earlier) {
-    const ofCell = causesByCell.get(cause.cell);
-    if (ofCell) ofCell.push(cause);
-    else causesByCell.set(cause.cell, [cause]);
+    const ofSource = causesBySource.get(cause.source);
+    if (ofSource) ofSource.push(cause);
+    else causesBySource.set(cause.source, [cause]);
   }
   newestIndexed = newest;
   const found: Cause[] = [];
@@ -66,7 +67,7 @@ export function causesOf(effect: Node, since: number): Change[] {
   for (const reader of readers) {
     for (let edge = reader.deps; edge; edge = edge.nextDep) {
       if (edge.dep.mayHaveChangedSince?.(since)) readers.add(edge.dep);
-      for (const cause of causesByCell.get(edge.dep) ?? []) if (cause.write > since) found.push(cause);
+      for (const cause of causesBySource.get(edge.dep) ?? []) if (cause.write > since) found.push(cause);
     }
   }
   return [...new Set(found.sort((a, b) => a.write - b.write).map(({ change }) => change))];
@@ -76,14 +77,14 @@ export function causesOf(effect: Node, since: number): Change[] {
 function stopLoop(): void {
   const sites = new Set<string>();
   for (let cause = newest, left = MAX_ROUNDS / 2; cause && left--; cause = cause.earlier)
-    sites.add(placeOf(cause.change));
+    sites.add(siteOrKey(cause.change));
   let onError;
   while (first) {
     const effect = dequeue();
     onError ??= effect.onError;
     if (effect.flags) effect.flags = WATCHING | RECURSED;
   }
-  fail(onError, loopError(sites, "effects"));
+  handleError(onError, loopError(sites, "effects"));
 }
 
 function flush(): void {
@@ -95,7 +96,7 @@ function flush(): void {
     if (first) stopLoop();
   } finally {
     isFlushing = false;
-    if (newestIndexed) causesByCell.clear();
+    if (newestIndexed) causesBySource.clear();
     newest = newestIndexed = undefined;
   }
 }
@@ -105,8 +106,11 @@ const audience: Audience = {
   calls: [flush],
 };
 
-/** Adds the job that runs the effects, if one is needed. The runtime may drop a job, so we keep no flag for it. */
+/**
+ * Adds the job that runs the effects. The runtime drops its queue to stop a loop, so an "is scheduled" flag could
+ * stick.
+ */
 export function withFlush(change: Change, jobs: Job | undefined): Job | undefined {
-  const isNeeded = (first || now.scope) && !isFlushing && hub.last?.audience !== audience;
+  const isNeeded = (first || current.owner) && !isFlushing && shared.last?.audience !== audience;
   return isNeeded ? { audience, change, next: jobs } : jobs;
 }

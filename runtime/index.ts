@@ -1,13 +1,13 @@
-export { listenerCount, off, on } from "./subscriptions/bus.ts";
+export { listenerCount, off, on } from "./subscriptions/on-off.ts";
 export { changes } from "./streams/changes.ts";
 export { collect } from "./streams/collect.ts";
 export { batch } from "./delivery/queue.ts";
-export { emit } from "./capture/by-hand.ts";
+export { emit } from "./capture/emit.ts";
 export { guard } from "./subscriptions/guard.ts";
 export { observe } from "./subscriptions/observe.ts";
 export { patches } from "./streams/patches.ts";
 export { when } from "./streams/when.ts";
-export type { Operation } from "./streams/json-copy.ts";
+export type { Operation } from "./streams/json-edits.ts";
 export type {
   AnyChange,
   Change,

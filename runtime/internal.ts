@@ -4,17 +4,17 @@
 // `listening` is then undefined, and every write takes its native branch.
 import { reportingCaller, type Caller } from "./capture/calls.ts";
 import type { Access } from "./capture/properties.ts";
-import { finish, start, type Write } from "./capture/writes.ts";
-import { hub } from "./state/hub.ts";
+import { afterStore, beforeStore, type Write } from "./capture/fast-path.ts";
+import { shared } from "./state/shared.ts";
 import type { ReadKind } from "./state/read-kinds.ts";
 
 export { toKey } from "./capture/reflection.ts";
 
 /** A bit for each group of keys that somebody listens to; zero while nobody listens. */
 // eslint-disable-next-line no-var
-export var listening: number = hub.gate;
-hub.gateMirrors.push(Object.assign((gate: number) => (listening = gate), { knowsFollowers: true as const }));
-hub.hasSource = true;
+export var listening: number = shared.gate;
+shared.gateMirrors.push(Object.assign((gate: number) => (listening = gate), { knowsFollowers: true as const }));
+shared.hasSource = true;
 
 /** Called just before a store. `value` is what will be stored; the first release gave it only for a `length`. */
 export function before(
@@ -24,12 +24,12 @@ export function before(
   access: Access,
   value?: unknown,
 ): Write | undefined {
-  return target === hub.unheard ? undefined : start(target, key, site, access, value);
+  return target === shared.unheard ? undefined : beforeStore(target, key, site, access, value);
 }
 
 /** Called with what `before` returned and the result of the store, which it passes on. */
 function after<Result>(write: Write | undefined, result: Result): Result {
-  if (write !== undefined) finish(write, result);
+  if (write !== undefined) afterStore(write, result);
   return result;
 }
 
@@ -40,7 +40,10 @@ type Store = (target: unknown, value: unknown, key: unknown) => unknown;
 // eslint-disable-next-line no-var
 var Slot: (new (target: unknown, store: Store, key: unknown) => object) | undefined;
 
-/** Stands in for a target of destructuring or of a loop: assigning its `value` runs `store`. */
+/**
+ * In `[o.x] = list` or `for (o.x of list)`, there is no room for a call around the store. So the target becomes
+ * `slot(…).value`, whose setter runs `store`, the usual compiled write.
+ */
 export function slot(target: unknown, key: unknown, store: Store): object {
   Slot ??= class {
     #target;
@@ -67,7 +70,8 @@ function notCallable(callee: string): Caller {
 }
 
 /**
- * Picks the function that makes a call which may mutate: `caller(method, receiver, "a.push")(method, receiver, args, site)`.
+ * Picks the function that makes a call which may mutate: `caller(method, receiver, "a.push")(method, receiver, args,
+ * site)`.
  * It returns before the call starts, so the program's own methods get no extra stack frame.
  */
 export function caller(method: unknown, receiver: unknown, callee: string): Caller {
@@ -75,27 +79,31 @@ export function caller(method: unknown, receiver: unknown, callee: string): Call
   return listening ? reportingCaller(method as () => unknown, receiver, callee) : Reflect.apply;
 }
 
-/** Whether `/reactive` is in use. Until then, a read tests only this, in a function small enough to be always inlined. */
+/** While this is false, a read tests nothing else, in a function small enough to be always inlined. */
 // eslint-disable-next-line no-var
-var mayTrack = !!hub.tracking;
-(hub.onTracking ??= []).push(() => (mayTrack = true));
+var isReactiveInUse = !!shared.tracking;
+(shared.onTracking ??= []).push(() => (isReactiveInUse = true));
 
 function trackKey(target: unknown, key: unknown): void {
-  if (hub.reader !== undefined) hub.tracking!.readKey(target, key);
+  if (shared.reader !== undefined) shared.tracking!.readKey(target, key);
 }
 
 /** Under the option `reads`, `o.x` is `read(o, "x").x`. */
 export function read<Target>(target: Target, key: unknown): Target {
-  if (mayTrack === true) trackKey(target, key);
+  if (isReactiveInUse === true) trackKey(target, key);
   return target;
 }
 
 /** `map.get(k)` is `map.get(readEntry(map, "get", k))`. */
 export function readEntry<Key>(target: unknown, method: string, key: Key): Key {
-  return mayTrack && hub.reader !== undefined ? (hub.tracking!.readEntry(target, method, key) as Key) : key;
+  return isReactiveInUse && shared.reader !== undefined
+    ? (shared.tracking!.readEntry(target, method, key) as Key)
+    : key;
 }
 
-/** For a read of more than one key. It gives the value or, to a nested pattern, something that acts like it. */
+/**
+ * For a read of more than one key. It gives the value or, for a nested pattern, a wrapper that tracks the inner reads.
+ */
 export function readAs<Value>(value: Value, kind: ReadKind): Value {
-  return mayTrack && hub.reader !== undefined ? (hub.tracking!.readAs(value, kind) as Value) : value;
+  return isReactiveInUse && shared.reader !== undefined ? (shared.tracking!.readAs(value, kind) as Value) : value;
 }

@@ -5,7 +5,7 @@ import { isMainThread } from "node:worker_threads";
 import { optionsFromEnvironment } from "../integrations/node/environment.ts";
 import { install } from "../integrations/node/install.ts";
 import { BAD_SOURCE } from "../plugin/diagnostics/errors.ts";
-import { hub } from "../runtime/state/hub.ts";
+import { shared } from "../runtime/state/shared.ts";
 import { escapeControls } from "./core/text.ts";
 import { startTracer } from "./core/tracer.ts";
 import { createLoader, loaderUrl, type LoaderSettings } from "./hosts/loader.ts";
@@ -28,7 +28,7 @@ function start(session: Session): void {
   const output = new Output(session);
   install(createLoader(settings), { url: loaderUrl, data: settings });
 
-  hub.isProxy = types.isProxy;
+  shared.isProxy = types.isProxy;
   const tracer = startTracer(session, {
     realm: currentRealm,
     condition: session.when === undefined ? undefined : conditionIn(currentRealm, session.when),

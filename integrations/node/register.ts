@@ -1,5 +1,5 @@
 // node --import babel-plugin-onwrite/register app.ts
-import { hub } from "../../runtime/state/hub.ts";
+import { shared } from "../../runtime/state/shared.ts";
 import { createLoader, optionsFromEnvironment, recipeUrl } from "./environment.ts";
 import { install } from "./install.ts";
 
@@ -13,4 +13,4 @@ try {
 }
 install(loader, { url: recipeUrl, data });
 // Compiled code may load at any time from now on.
-hub.hasSource = true;
+shared.hasSource = true;

@@ -7,7 +7,9 @@ import { storeFor, takeSnapshot } from "./store.ts";
 
 type HookOptions = Pick<Options, "deep">;
 
-/** Renders again when `target` changes. The result has a new identity after each change; write to `target`, not to it. */
+/**
+ * Renders again when `target` changes. The result has a new identity after each change; write to `target`, not to it.
+ */
 export function useObserved<T extends object>(target: T, options?: HookOptions): Readonly<T>;
 export function useObserved<T extends object>(target: T, key: undefined, options?: HookOptions): Readonly<T>;
 /** The value of `key`. Renders again when it changes, or when the collection that it holds does. */

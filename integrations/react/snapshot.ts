@@ -1,4 +1,4 @@
-// React and `useMemo` learn of a change by a new identity. A snapshot is the same contents under one.
+// React and `useMemo` compare by identity, so they miss a mutation. A snapshot gives the same contents a new identity.
 import { hasEntries, isArray, isObject, isPlain, type Method } from "../../runtime/state/values.ts";
 
 export const isCollection = (value: unknown): value is object =>
@@ -59,7 +59,7 @@ export function snapshotOf(value: object): object {
   return isPlain(value) ? copyPlain(value) : viewOf(value);
 }
 
-/** False also where that cannot be told. */
+/** Whether `copy` still has the contents of `value`. Only arrays and plain objects are compared; others give false. */
 export function isStillSnapshotOf(copy: unknown, value: unknown): boolean {
   if (Object.is(copy, value)) return true;
   if (!isObject(copy) || !isObject(value) || !(isArray(value) || isPlain(value))) return false;

@@ -1,7 +1,7 @@
 // What `useSyncExternalStore` needs for one target and key. All components that ask for the same share one store.
 //
-// React subscribes only after it commits, but asks just before whether a snapshot still holds. To know that, a store
-// listens from the first render.
+// React subscribes only after it commits. Just before that, it asks whether the snapshot is still current. A store has
+// to know of writes in between, so it listens from the first render.
 import { entryOf } from "../../runtime/state/natives.ts";
 import { hasEntries, isObject } from "../../runtime/state/values.ts";
 import { observe } from "../../runtime/subscriptions/observe.ts";
@@ -12,7 +12,7 @@ export interface Store {
   getSnapshot(): unknown;
 }
 
-/** How long to listen for a render that React may have thrown away. */
+/** React may discard a render without telling us. A store that gets no subscriber in this time stops listening. */
 const COMMIT_TIMEOUT_MS = 10_000;
 
 function read(target: object, key: unknown): unknown {
@@ -23,10 +23,10 @@ function read(target: object, key: unknown): unknown {
 
 /** What a component sees, with no subscription: on a server, say. */
 export function takeSnapshot(target: object, key: unknown, deep: boolean): unknown {
-  const source = read(target, key);
-  const isFollowed =
-    isCollection(source) || (isObject(source) && typeof source === "object" && (deep || key === undefined));
-  return isFollowed ? snapshotOf(source) : source;
+  const original = read(target, key);
+  const needsCopy =
+    isCollection(original) || (isObject(original) && typeof original === "object" && (deep || key === undefined));
+  return needsCopy ? snapshotOf(original) : original;
 }
 
 /** Returns the function that stops. */
@@ -54,13 +54,13 @@ function listen(target: object, key: unknown, deep: boolean, onChange: () => voi
 function createStore(target: object, key: unknown, deep: boolean, onIdle: () => void): Store {
   const components = new Set<() => void>();
   let snapshot: unknown;
-  let source: unknown;
+  let original: unknown;
   let isStale = true;
   let stop: (() => void) | undefined;
   let timer: ReturnType<typeof setTimeout> | undefined;
 
   function start(): void {
-    isStale ||= deep || !Object.is(source, read(target, key)) || !isStillSnapshotOf(snapshot, source);
+    isStale ||= deep || !Object.is(original, read(target, key)) || !isStillSnapshotOf(snapshot, original);
     stop = listen(target, key, deep, () => {
       isStale = true;
       for (const notify of [...components]) notify();
@@ -81,7 +81,7 @@ function createStore(target: object, key: unknown, deep: boolean, onIdle: () => 
         timer = setTimeout(stopIfIdle, COMMIT_TIMEOUT_MS);
         (timer as { unref?(): void }).unref?.();
       }
-      if (isStale) [source, snapshot] = [read(target, key), takeSnapshot(target, key, deep)];
+      if (isStale) [original, snapshot] = [read(target, key), takeSnapshot(target, key, deep)];
       isStale = false;
       return snapshot;
     },

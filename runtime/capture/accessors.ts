@@ -1,12 +1,13 @@
 // A write that runs the program's code: a setter, or a Proxy's trap. That code may write to the same key again.
 import { publish, record } from "../delivery/publish.ts";
 import { areListenersRunning } from "../delivery/queue.ts";
-import { soon } from "../state/host.ts";
-import { hub, untracked, type Reported } from "../state/hub.ts";
+import { inMicrotask } from "../state/host.ts";
+import type { ReportedValue } from "../state/shared-types.ts";
+import { shared, untracked } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
 import { attempt, is, recordKey, type Site } from "../state/values.ts";
 
-export type Reader = (target: never) => unknown;
+export type ReadProperty = (target: never) => unknown;
 
 /** Reports the write once it has completed. It is given the assigned value, or the result of `delete`. */
 export type Finish = (result?: unknown) => void;
@@ -15,60 +16,71 @@ export const isAccessor = (descriptor: PropertyDescriptor | undefined): boolean 
   !!descriptor && descriptor.writable === undefined;
 
 export const readerOf =
-  (key: PropertyKey): Reader =>
+  (key: PropertyKey): ReadProperty =>
   (target) =>
     target[key];
 
 /** A getter may assign its own property, and observing that write must not run the getter again. */
-export function readGetter(read: Reader, target: object): unknown {
-  hub.isReadingGetter = true;
+export function readGetter(read: ReadProperty, target: object): unknown {
+  shared.isReadingGetter = true;
   try {
     return untracked(() => attempt(read, target as never));
   } finally {
-    hub.isReadingGetter = false;
+    shared.isReadingGetter = false;
   }
 }
 
-/** What was last reported for a key. It is kept only once `keepReports` has asked for it. */
-export const lastReport = (target: object, key: PropertyKey): Reported | undefined => hub.setters.get(target)?.get(key);
+/**
+ * A setter or a trap may write its own key, and then the outer write would report the same change again. To notice
+ * that, the outer write calls `rememberReports`, and compares this before and after.
+ */
+export const lastReport = (target: object, key: PropertyKey): ReportedValue | undefined =>
+  shared.setters.get(target)?.get(key);
 
-export function keepReports(target: object, key: PropertyKey, report = lastReport(target, key)): void {
-  hub.setters.set(target, (hub.setters.get(target) ?? new Map<unknown, Reported | undefined>()).set(key, report));
+export function rememberReports(target: object, key: PropertyKey, report = lastReport(target, key)): void {
+  shared.setters.set(
+    target,
+    (shared.setters.get(target) ?? new Map<unknown, ReportedValue | undefined>()).set(key, report),
+  );
 }
 
 export function noteReported({ target, value }: Change, key: PropertyKey): void {
-  if (hub.setters.get(target as object)?.has(key)) keepReports(target as object, key, { value });
+  if (shared.setters.get(target as object)?.has(key)) rememberReports(target as object, key, { value });
 }
 
-/** A write whose setter may still be running: if it throws, nobody tells us. */
-interface OpenWrite {
-  /** Whether a listener made it. If not, a listener can interrupt it. */
-  isListeners: boolean;
+/**
+ * A setter's own writes call listeners, and one of those may assign the same accessor before the setter has returned.
+ * The outer write has to be reported first, so it is noted here. If a setter throws, nobody tells us and the note
+ * stays.
+ */
+interface RunningSetter {
+  /** Whether a listener made the write. Delivery then waits, so no other listener can interrupt it. */
+  isByListener: boolean;
   /** Reports what the write has done so far, if a getter can tell. */
-  catchUp: (() => void) | undefined;
+  reportSoFar: (() => void) | undefined;
   /** Listeners' writes, which have to be reported after this one. */
-  later: Finish[];
+  deferred: Finish[];
 }
 
-const openWrites = new WeakMap<object, Map<PropertyKey, OpenWrite>>();
+const runningSetters = new WeakMap<object, Map<PropertyKey, RunningSetter>>();
 
-function open(target: object, key: PropertyKey, write: OpenWrite): () => void {
-  const writes = openWrites.get(target) ?? new Map<PropertyKey, OpenWrite>();
-  openWrites.set(target, writes.set(key, write));
+function markRunning(target: object, key: PropertyKey, write: RunningSetter): () => void {
+  const writes = runningSetters.get(target) ?? new Map<PropertyKey, RunningSetter>();
+  runningSetters.set(target, writes.set(key, write));
   return () => {
     if (writes.get(key) === write) writes.delete(key);
-    for (const finish of write.later.splice(0)) finish();
+    for (const finish of write.deferred.splice(0)) finish();
   };
 }
 
 /** Without `read`, the record carries the assigned value. */
-export function beginSetter(target: object, key: PropertyKey, site: Site, read: Reader | undefined): Finish {
-  const outer = openWrites.get(target)?.get(key);
-  const interrupted = outer && !outer.isListeners && areListenersRunning() ? outer : undefined;
-  interrupted?.catchUp?.();
+export function beginSetter(target: object, key: PropertyKey, site: Site, read: ReadProperty | undefined): Finish {
+  const outer = runningSetters.get(target)?.get(key);
+  const interrupted = outer && !outer.isByListener && areListenersRunning() ? outer : undefined;
+  interrupted?.reportSoFar?.();
 
   const oldValue = read && readGetter(read, target);
-  keepReports(target, key);
+  rememberReports(target, key);
   const earlier = lastReport(target, key);
   const report: Finish = (assigned) => {
     const value = read ? readGetter(read, target) : assigned;
@@ -81,13 +93,17 @@ export function beginSetter(target: object, key: PropertyKey, site: Site, read: 
     publish(change, key, false);
   };
 
-  if (interrupted && !interrupted.catchUp) {
+  if (interrupted && !interrupted.reportSoFar) {
     return (assigned) => {
-      interrupted.later.push(() => report(assigned));
-      soon(() => interrupted.later.shift()?.());
+      interrupted.deferred.push(() => report(assigned));
+      inMicrotask(() => interrupted.deferred.shift()?.());
     };
   }
-  const close = open(target, key, { isListeners: areListenersRunning(), catchUp: read && report, later: [] });
+  const close = markRunning(target, key, {
+    isByListener: areListenersRunning(),
+    reportSoFar: read && report,
+    deferred: [],
+  });
   return (assigned) => {
     report(assigned);
     close();

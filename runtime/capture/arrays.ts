@@ -1,5 +1,6 @@
+// Reports an array's mutators, and writes to its `length`, as splices.
 import { publishSplice } from "../delivery/publish.ts";
-import { forEachItem, MAX_SCAN, putItem, sliceItems } from "../state/items.ts";
+import { forEachItem, MAX_SCAN, putItem, sliceItems } from "../state/array-items.ts";
 import { apply, descriptorOf, is, type Method, type Site } from "../state/values.ts";
 import { planSplice } from "./splice-plan.ts";
 
@@ -32,7 +33,7 @@ export function reportDifference(
   publishSplice(array, length, start + head, trim(added), trim(removed), site);
 }
 
-/** For `a.length = n`. Converting an object would run its code once more, so then any item may go. */
+/** For `a.length = n`. If `n` is no number, converting it could run its `valueOf` twice, so all items are copied. */
 export function beginResize(array: unknown[], site: Site, length: unknown): (() => void) | undefined {
   const oldLength = array.length;
   const start = typeof length === "number" ? min(length >>> 0, oldLength) : 0;
@@ -41,7 +42,8 @@ export function beginResize(array: unknown[], site: Site, length: unknown): (() 
   let isBlocked = false;
   if (length === start) forEachItem(array, start, oldLength, (item) => (isBlocked ||= !item.configurable));
   if (!isBlocked) return finish;
-  // The store will cut up to an item that cannot be deleted and then throw, past `emit`. So make that cut now.
+  // The store will cut up to an item that cannot be deleted and then throw, so `emit` will never run.
+  // Make the same cut now, and report it. The store still throws.
   Reflect.set(array, "length", length);
   finish();
   return undefined;
@@ -51,7 +53,7 @@ export function beginResize(array: unknown[], site: Site, length: unknown): (() 
  * The items from `start` on, as they were before a method threw while moving those after `removed` by `growth`.
  * The method stopped at the first read-only item in its way, so the old order follows from the new one.
  */
-function beforeFailedMove(array: unknown[], start: number, removed: unknown[], growth: number, oldLength: number) {
+function itemsBeforeFailedMove(array: unknown[], start: number, removed: unknown[], growth: number, oldLength: number) {
   const end = start + removed.length;
   const isLocked = (index: number, flag: "writable" | "configurable") => descriptorOf(array, index)?.[flag] === false;
   let stop = growth < 0 ? start : oldLength + growth - 1;
@@ -80,7 +82,7 @@ export function mutateArray(name: string, method: Method, array: unknown[], args
   try {
     result = apply(method, array, args);
   } catch (error) {
-    const before = growth ? beforeFailedMove(array, start, removed, growth, length) : removed;
+    const before = growth ? itemsBeforeFailedMove(array, start, removed, growth, length) : removed;
     reportDifference(array, array.length, start, before, length, site);
     throw error;
   }

@@ -1,6 +1,8 @@
-// Tells a built-in mutator by what it is: not by the name that it is called under, nor by its realm.
+// Decides whether a call such as `a.push(x)` is a built-in mutator. The property's name proves nothing, and an iframe
+// has its own `Array.prototype.push`, so a built-in is known by the name in its source: `function push() { [native
+// code] }`.
 import { hears, isHeard } from "../delivery/publish.ts";
-import { hub, watches } from "../state/hub.ts";
+import { registries, shared } from "../state/shared.ts";
 import { timeOf } from "../state/natives.ts";
 import {
   apply,
@@ -15,17 +17,17 @@ import {
 } from "../state/values.ts";
 import { mutateArray } from "./arrays.ts";
 import { mutateDate, mutateEntries } from "./collections.ts";
-import { mutateUnseenArray } from "./proxies.ts";
+import { mutateProxiedArray } from "./proxies.ts";
 import { mayBeHeard, mutateReflectively } from "./reflection.ts";
 import { mutateTypedArray } from "./typed-arrays.ts";
 
 export type Caller = (method: Method, receiver: never, args: unknown[], site?: string) => unknown;
 export type Mutate = (name: string, method: Method, receiver: never, args: unknown[], site: Site) => unknown;
 
-const OF_ARRAYS = /^(push|pop|(un)?shift|splice|sort|reverse|fill|copyWithin)$/;
-const OF_TYPED_ARRAYS = /^(set|sort|reverse|fill|copyWithin)$/;
-const OF_ENTRIES = /^(set|add|delete|clear)$/;
-const OF_DATES = /^set[A-Z]/;
+const ARRAY_MUTATORS = /^(push|pop|(un)?shift|splice|sort|reverse|fill|copyWithin)$/;
+const TYPED_ARRAY_MUTATORS = /^(set|sort|reverse|fill|copyWithin)$/;
+const COLLECTION_MUTATORS = /^(set|add|delete|clear)$/;
+const DATE_MUTATORS = /^set[A-Z]/;
 
 const { call: CALL, apply: APPLY, toString } = Function.prototype;
 const nativeNames = new WeakMap<Method, string>();
@@ -48,8 +50,11 @@ const isReflective = (method: unknown) =>
   method === Reflect.defineProperty ||
   method === Reflect.deleteProperty;
 
-/** A polyfill, a spy, or the method that a Proxy of an array hands out, stands for the built-in of its name. */
-function standInName(method: Method, receiver: object, callee: string): string {
+/**
+ * A polyfill or a spy on a built-in prototype is not native, and nor is the method that a Proxy of an array hands out.
+ * Each is treated as the built-in that it replaces. For any other function this gives `""`.
+ */
+function replacedBuiltInName(method: Method, receiver: object, callee: string): string {
   const name = callee.slice(callee.lastIndexOf(".") + 1);
   const prototypes = [Array.prototype, Map.prototype, Set.prototype, Date.prototype] as unknown as Record<
     string,
@@ -59,18 +64,18 @@ function standInName(method: Method, receiver: object, callee: string): string {
   return isInstalled || (isProxy(receiver) && attempt(isArray, receiver)) ? name : "";
 }
 
-/** The caller for the built-ins that have this name. Which of them it is, the receiver shows at each call. */
+/** Several built-ins share a name, as `set` of maps and of typed arrays do. So the caller checks each receiver. */
 function callerNamed(name: string): Caller {
-  const ofArrays = OF_ARRAYS.test(name);
-  const ofTypedArrays = OF_TYPED_ARRAYS.test(name);
-  const ofEntries = OF_ENTRIES.test(name);
-  const ofDates = OF_DATES.test(name);
+  const ofArrays = ARRAY_MUTATORS.test(name);
+  const ofTypedArrays = TYPED_ARRAY_MUTATORS.test(name);
+  const ofEntries = COLLECTION_MUTATORS.test(name);
+  const ofDates = DATE_MUTATORS.test(name);
 
   function mutatorFor(receiver: object, args: unknown[]): Mutate | undefined {
     if (ofArrays && attempt(isArray, receiver)) {
-      const isDirect = hears(watches.get(receiver), 0, true);
+      const isDirect = hears(registries.get(receiver), 0, true);
       if (isDirect) return mutateArray;
-      return isHeard(receiver, 0, true) ? (isProxy(receiver) ? mutateUnseenArray : mutateArray) : undefined;
+      return isHeard(receiver, 0, true) ? (isProxy(receiver) ? mutateProxiedArray : mutateArray) : undefined;
     }
     if (ofTypedArrays && isView(receiver)) return isHeard(receiver, 0, true) ? mutateTypedArray : undefined;
     if (ofEntries && hasEntries(receiver))
@@ -81,7 +86,7 @@ function callerNamed(name: string): Caller {
   return (method, receiver, args, site) => {
     const mutate = mutatorFor(receiver, args);
     if (!mutate) return apply(method, receiver, args);
-    hub.guards?.checkCall(name, receiver, args, site);
+    shared.guards?.checkCall(name, receiver, args, site);
     return mutate(name, method, receiver, args, site);
   };
 }
@@ -94,41 +99,41 @@ const callReflective: Caller = (method, receiver, args, site) =>
 const toList = (list: unknown) => apply((...items: unknown[]) => items, undefined, (list ?? []) as unknown[]);
 
 /** For `f.call(a, x)` and `f.apply(a, [x])`, where `f` is a built-in. */
-const callBorrowed: Caller = (borrower, method: Method, args, site) => {
+const callThroughCallOrApply: Caller = (callOrApply, method: Method, args, site) => {
   const receiver = args[0] as never;
-  const rest = nativeName(borrower) === "call" ? args.slice(1) : toList(args[1]);
+  const rest = nativeName(callOrApply) === "call" ? args.slice(1) : toList(args[1]);
   return reportingCaller(method, receiver, "")(method, receiver, rest, site);
 };
 
-const mutators = new WeakMap<object, boolean>();
+const isMutatorCache = new WeakMap<object, boolean>();
 
 /** The answer is kept, since programs borrow `hasOwnProperty` and their own functions in hot loops. */
 function isMutator(value: unknown): boolean {
   if (typeof value !== "function") return false;
-  let isOne = mutators.get(value);
-  if (isOne === undefined) {
+  let answer = isMutatorCache.get(value);
+  if (answer === undefined) {
     const name = nativeName(value as Method);
-    isOne = OF_ARRAYS.test(name) || OF_ENTRIES.test(name) || OF_DATES.test(name);
-    mutators.set(value, isOne);
+    answer = ARRAY_MUTATORS.test(name) || COLLECTION_MUTATORS.test(name) || DATE_MUTATORS.test(name);
+    isMutatorCache.set(value, answer);
   }
-  return isOne || isReflective(value);
+  return answer || isReflective(value);
 }
 
 /** For `Reflect.apply(f, a, [x])`. */
-const callApplied: Caller = (_, __, args, site) =>
+const callThroughReflectApply: Caller = (_, __, args, site) =>
   isMutator(args[0]) && isObject(args[2])
-    ? callBorrowed(APPLY as Method, args[0] as never, args.slice(1), site)
+    ? callThroughCallOrApply(APPLY as Method, args[0] as never, args.slice(1), site)
     : apply(apply, undefined, args);
 
 /** The function that makes this call: `Reflect.apply`, or one that also reports. `callee` is the call's source text. */
 export function reportingCaller(method: Method, receiver: unknown, callee: string): Caller {
-  if (method === CALL || method === APPLY) return isMutator(receiver) ? callBorrowed : apply;
-  if (method === apply) return callApplied;
+  if (method === CALL || method === APPLY) return isMutator(receiver) ? callThroughCallOrApply : apply;
+  if (method === apply) return callThroughReflectApply;
   if (isReflective(method)) return callReflective;
   if (!mayBeHeard(receiver)) return apply;
   const known = nativeCallers.get(method);
   if (known) return known;
-  const name = nativeName(method) || standInName(method, receiver, callee);
+  const name = nativeName(method) || replacedBuiltInName(method, receiver, callee);
   if (!name) return apply;
   const caller = callerNamed(name);
   if (nativeName(method)) nativeCallers.set(method, caller);

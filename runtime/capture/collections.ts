@@ -1,3 +1,4 @@
+// Reports the mutators of maps, sets and dates.
 import { publish, record } from "../delivery/publish.ts";
 import { batch } from "../delivery/queue.ts";
 import { entryOf, forEachEntry, hasEntry, sizeOf, timeOf } from "../state/natives.ts";

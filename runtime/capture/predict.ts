@@ -1,6 +1,7 @@
-// The records that a write or a call is about to cause. A value that cannot be known beforehand is `undefined`.
+// For guards: the records that a write or a call is about to cause.
+// A value that cannot be known beforehand is `undefined`.
 import { record } from "../delivery/publish.ts";
-import { sliceItems } from "../state/items.ts";
+import { sliceItems } from "../state/array-items.ts";
 import { sizeOf, timeOf, typedLength } from "../state/natives.ts";
 import type { Change } from "../state/types.ts";
 import {
@@ -20,7 +21,7 @@ import {
 } from "../state/values.ts";
 import { isAccessor, readerOf, readGetter } from "./accessors.ts";
 import { planEntries } from "./collections.ts";
-import { inherited, type Access } from "./properties.ts";
+import { inheritedDescriptor, type Access } from "./properties.ts";
 import { planSplice } from "./splice-plan.ts";
 import { planTypedSplice } from "./typed-arrays.ts";
 
@@ -34,7 +35,7 @@ function predictResize(array: unknown[], length: unknown, site: Site): Change[] 
   return [record("splice", array, start, Array((length >>> 0) - start), sliceItems(array, start, array.length), site)];
 }
 
-/** The arguments are those of `begin`. `mayRead` says whether getters and traps may run. */
+/** The arguments are those of `beginWrite`. `mayRead` says whether getters and traps may run. */
 export function predictWrite(
   target: object,
   key: PropertyKey,
@@ -57,13 +58,13 @@ export function predictWrite(
   if (key === "length" && isArray(target) && !isDelete) return predictResize(target, value, site);
   const own = descriptorOf(target, key);
   if (isDelete) return own ? [change("delete", own.value)] : [];
-  const found = own ?? (isStore ? inherited(target, key, mayRead) : undefined);
+  const found = own ?? (isStore ? inheritedDescriptor(target, key, mayRead) : undefined);
   if (!isAccessor(found)) return own ? unlessSame(change("update", own.value)) : [change("add")];
   return mayRead && found!.get ? unlessSame(change("update", readGetter(readerOf(key), target))) : [change("update")];
 }
 
-/** Tries a method that only moves or repeats items on a copy. */
-function rehearse(name: string, items: unknown[], args: unknown[]): unknown[] | undefined {
+/** What `reverse`, `fill` or `copyWithin` makes of `items`, a copy. Nothing if that would run the program's code. */
+function tryOnCopy(name: string, items: unknown[], args: unknown[]): unknown[] | undefined {
   const numbers = name === "fill" ? args.slice(1) : args;
   if (!/^(reverse|fill|copyWithin)$/.test(name) || numbers.some(isObject)) return undefined;
   return attempt((copy) => apply(Reflect.get(Array.prototype, name) as Method, copy, args) as unknown[], items);
@@ -74,8 +75,8 @@ function predictSplice(name: string, array: unknown[], args: unknown[], site: Si
   const length = isView(array) ? typedLength(array) : array.length;
   const { start, end, added } = planTypedSplice(name, length, args);
   const removed = sliceItems(array, start, end);
-  const rehearsed = added ? undefined : rehearse(name, sliceItems(array, 0, length), args);
-  const value = added ? [...added] : rehearsed?.slice(start, end);
+  const tried = added ? undefined : tryOnCopy(name, sliceItems(array, 0, length), args);
+  const value = added ? [...added] : tried?.slice(start, end);
   const isSame = value
     ? value.length === removed.length && value.every((item, at) => is(item, removed[at]))
     : start === end;
@@ -126,7 +127,7 @@ function predictSize(target: object, changes: Change[], key: "length" | "size"):
   return unlessSame(record("update", target, key, size, oldSize, changes[0]!.site));
 }
 
-/** What a listener of one key would hear of these changes of `target`. `keyOf` gives the key that a change is filed under. */
+/** What a listener of one key would hear of these changes of `target`. `keyOf` gives a change's channel key. */
 export function changesOfKey(
   target: object,
   changes: Change[],

@@ -1,8 +1,11 @@
-// The careful way to see a property write: compare descriptors before and after it.
-import { addressAll, hears, inOrder, isFollowed, isHeard, publish, record, toAudience } from "../delivery/publish.ts";
-import { FewMap } from "../state/few.ts";
+// The general way to see a property write: compare descriptors before and after it.
+// Each `begin…` function runs before the store, and returns the function that reports it afterwards.
+import { orderedCalls, toAudience } from "../delivery/audience.ts";
+import { directJobs, hears, isFollowed, isHeard, publish, record } from "../delivery/publish.ts";
+import { SmallMap } from "../state/small-collections.ts";
 import { typeTests } from "../state/host.ts";
-import { hub, watches, type Watch } from "../state/hub.ts";
+import type { Registry } from "../state/shared-types.ts";
+import { registries, shared } from "../state/shared.ts";
 import {
   attempt,
   descriptorOf,
@@ -23,57 +26,60 @@ import {
   readerOf,
   readGetter,
   type Finish,
-  type Reader,
+  type ReadProperty,
 } from "./accessors.ts";
 import { beginResize } from "./arrays.ts";
-import { beginUnseen } from "./proxies.ts";
+import { beginProxyWrite } from "./proxies.ts";
 
 /**
- * How a write is made. A reader stands for a plain store to a named property or a private field, `{ get }` for a
- * private accessor, `"set"` for any other store and `"own"` for `delete` and definitions, which run no setter.
+ * How a write is made. Compiled code passes one of:
+ * - a function such as `o => o.x`, for a store to a named property or a private field;
+ * - `{ get }`, for a private accessor;
+ * - `"set"`, for any other store;
+ * - `"own"`, for `delete` and definitions, which run no setter.
  */
-export type Access = Reader | { get?: Reader } | "set" | "own";
+export type Access = ReadProperty | { get?: ReadProperty } | "set" | "own";
 
 /** What a key holds; nothing if it is absent. */
-type Lookup = PropertyDescriptor | undefined;
+type MaybeDescriptor = PropertyDescriptor | undefined;
 
-function beginPrivateField(target: object, key: string, site: Site, read: Reader): Finish {
+function beginPrivateField(target: object, key: string, site: Site, read: ReadProperty): Finish {
   const oldValue = attempt(read, target as never);
   return (value) => {
     if (!is(value, oldValue)) publish(record("update", target, key, value, oldValue, site), key, false);
   };
 }
 
-/** Lets the next write to this own data property skip all of this file. */
-function cacheRoute(watch: Watch, target: object, key: PropertyKey): void {
+/** Lets the next write to this own data property take the fast path. */
+function cacheAudience(registry: Registry, target: object, key: PropertyKey): void {
   if (isFollowed(target)) return;
-  const jobs = addressAll(watch, key, record("update", target, key, undefined, undefined, undefined))!;
+  const jobs = directJobs(registry, key, record("update", target, key, undefined, undefined, undefined))!;
   const { subscriptions, calls } = jobs.next
-    ? toAudience(inOrder(jobs).map((call) => call.subscription))
+    ? toAudience(orderedCalls(jobs).map((call) => call.subscription))
     : jobs.audience;
-  watch.lastRoute = { key, version: hub.version, subscriptions, calls };
-  watch.routes ??= new FewMap();
-  watch.routes.set(key, watch.lastRoute);
+  registry.lastRoute = { key, version: shared.version, subscriptions, calls };
+  registry.routes ??= new SmallMap();
+  registry.routes.set(key, registry.lastRoute);
 }
 
-/** Stands for a Proxy among the prototypes, which takes a store as a setter would. */
-const TRAP: PropertyDescriptor = { set() {} };
+/** Asking a Proxy among the prototypes for a descriptor would run its trap. It is taken to have a setter instead. */
+const PROXY_SETTER: PropertyDescriptor = { set() {} };
 
-export function inherited(target: object, key: PropertyKey, mayRead: boolean): Lookup {
+export function inheritedDescriptor(target: object, key: PropertyKey, mayRead: boolean): MaybeDescriptor {
   for (let holder: unknown = getPrototypeOf(target); holder; holder = getPrototypeOf(holder)) {
-    const found = !mayRead && holder !== Object.prototype && isProxy(holder) ? TRAP : descriptorOf(holder, key);
+    const found = !mayRead && holder !== Object.prototype && isProxy(holder) ? PROXY_SETTER : descriptorOf(holder, key);
     if (found) return found;
   }
   return undefined;
 }
 
-/** `valueOf` tells what a descriptor stands for. */
+/** For a write that runs no setter. `valueOf` gives the property's value from its descriptor. */
 function beginOwn(
   target: object,
   key: PropertyKey,
   site: Site,
-  before: Lookup,
-  valueOf: (own: Lookup) => unknown,
+  before: MaybeDescriptor,
+  valueOf: (own: MaybeDescriptor) => unknown,
   mayBeTrapped: boolean,
 ): Finish {
   const lengthNow = () => (typeof key === "number" && isArray(target) ? target.length : 0);
@@ -110,21 +116,22 @@ function beginPublic(
 ): Finish | undefined {
   const isStore = access !== "own";
   const before = descriptorOf(target, key);
-  const found = before ?? (isStore ? inherited(target, key, mayRead) : undefined);
+  const found = before ?? (isStore ? inheritedDescriptor(target, key, mayRead) : undefined);
   if (isStore && isAccessor(found)) {
     const read = mayRead && found!.get ? readerOf(key) : undefined;
     return found!.set && beginSetter(target, key, site, read);
   }
 
-  const watch = watches.get(target);
-  if (before && typeof access === "function" && !isProxy(target) && hears(watch, key)) cacheRoute(watch!, target, key);
-  else if (watch && !isStore) watch.routes = watch.lastRoute = undefined;
+  const registry = registries.get(target);
+  if (before && typeof access === "function" && !isProxy(target) && hears(registry, key))
+    cacheAudience(registry!, target, key);
+  else if (registry && !isStore) registry.routes = registry.lastRoute = undefined;
 
   // With no descriptor, an observed Proxy may still have a value: it can keep its properties elsewhere.
-  const needsRead = (own: Lookup) => (own ? isAccessor(own) : isStore && !found);
-  const valueOf = (own: Lookup): unknown =>
+  const needsRead = (own: MaybeDescriptor) => (own ? isAccessor(own) : isStore && !found);
+  const valueOf = (own: MaybeDescriptor): unknown =>
     mayRead && needsRead(own) ? readGetter(readerOf(key), target) : own?.value;
-  return beginOwn(target, key, site, before, valueOf, !!watch || !typeTests);
+  return beginOwn(target, key, site, before, valueOf, !!registry || !typeTests);
 }
 
 function beginProperty(
@@ -137,15 +144,15 @@ function beginProperty(
   const hasItems = (typeof key === "number" || key === "length") && isArray(target);
   if (!isHeard(target, key, hasItems)) return undefined;
 
-  // Only whoever observes this very object has agreed to have its getters and traps run.
-  const isDirect = hears(watches.get(target), key, hasItems);
-  const mayRead = isDirect && !hub.isReadingGetter;
+  // A getter or a trap may have side effects. We run them only on an object that was itself passed to `observe`.
+  const isDirect = hears(registries.get(target), key, hasItems);
+  const mayRead = isDirect && !shared.isReadingGetter;
   if (typeof access === "object") return beginSetter(target, key, site, mayRead ? access.get : undefined);
   if (typeof access === "function" && (key as string)[0] === "#")
     return beginPrivateField(target, key as string, site, access);
-  if (!isDirect && isProxy(target)) return beginUnseen(target, key, site, access !== "own", value);
+  if (!isDirect && isProxy(target)) return beginProxyWrite(target, key, site, access !== "own", value);
   if (hasItems && key === "length")
-    return beginResize(target as unknown[], site, access === "own" ? (value as Lookup)?.value : value);
+    return beginResize(target as unknown[], site, access === "own" ? (value as MaybeDescriptor)?.value : value);
   return beginPublic(target, key, site, access, mayRead);
 }
 
@@ -153,9 +160,15 @@ function beginProperty(
  * Looks at a property just before a write. Gives nothing if nobody would hear it.
  * `key` is a primitive. `value` is what will be assigned, or for a definition its descriptor.
  */
-export function begin(target: unknown, key: unknown, site: Site, access: Access, value?: unknown): Finish | undefined {
+export function beginWrite(
+  target: unknown,
+  key: unknown,
+  site: Site,
+  access: Access,
+  value?: unknown,
+): Finish | undefined {
   if (!isObject(target)) return undefined;
-  hub.guards?.checkWrite(target, key, site, access, value);
+  shared.guards?.checkWrite(target, key, site, access, value);
   try {
     return beginProperty(target, toIndex(key), site, access, value);
   } catch {

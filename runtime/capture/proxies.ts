@@ -6,7 +6,7 @@ import { beginSetter, type Finish } from "./accessors.ts";
 import { planSplice } from "./splice-plan.ts";
 
 /** `isStore` is false for `delete` and definitions. A definition passes its descriptor as `definition`. */
-export function beginUnseen(
+export function beginProxyWrite(
   target: object,
   key: PropertyKey,
   site: Site,
@@ -22,7 +22,7 @@ export function beginUnseen(
 }
 
 /** Calls an array's mutator. The splice has no key, and its items are those that the call took and gave back. */
-export function mutateUnseenArray(name: string, method: Method, array: object, args: unknown[], site: Site): unknown {
+export function mutateProxiedArray(name: string, method: Method, array: object, args: unknown[], site: Site): unknown {
   const { added = [] } = planSplice(name, 0, args);
   const result = apply(method, array, args);
   const isOneRemoved = (name === "pop" || name === "shift") && result !== undefined;

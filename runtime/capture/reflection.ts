@@ -1,9 +1,10 @@
+// Reports `Object.assign`, `Reflect.set` and the other functions that write to their argument.
 import { isFollowed } from "../delivery/publish.ts";
 import { batch } from "../delivery/queue.ts";
-import { bus, hub, watches } from "../state/hub.ts";
+import { globalRegistry, registries, shared } from "../state/shared.ts";
 import { apply, isObject, isProxy, peek, toIndex, type Method, type Site } from "../state/values.ts";
-import { keepReports } from "./accessors.ts";
-import { begin, type Access } from "./properties.ts";
+import { rememberReports } from "./accessors.ts";
+import { beginWrite, type Access } from "./properties.ts";
 
 /** Converts an object used as a key, once, so that the write and its record share the result. */
 export function toKey(target: unknown, key: unknown): unknown {
@@ -12,11 +13,18 @@ export function toKey(target: unknown, key: unknown): unknown {
 }
 
 export const mayBeHeard = (target: unknown): target is object =>
-  isObject(target) && !!(watches.get(target)?.members.size || bus.members.size || isFollowed(target));
+  isObject(target) && !!(registries.get(target)?.members.size || globalRegistry.members.size || isFollowed(target));
 
-/** Runs one write and reports what it did. Shortening an array can throw half way. */
-function observed(target: object, key: unknown, site: Site, access: Access, value: unknown, write: () => unknown) {
-  const finish = begin(target, key, site, access, value);
+/** Shortening an array can throw half way, so what a write did is reported even if it throws. */
+function writeAndReport(
+  target: object,
+  key: unknown,
+  site: Site,
+  access: Access,
+  value: unknown,
+  write: () => unknown,
+) {
+  const finish = beginWrite(target, key, site, access, value);
   let result: unknown = false;
   try {
     return (result = write());
@@ -44,30 +52,31 @@ export function mutateReflectively(
   if (!isObject(first) || !mayBeHeard(target)) return apply(method, namespace, args);
 
   if (name === "assign" || name === "defineProperties") {
-    // The native function reads the sources in its own order, and hands each write to this stand-in.
-    // A Proxy may only confirm a definition that its own target has, hence the second one.
+    // To see each write in the native order, we pass the native function a Proxy, which writes to the real target.
+    // A Proxy may only confirm a definition that its own target has, so that target gets each definition too.
     const define = (key: PropertyKey, descriptor: PropertyDescriptor) =>
-      observed(target, key, site, "own", descriptor, () => Object.defineProperty(target, key, descriptor));
+      writeAndReport(target, key, site, "own", descriptor, () => Object.defineProperty(target, key, descriptor));
     args[0] = new Proxy(Object.create(null) as object, {
       set(_, key, value) {
-        observed(target, key, site, "set", value, () => {
+        writeAndReport(target, key, site, "set", value, () => {
           (target as Record<PropertyKey, unknown>)[key] = value;
         });
         return true;
       },
-      defineProperty: (shadow, key, descriptor) =>
-        !!define(key, descriptor) && Reflect.defineProperty(shadow, key, descriptor),
+      defineProperty: (proxyTarget, key, descriptor) =>
+        !!define(key, descriptor) && Reflect.defineProperty(proxyTarget, key, descriptor),
     });
-    hub.guards?.checkCall(name, target, args, site);
+    shared.guards?.checkCall(name, target, args, site);
     batch(() => apply(method, namespace, args));
     return target;
   }
   args[1] = toKey(first, args[1]);
   if (name !== "set") {
     const descriptor = name === "defineProperty" ? plainDescriptor(args[2]) : undefined;
-    return observed(target, args[1], site, "own", descriptor, () => apply(method, namespace, args));
+    return writeAndReport(target, args[1], site, "own", descriptor, () => apply(method, namespace, args));
   }
-  // A trap passes a write on in this way, and the write that ran the trap has to learn that it has been reported.
-  if (args.length > 3) keepReports(target, toIndex(args[1]));
-  return observed(target, args[1], site, "set", args[2], () => apply(method, namespace, args));
+  // `Reflect.set` with a receiver is how a trap passes a write on. The write that ran the trap must not report it
+  // again.
+  if (args.length > 3) rememberReports(target, toIndex(args[1]));
+  return writeAndReport(target, args[1], site, "set", args[2], () => apply(method, namespace, args));
 }

@@ -1,4 +1,5 @@
-import { sliceItems } from "../state/items.ts";
+// Works out, from its arguments, which range of an array a mutator can change. Only that range has to be copied.
+import { sliceItems } from "../state/array-items.ts";
 import { isObject } from "../state/values.ts";
 
 const { min, max, trunc } = Math;
@@ -13,20 +14,24 @@ export interface SplicePlan {
 /** Which arguments of each method are positions or counts. */
 const NUMERIC_ARGUMENTS: Record<string, number[]> = { splice: [0, 1], fill: [1, 2], copyWithin: [0, 1, 2] };
 
-/** Converting an object runs its code, and the other two throw. Only the method may do that. */
+/**
+ * Converting an object to a number runs its code, and converting a bigint or symbol throws. We leave both to the
+ * method.
+ */
 const needsConversion = (value: unknown) => isObject(value) || typeof value === "bigint" || typeof value === "symbol";
 
 function planByPosition(name: string, length: number, args: unknown[]): SplicePlan {
-  const argument = (place: number) => (place < args.length ? args[place] : undefined);
-  const integer = (place: number, fallback: number) =>
-    argument(place) === undefined ? fallback : trunc(argument(place) as number) || 0;
-  const position = (place: number, fallback: number) => {
-    const index = integer(place, fallback);
+  const argument = (argumentIndex: number) => (argumentIndex < args.length ? args[argumentIndex] : undefined);
+  const integer = (argumentIndex: number, fallback: number) =>
+    argument(argumentIndex) === undefined ? fallback : trunc(argument(argumentIndex) as number) || 0;
+  const position = (argumentIndex: number, fallback: number) => {
+    const index = integer(argumentIndex, fallback);
     return index < 0 ? max(length + index, 0) : min(index, length);
   };
   const range = (start: number, count: number) => ({ start, end: min(start + max(count, 0), length) });
 
-  if (NUMERIC_ARGUMENTS[name]?.some((place) => needsConversion(argument(place)))) return range(0, length);
+  if (NUMERIC_ARGUMENTS[name]?.some((argumentIndex) => needsConversion(argument(argumentIndex))))
+    return range(0, length);
   switch (name) {
     case "splice": {
       const { start, end } = range(position(0, 0), args.length === 1 ? length : integer(1, 0));

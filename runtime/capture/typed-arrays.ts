@@ -1,4 +1,4 @@
-import { sliceItems } from "../state/items.ts";
+import { sliceItems } from "../state/array-items.ts";
 import { typedLength } from "../state/natives.ts";
 import { apply, attempt, isArray, isObject, isProxy, isView, type Method, type Site } from "../state/values.ts";
 import { reportDifference } from "./arrays.ts";

@@ -1,18 +1,22 @@
+// Each `deep` subscription has a tree of the objects below its root. This is the follower that updates all trees at
+// each write, and adds the jobs for their subscriptions.
 import { addFollower, removeFollower } from "../delivery/followers.ts";
-import { address } from "../delivery/publish.ts";
+import { addJob } from "../delivery/audience.ts";
 import { weakRef, type Weak } from "../state/host.ts";
-import { hub, type Follower, type Job, type Subscription } from "../state/hub.ts";
+import type { Follower, Job, Subscription } from "../state/shared-types.ts";
+import { shared } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
 import { isProxy } from "../state/values.ts";
 import { followChange } from "./follow.ts";
-import { createNode, forEachChild, liveNode, pathTo, type Tap, type Tree, type TreeNode } from "./tree.ts";
-import { lookAtUnfinished } from "./unfinished.ts";
-import { compare, createWork, finishWork, valueAt } from "./walk.ts";
+import { createNode, forEachChild, liveNode, pathTo, type OnWrite, type Tree, type TreeNode } from "./tree.ts";
+import { recheckUnderConstruction } from "./under-construction.ts";
+import { syncNode, createWork, finishWork, valueAt } from "./walk.ts";
 
-/** All trees. Each copy of the runtime plants in the one forest, through the functions of the copy that made it. */
+/** All trees. Other copies of the runtime use the forest of the copy that made it, so its fields' names are frozen. */
 export interface Forest extends Follower {
   nodes: WeakMap<object, TreeNode>;
-  plant(root: object, keys: Set<unknown> | undefined, subscription: Subscription, tap?: Tap): () => void;
+  /** Adds a subscription, and returns the function that removes it. */
+  plant(root: object, keys: Set<unknown> | undefined, subscription: Subscription, onWrite?: OnWrite): () => void;
 }
 
 function createForest(): Forest {
@@ -21,8 +25,9 @@ function createForest(): Forest {
 
   function has(target: object): boolean {
     if (liveNode(nodes.get(target))) return true;
-    // Saying yes keeps the object from being remembered as unheard, while it may still be about to join.
-    return lookAtUnfinished();
+    // The object may sit in a field of an instance under construction. While that is possible the answer is yes, since
+    // a no would be cached in `shared.unheard`.
+    return recheckUnderConstruction();
   }
 
   function follow(change: Change, _: unknown, jobs: Job | undefined): Job | undefined {
@@ -31,14 +36,13 @@ function createForest(): Forest {
       const tree = node.tree!;
       followChange(node, target as object, change);
       // The root's own changes reach the subscription as they would without `deep`.
-      if (node.parent)
-        jobs = address(tree, { type, target, key, value, oldValue, site, path: pathTo(node, key) }, jobs);
+      if (node.parent) jobs = addJob(tree, { type, target, key, value, oldValue, site, path: pathTo(node, key) }, jobs);
     }
     return jobs;
   }
 
   /** Deletes the nodes of an ended tree, as far as its objects still lead to them. The rest go with their objects. */
-  function forget(tree: Tree, root: object): void {
+  function deleteNodes(tree: Tree, root: object): void {
     const objects = [root];
     for (const object of objects) {
       let before: TreeNode | undefined;
@@ -52,45 +56,46 @@ function createForest(): Forest {
     }
   }
 
-  const uprooter = (tree: Tree, root: Weak<object>, subscription: Subscription) => () => {
+  /** A function of its own, so that the result holds the root only weakly. */
+  const createRemover = (tree: Tree, root: Weak<object>, subscription: Subscription) => () => {
     tree.members.delete(subscription);
     tree.audience = undefined;
     if (tree.members.size) return;
-    tree.root = tree.tap = undefined;
+    tree.root = tree.onWrite = undefined;
     const object = root.deref();
-    if (--treeCount) return object && forget(tree, object);
+    if (--treeCount) return object && deleteNodes(tree, object);
     removeFollower(forest);
-    hub.trees = undefined;
+    shared.trees = undefined;
   };
 
   /** Subscriptions to all of one root share a tree. */
   function sharedTree(root: object): Tree | undefined {
     for (let node = nodes.get(root); node; node = node.next) {
-      if (node === node.tree?.root && !node.tree.keys && !node.tree.tap) return node.tree;
+      if (node === node.tree?.root && !node.tree.keys && !node.tree.onWrite) return node.tree;
     }
     return undefined;
   }
 
-  const plant: Forest["plant"] = (root, keys, subscription, tap) => {
-    let tree = keys || tap ? undefined : sharedTree(root);
+  const addSubscription: Forest["plant"] = (root, keys, subscription, onWrite) => {
+    let tree = keys || onWrite ? undefined : sharedTree(root);
     if (!tree) {
-      tree = { members: new Set(), audience: undefined, nodes, root: undefined, keys, tap };
+      tree = { members: new Set(), audience: undefined, nodes, root: undefined, keys, onWrite };
       tree.root = createNode(tree, root, nodes.get(root));
       treeCount++;
       const work = createWork();
-      compare(tree.root, root, work);
+      syncNode(tree.root, root, work);
       finishWork(work);
     }
     tree.members.add(subscription);
     tree.audience = undefined;
-    return uprooter(tree, weakRef(root), subscription);
+    return createRemover(tree, weakRef(root), subscription);
   };
 
-  const forest: Forest = { nodes, has, follow, plant, next: undefined };
+  const forest: Forest = { nodes, has, follow, plant: addSubscription, next: undefined };
   addFollower(forest);
   return forest;
 }
 
 /** Starts following what is below `root`. Returns the function that stops and frees the bookkeeping. */
-export const plant: Forest["plant"] = (root, keys, subscription, tap) =>
-  ((hub.trees ??= createForest()) as Forest).plant(root, keys, subscription, tap);
+export const addToForest: Forest["plant"] = (root, keys, subscription, onWrite) =>
+  ((shared.trees ??= createForest()) as Forest).plant(root, keys, subscription, onWrite);

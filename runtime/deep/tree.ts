@@ -1,14 +1,16 @@
 // Where each object sits under a deep root.
 //
-// Every object has one node per tree, and the nodes record every reference between them. So the tree is sound by
-// itself, whatever uncompiled code has done to the objects. The `parent` edges span it, and a path costs its depth.
+// Uncompiled code can change the objects unseen, so nothing here looks at them. Every object has one node per tree, and
+// the nodes record every reference between them. One reference to each node is its `parent`, and these give its path.
 // Nodes never refer to objects, so a child that lives on does not keep the root alive.
-import type { Channel } from "../state/hub.ts";
-import { forEachItem, MAX_SCAN } from "../state/items.ts";
+//
+// Guards and `patches` of other copies of the runtime read these nodes, so a field that they read keeps its name.
+import type { Channel } from "../state/shared-types.ts";
+import { forEachItem, MAX_SCAN } from "../state/array-items.ts";
 import type { Change } from "../state/types.ts";
 
 /** Runs at the time of each write, before any listener. With no `change`, the object may have changed unseen. */
-export type Tap = (node: TreeNode, change: Change | undefined, comparison: Comparison) => void;
+export type OnWrite = (node: TreeNode, change: Change | undefined, comparison: Comparison) => void;
 
 /** Whether an object was compared with its node at a change, and if so whether they differed. */
 export type Comparison = "skipped" | "same" | "differed";
@@ -23,7 +25,7 @@ export interface Tree extends Channel {
   root: TreeNode | undefined;
   /** The root's keys that are followed; all, if absent. */
   keys: Set<unknown> | undefined;
-  tap: Tap | undefined;
+  onWrite: OnWrite | undefined;
 }
 
 export interface TreeNode {
@@ -33,7 +35,7 @@ export interface TreeNode {
   /** Where in `parent` it was last seen. */
   key: unknown;
   /** The references to it besides the one from `parent`: sharing and cycles. */
-  others: Others | undefined;
+  others: OtherReferences | undefined;
   contents: Contents | undefined;
   /** Whether its object is no Proxy, map or typed array. `undefined` until a write has asked. */
   isOrdinary: boolean | undefined;
@@ -41,10 +43,10 @@ export interface TreeNode {
   next: TreeNode | undefined;
 }
 
-interface Others {
+interface OtherReferences {
   /** How many references each node holds. */
   counts: Map<TreeNode, number>;
-  /** Goes round `counts`. A new iterator would have to step over every deleted entry. */
+  /** Where the last search of `counts` stopped. Starting afresh would step over every deleted entry each time. */
   cursor: Iterator<TreeNode, undefined>;
 }
 
@@ -57,16 +59,18 @@ export interface Contents {
   /** How many items, entries or properties the object should have. */
   size: number;
   /** The time until which a large object is not compared again. */
-  restsUntil: number;
+  nextCompareAt: number;
   /** Steps spent looking for moved children. */
   searched: number;
 }
 
-/** How far to look for the root before taking a subtree apart, which is always right but costs its size. */
-const MAX_CLIMB = 100;
+/**
+ * A new parent must still lead to the root. Beyond this many steps we give up checking, and sort out the whole subtree.
+ */
+const MAX_STEPS_TO_ROOT = 100;
 
 export const contentsOf = (node: TreeNode): Contents =>
-  (node.contents ??= { items: undefined, slots: undefined, size: 0, restsUntil: 0, searched: 0 });
+  (node.contents ??= { items: undefined, slots: undefined, size: 0, nextCompareAt: 0, searched: 0 });
 
 export const isItem = (parent: TreeNode, key: unknown): key is number =>
   typeof key === "number" && !!parent.contents?.items;
@@ -120,21 +124,21 @@ function countOther(node: TreeNode, parent: TreeNode, step: number): void {
 }
 
 /** Counts a new reference. The caller records where it is. */
-export function hold(parent: TreeNode, child: TreeNode, key: unknown): void {
+export function addReference(parent: TreeNode, child: TreeNode, key: unknown): void {
   if (child.parent || child === child.tree!.root) return countOther(child, parent, 1);
   child.parent = parent;
   child.key = key;
 }
 
-/** Counts a reference off. A node that has lost its parent goes on `loose`, for `settle`. */
-export function release(parent: TreeNode, child: TreeNode, loose: TreeNode[]): void {
+/** Removes a reference. A node that has lost its parent goes on `detached`, for `reattachOrDrop`. */
+export function removeReference(parent: TreeNode, child: TreeNode, detached: TreeNode[]): void {
   if (child.others?.counts.has(parent)) return countOther(child, parent, -1);
   child.parent = undefined;
-  loose.push(child);
+  detached.push(child);
 }
 
 function reachesRoot(node: TreeNode): boolean {
-  for (let steps = 0; node.parent && steps < MAX_CLIMB; steps++) node = node.parent;
+  for (let steps = 0; node.parent && steps < MAX_STEPS_TO_ROOT; steps++) node = node.parent;
   return node === node.tree!.root;
 }
 
@@ -143,45 +147,48 @@ function adopt(parent: TreeNode, node: TreeNode): void {
   node.parent = parent;
 }
 
-/** Makes another holder the parent, if `isUsable` accepts one. */
-function rehang(node: TreeNode, isUsable: (holder: TreeNode) => boolean): boolean {
+/** Makes another node that refers to it the parent, if `isUsable` accepts one. */
+function reparent(node: TreeNode, isUsable: (referrer: TreeNode) => boolean): boolean {
   const { others } = node;
   if (!others) return false;
   for (let left = others.counts.size; left > 0; left--) {
-    const holder = others.cursor.next().value ?? (others.cursor = others.counts.keys()).next().value!;
-    if (!isUsable(holder)) continue;
-    adopt(holder, node);
+    const referrer = others.cursor.next().value ?? (others.cursor = others.counts.keys()).next().value!;
+    if (!isUsable(referrer)) continue;
+    adopt(referrer, node);
     return true;
   }
   return false;
 }
 
-/** The loose nodes, and those below them, that have no near way to the root. Their references become `others`. */
-function findOrphans(loose: TreeNode[]): Set<TreeNode> {
+/**
+ * The detached nodes, and those below them, for which no new parent near the root was found. Their references become
+ * `others`.
+ */
+function findOrphans(detached: TreeNode[]): Set<TreeNode> {
   const orphans = new Set<TreeNode>();
-  for (const node of loose) {
-    if (node.parent || orphans.has(node) || rehang(node, reachesRoot)) continue;
+  for (const node of detached) {
+    if (node.parent || orphans.has(node) || reparent(node, reachesRoot)) continue;
     orphans.add(node);
     forEachChild(node, (child) => {
       if (child.parent !== node) return;
       child.parent = undefined;
       countOther(child, node, 1);
-      loose.push(child);
+      detached.push(child);
     });
   }
   return orphans;
 }
 
-/** Finds each loose node a new parent, or drops it. The lists grow as they are walked: no recursion. */
-export function settle(loose: TreeNode[]): void {
-  if (!loose.length) return;
-  const orphans = findOrphans(loose);
-  const saved = [...orphans].filter((node) => rehang(node, (holder) => !orphans.has(holder)));
-  for (const node of saved) {
+/** Finds each detached node a new parent, or drops it. The lists grow as they are walked: no recursion. */
+export function reattachOrDrop(detached: TreeNode[]): void {
+  if (!detached.length) return;
+  const orphans = findOrphans(detached);
+  const reattached = [...orphans].filter((node) => reparent(node, (referrer) => !orphans.has(referrer)));
+  for (const node of reattached) {
     forEachChild(node, (child) => {
       if (child.parent || !orphans.has(child)) return;
       adopt(node, child);
-      saved.push(child);
+      reattached.push(child);
     });
   }
   for (const node of orphans) {
@@ -191,7 +198,7 @@ export function settle(loose: TreeNode[]): void {
   }
 }
 
-/** Updates `node.key`, if it finds the node within the steps that are left. */
+/** A splice moves items without updating their `key`. This looks for one, unless searches have used up their steps. */
 function searchItems(node: TreeNode, contents: Contents): boolean {
   const items = contents.items ?? [];
   const seen = typeof node.key === "number" ? Math.min(node.key, items.length - 1) : 0;

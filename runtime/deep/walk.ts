@@ -1,6 +1,6 @@
 // Reads objects into a tree. It runs no getter and, where the host can tell a Proxy, no trap.
 import { isKey } from "../state/arguments.ts";
-import { forEachItem } from "../state/items.ts";
+import { forEachItem } from "../state/array-items.ts";
 import { entryOf, forEachEntry, hasEntry, sizeOf } from "../state/natives.ts";
 import type { Change } from "../state/types.ts";
 import { isArray, isMap, isProxy, isView, peek, toIndex } from "../state/values.ts";
@@ -9,39 +9,39 @@ import {
   contentsOf,
   createNode,
   forEachChild,
-  hold,
+  addReference,
   isItem,
   nodeOf,
-  release,
-  settle,
+  removeReference,
+  reattachOrDrop,
   type TreeNode,
 } from "./tree.ts";
 
 /** The work that one change leaves: objects that are new to the tree, and nodes that have lost their parent. */
-export interface Work {
-  fresh: object[];
-  freshNodes: TreeNode[];
-  loose: TreeNode[];
+export interface PendingWork {
+  newObjects: object[];
+  newNodes: TreeNode[];
+  detached: TreeNode[];
   /** How many references have been changed. */
   edits: number;
 }
 
-export const createWork = (): Work => ({ fresh: [], freshNodes: [], loose: [], edits: 0 });
+export const createWork = (): PendingWork => ({ newObjects: [], newNodes: [], detached: [], edits: 0 });
 
 /** An object with more entries than this is large: it is not compared with its node at every change. */
-export const SMALL = 32;
+export const MAX_SMALL_SIZE = 32;
 
-/** Array methods take their items on the stack, so a long run goes in by pieces. */
+/** Spreading a long list into `splice` would overflow the stack, so items are inserted this many at a time. */
 const CHUNK = 4096;
 
 const { getOwnPropertyNames, getOwnPropertySymbols } = Object;
 
-/** A root has been given to us to look at, and `patches` has to serialise whatever it finds. */
+/** Looking into a Proxy runs its traps. We do so only if it is the root, or if `patches` has to serialise it anyway. */
 export const isOpaque = (node: TreeNode, object: object): boolean =>
-  !!node.parent && !node.tree!.tap && isProxy(object);
+  !!node.parent && !node.tree!.onWrite && isProxy(object);
 
 /** Records that `key` of `node`'s object holds `value`. */
-export function put(node: TreeNode, key: unknown, value: unknown, work: Work): void {
+export function setChild(node: TreeNode, key: unknown, value: unknown, work: PendingWork): void {
   const tree = node.tree!;
   const old = childAt(node, key);
   let child: TreeNode | undefined;
@@ -50,14 +50,14 @@ export function put(node: TreeNode, key: unknown, value: unknown, work: Work): v
     child = first && nodeOf(tree, value);
     if (!child) {
       child = createNode(tree, value, first);
-      work.fresh.push(value);
-      work.freshNodes.push(child);
+      work.newObjects.push(value);
+      work.newNodes.push(child);
     }
   }
   if (child === old) return;
   work.edits++;
-  if (old) release(node, old, work.loose);
-  if (child) hold(node, child, key);
+  if (old) removeReference(node, old, work.detached);
+  if (child) addReference(node, child, key);
   const contents = contentsOf(node);
   if (isItem(node, key)) contents.items![key] = child;
   else if (child) (contents.slots ??= new Map()).set(key, child);
@@ -68,60 +68,60 @@ export function put(node: TreeNode, key: unknown, value: unknown, work: Work): v
 export const valueAt = (object: object, key: unknown): unknown =>
   isMap(object) && hasEntry(object, key) ? entryOf(object, key) : isKey(key) ? peek(object, key) : undefined;
 
-function putOwn(node: TreeNode, object: object, key: PropertyKey, work: Work): void {
+function setOwnChild(node: TreeNode, object: object, key: PropertyKey, work: PendingWork): void {
   const value = peek(object, key);
-  if (typeof value === "object" && value !== null) put(node, key, value, work);
+  if (typeof value === "object" && value !== null) setChild(node, key, value, work);
 }
 
-/** Puts each object that `object` holds, and returns how many entries it has. */
-function putAll(node: TreeNode, object: object, work: Work): number {
+/** Records each object that `object` holds, and returns how many entries it has. */
+function setAllChildren(node: TreeNode, object: object, work: PendingWork): number {
   const names = getOwnPropertyNames(object);
   const symbols = getOwnPropertySymbols(object);
-  for (let index = 0; index < symbols.length; index++) putOwn(node, object, symbols[index]!, work);
+  for (let index = 0; index < symbols.length; index++) setOwnChild(node, object, symbols[index]!, work);
   if (isArray(object)) {
     const dense = names[object.length] === "length" ? object.length : 0;
     contentsOf(node).items ??= [];
     for (let index = 0; index < names.length; index++)
-      putOwn(node, object, index < dense ? index : toIndex(names[index]), work);
+      setOwnChild(node, object, index < dense ? index : toIndex(names[index]), work);
     return object.length;
   }
-  for (let index = 0; index < names.length; index++) putOwn(node, object, names[index]!, work);
+  for (let index = 0; index < names.length; index++) setOwnChild(node, object, names[index]!, work);
   if (!isMap(object)) return names.length;
-  forEachEntry(object, (value, key) => typeof value === "object" && put(node, key, value, work));
+  forEachEntry(object, (value, key) => typeof value === "object" && setChild(node, key, value, work));
   return sizeOf(object);
 }
 
-/** A quick look at an object whose node has no children: whether it has come to hold one, or to be large. */
+/** A quick check of an object whose node has no children: whether it is still small, and still holds no object. */
 export function isStillLeaf(object: object, writtenKey: unknown): boolean {
   const keys = Object.keys(object);
   for (let index = 0; index < keys.length; index++) {
     const key = keys[index]!;
     if (key !== writtenKey && typeof peek(object, key) === "object") return false;
   }
-  return keys.length <= SMALL;
+  return keys.length <= MAX_SMALL_SIZE;
 }
 
 /** Makes a node's references those that its object has now. */
-export function compare(node: TreeNode, object: object, work: Work): void {
+export function syncNode(node: TreeNode, object: object, work: PendingWork): void {
   const { root, keys } = node.tree!;
   try {
-    if (node === root && keys) return keys.forEach((key) => put(node, key, valueAt(object, key), work));
+    if (node === root && keys) return keys.forEach((key) => setChild(node, key, valueAt(object, key), work));
     if (isView(object) || isOpaque(node, object)) return;
-    if (node.contents) forEachChild(node, (_, key) => put(node, key, valueAt(object, key), work));
-    const size = putAll(node, object, work);
-    if (node.contents || size > SMALL) contentsOf(node).size = size;
+    if (node.contents) forEachChild(node, (_, key) => setChild(node, key, valueAt(object, key), work));
+    const size = setAllChildren(node, object, work);
+    if (node.contents || size > MAX_SMALL_SIZE) contentsOf(node).size = size;
   } catch {
     // An object that refuses inspection, such as a revoked Proxy, is a leaf.
   }
 }
 
-export function splice(node: TreeNode, { key, value, oldValue }: Change, work: Work): void {
+export function spliceChildren(node: TreeNode, { key, value, oldValue }: Change, work: PendingWork): void {
   const start = key as number;
   const added = value as unknown[];
   const removedCount = (oldValue as unknown[]).length;
   const items = node.contents!.items!;
   forEachItem(items, start, Math.min(start + removedCount, items.length), (_, index) =>
-    put(node, index, undefined, work),
+    setChild(node, index, undefined, work),
   );
 
   let growth = added.length - removedCount;
@@ -129,11 +129,12 @@ export function splice(node: TreeNode, { key, value, oldValue }: Change, work: W
   else if (start === 0 && growth === -1) items.shift();
   else if (growth < 0) items.splice(start, -growth);
   else for (; growth > 0; growth -= CHUNK) items.splice(start, 0, ...Array<undefined>(Math.min(growth, CHUNK)));
-  forEachItem(added, 0, added.length, (item, offset) => put(node, start + offset, item.value, work));
+  forEachItem(added, 0, added.length, (item, offset) => setChild(node, start + offset, item.value, work));
 }
 
 /** Walks what is new, then drops what can no longer be reached. The lists grow as they are walked: no recursion. */
-export function finishWork(work: Work): void {
-  for (let index = 0; index < work.fresh.length; index++) compare(work.freshNodes[index]!, work.fresh[index]!, work);
-  settle(work.loose);
+export function finishWork(work: PendingWork): void {
+  for (let index = 0; index < work.newObjects.length; index++)
+    syncNode(work.newNodes[index]!, work.newObjects[index]!, work);
+  reattachOrDrop(work.detached);
 }

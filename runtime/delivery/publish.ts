@@ -1,15 +1,10 @@
-import {
-  bus,
-  hub,
-  watches,
-  type Audience,
-  type Channel,
-  type Job,
-  type Subscription,
-  type Watch,
-} from "../state/hub.ts";
+// Finds who hears a change record, and hands it to the queue.
+import type { Job, Registry } from "../state/shared-types.ts";
+import { globalRegistry, registries, shared } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
 import { descriptorOf, is, isArray, type Site } from "../state/values.ts";
+import { addJob, orderedCalls, toAudience } from "./audience.ts";
+import { isInFirstReleaseTree, tellFirstRelease, tellFirstReleaseOfIndex } from "./first-release.ts";
 import { batch, deliver } from "./queue.ts";
 
 export const record = (
@@ -21,50 +16,29 @@ export const record = (
   site: Site,
 ): Change => ({ type, target, key, value, oldValue, site });
 
-/** Whether a change of `key` reaches this watch. In a collection it may also move an index, `length` or `size`. */
-export const hears = (watch: Watch | undefined, key: unknown, isCollection?: boolean): boolean =>
-  !!watch && !!(watch.any || (isCollection && watch.dependents) || (watch.channels.size && watch.channels.has(key)));
+/** Whether a change of `key` reaches this registry. In a collection it may also move an index, `length` or `size`. */
+export const hears = (registry: Registry | undefined, key: unknown, isCollection?: boolean): boolean =>
+  !!registry &&
+  !!(registry.any || (isCollection && registry.dependents) || (registry.channels.size && registry.channels.has(key)));
 
-/** Whether anything has to know of this object's changes at the time of the write. */
+/** Whether a follower needs this object's records. */
 export function isFollowed(target: object): boolean {
-  for (let follower = hub.follower; follower; follower = follower.next) if (follower.has(target)) return true;
-  return !!hub.forest?.nodes.has(target);
+  for (let follower = shared.follower; follower; follower = follower.next) if (follower.has(target)) return true;
+  return isInFirstReleaseTree(target);
 }
 
 export const isHeard = (target: object, key: unknown, isCollection?: boolean): boolean =>
-  hears(watches.get(target), key, isCollection) || hears(bus, key, isCollection) || isFollowed(target);
+  hears(registries.get(target), key, isCollection) || hears(globalRegistry, key, isCollection) || isFollowed(target);
 
-export const inTurn = (a: Subscription, b: Subscription) => (b.priority ?? 0) - (a.priority ?? 0) || a.order - b.order;
+const addJobForKey = (registry: Registry | undefined, key: unknown, change: Change, next: Job | undefined) =>
+  registry?.channels.size ? addJob(registry.channels.get(key), change, next) : next;
 
-export const toAudience = (subscriptions: Subscription[]): Audience => ({
-  subscriptions,
-  calls: subscriptions.map(({ notify }) => notify),
-});
-
-export function address(channel: Channel | undefined, change: Change, next: Job | undefined): Job | undefined {
-  if (!channel) return next;
-  channel.audience ??= toAudience([...channel.members].sort(inTurn));
-  return { audience: channel.audience, change, next };
-}
-
-const addressKey = (watch: Watch | undefined, key: unknown, change: Change, next: Job | undefined) =>
-  watch?.channels.size ? address(watch.channels.get(key), change, next) : next;
-
-/** Everyone outside deep trees who hears this record. */
-export function addressAll(watch: Watch | undefined, key: unknown, change: Change): Job | undefined {
-  const jobs = address(bus.any, change, address(watch?.any, change, undefined));
-  return change.type === "splice" ? jobs : addressKey(bus, key, change, addressKey(watch, key, change, jobs));
-}
-
-/** Each subscription with the record that it gets, in the order of delivery. */
-export function inOrder(jobs: Job | undefined): { subscription: Subscription; change: Change }[] {
-  // No `push`, which would run a setter that the program has put on `Array.prototype`.
-  let calls: { subscription: Subscription; change: Change }[] = [];
-  for (; jobs; jobs = jobs.next) {
-    const { audience, change } = jobs;
-    calls = calls.concat(audience.subscriptions.map((subscription) => ({ subscription, change })));
-  }
-  return calls.reverse().sort((a, b) => inTurn(a.subscription, b.subscription));
+/** The jobs for the target's own subscriptions and those of `on`. Deep trees add theirs as followers. */
+export function directJobs(registry: Registry | undefined, key: unknown, change: Change): Job | undefined {
+  const jobs = addJob(globalRegistry.any, change, addJob(registry?.any, change, undefined));
+  return change.type === "splice"
+    ? jobs
+    : addJobForKey(globalRegistry, key, change, addJobForKey(registry, key, change, jobs));
 }
 
 /** What a splice that has just been made did to one index, if anything. */
@@ -84,46 +58,54 @@ export function indexChange({ target, key, value, oldValue, site }: Change, inde
 }
 
 /** Adds the records that only keyed listeners get: a moved index, `length` and `size`. */
-function addDependents(watch: Watch | undefined, change: Change, size: number, oldSize: number, jobs: Job | undefined) {
-  if (!watch?.dependents) return jobs;
+function addDerivedJobs(
+  registry: Registry | undefined,
+  change: Change,
+  size: number,
+  oldSize: number,
+  jobs: Job | undefined,
+) {
+  if (!registry?.dependents) return jobs;
   const { target, site } = change;
   if (change.type === "splice") {
-    for (const [key, channel] of watch.channels.entries()) {
+    for (const [key, channel] of registry.channels.entries()) {
       const moved = typeof key === "number" && indexChange(change, key);
       if (!moved) continue;
-      jobs = address(channel, moved, jobs);
-      if (watch !== bus) hub.forest?.follow(moved, true, undefined, true);
+      jobs = addJob(channel, moved, jobs);
+      if (registry !== globalRegistry) tellFirstReleaseOfIndex(moved);
     }
   }
   const key = isArray(target) ? "length" : "size";
-  return size === oldSize ? jobs : addressKey(watch, key, record("update", target, key, size, oldSize, site), jobs);
+  return size === oldSize
+    ? jobs
+    : addJobForKey(registry, key, record("update", target, key, size, oldSize, site), jobs);
 }
 
 export function deliverAll(jobs: Job | undefined): void {
   if (jobs?.next) {
-    const ordered = inOrder(jobs);
+    const ordered = orderedCalls(jobs);
     batch(() => ordered.forEach((call) => deliver(toAudience([call.subscription]), call.change, -1)));
   } else if (jobs) deliver(jobs.audience, jobs.change, -1);
 }
 
 /** Tells each follower, and adds the jobs that they have. */
 export function tellFollowers(change: Change, key: unknown, jobs: Job | undefined): Job | undefined {
-  for (let follower = hub.follower; follower; follower = follower.next) jobs = follower.follow(change, key, jobs);
+  for (let follower = shared.follower; follower; follower = follower.next) jobs = follower.follow(change, key, jobs);
   return jobs;
 }
 
 /**
  * Sends a completed change to everyone who hears it.
- * `key` is what keyed subscriptions are filed under. `holdsValue` says whether a deep walk would reach the value.
+ * `key` is its channel key. `holdsValue` says whether a deep walk would reach the value; only first-release.ts asks.
+ * `size` and `oldSize` are the `length` or `size` of a collection.
  */
 export function publish(change: Change, key: unknown, holdsValue: boolean, size = 0, oldSize = 0): void {
-  const watch = watches.get(change.target as object);
-  let jobs = addressAll(watch, key, change);
+  const registry = registries.get(change.target as object);
+  let jobs = directJobs(registry, key, change);
   if (size !== oldSize || change.type === "splice") {
-    jobs = addDependents(bus, change, size, oldSize, addDependents(watch, change, size, oldSize, jobs));
+    jobs = addDerivedJobs(globalRegistry, change, size, oldSize, addDerivedJobs(registry, change, size, oldSize, jobs));
   }
-  if (hub.forest) jobs = hub.forest.follow(change, holdsValue, jobs);
-  hub.relayed?.add(change);
+  jobs = tellFirstRelease(change, holdsValue, jobs);
   deliverAll(tellFollowers(change, key, jobs));
 }
 

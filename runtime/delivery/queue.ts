@@ -1,18 +1,20 @@
+// Calls listeners. During a `batch`, or while a listener runs, records wait in a queue, so that all see one order.
 import { checkArgument } from "../state/arguments.ts";
 import { throwUncaught } from "../state/host.ts";
-import { hub as sharedHub, type Audience, type Job, type Subscription } from "../state/hub.ts";
+import type { Audience, Job, Subscription } from "../state/shared-types.ts";
+import { shared as importedShared } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
 
-// A constant of this module, which V8 can fold.
-const hub = sharedHub;
+// V8 folds a module's own constants into optimised code, but loads an import each time.
+const shared = importedShared;
 
 /** A round delivers the writes that listeners made in the round before. */
 export const MAX_ROUNDS = 1000;
-/** A loop that multiplies its writes would exhaust memory long before `MAX_ROUNDS`. */
-const MAX_FEEDBACK = 1_000_000;
+/** A loop that multiplies its writes would exhaust memory long before `MAX_ROUNDS`, so writes are counted too. */
+const MAX_LISTENER_WRITES = 1_000_000;
 
 /** Hands an error to `onError`, or else to the host as uncaught. It never throws. */
-export function fail(onError: Subscription["onError"], error: unknown): void {
+export function handleError(onError: Subscription["onError"], error: unknown): void {
   try {
     if (!onError) throw error;
     onError(error);
@@ -24,64 +26,70 @@ export function fail(onError: Subscription["onError"], error: unknown): void {
 export const loopError = (sites: Iterable<string>, who = "listeners"): Error =>
   new RangeError(`onwrite: stopped ${who} that keep feeding each other, at ${[...sites].join(", ")}`);
 
-export const placeOf = ({ site, key }: Change): string => site ?? (typeof key === "string" ? key : typeof key);
+export const siteOrKey = ({ site, key }: Change): string => site ?? (typeof key === "string" ? key : typeof key);
 
-/** `version` is the hub's at a time when all of the audience was active. While it stands, nobody has left. */
+/**
+ * A listener may end another's subscription, which must then be skipped. Testing each one is slow, so that is done only
+ * if `shared.version` is no longer `version`, at which all were active. With -1, each is tested.
+ */
 function notifyAll({ subscriptions, calls }: Audience, change: Change, version: number): void {
   for (let index = 0, { length } = calls; index < length; index++) {
-    if (hub.version !== version && !subscriptions[index]!.active) continue;
+    if (shared.version !== version && !subscriptions[index]!.active) continue;
     try {
       const call = calls[index]!;
       call(change);
     } catch (error) {
-      fail(subscriptions[index]!.onError, error);
+      handleError(subscriptions[index]!.onError, error);
     }
   }
 }
 
+/** Delivers the queue, and what listeners add to it, until it is empty or they are found to loop. */
 function drain(): void {
   let sites: Set<string> | undefined;
-  for (let round = 0, feedback = 0; hub.first; round++) {
-    let job: Job | undefined = hub.first;
-    hub.first = hub.last = undefined;
+  for (let round = 0, listenerWrites = 0; shared.first; round++) {
+    let job: Job | undefined = shared.first;
+    shared.first = shared.last = undefined;
     for (; job; job = job.next) {
       // Only late writes are named: the early ones led into the loop and are no part of it.
-      if (round > MAX_ROUNDS / 2 || feedback > MAX_FEEDBACK / 2) (sites ??= new Set()).add(placeOf(job.change));
-      if (round >= MAX_ROUNDS || feedback > MAX_FEEDBACK) {
-        hub.first = hub.last = undefined;
-        fail(job.audience.subscriptions.find((listener) => listener.onError)?.onError, loopError(sites!));
+      if (round > MAX_ROUNDS / 2 || listenerWrites > MAX_LISTENER_WRITES / 2)
+        (sites ??= new Set()).add(siteOrKey(job.change));
+      if (round >= MAX_ROUNDS || listenerWrites > MAX_LISTENER_WRITES) {
+        shared.first = shared.last = undefined;
+        handleError(job.audience.subscriptions.find((listener) => listener.onError)?.onError, loopError(sites!));
         // What `onError` wrote could start the loop again.
-        hub.first = hub.last = undefined;
+        shared.first = shared.last = undefined;
         return;
       }
-      const tail = hub.last as Job | undefined;
+      const tail = shared.last as Job | undefined;
       notifyAll(job.audience, job.change, -1);
       if (round)
-        for (let added = tail ? tail.next : (hub.first as Job | undefined); added; added = added.next) feedback++;
+        for (let added = tail ? tail.next : (shared.first as Job | undefined); added; added = added.next)
+          listenerWrites++;
     }
   }
 }
 
 let openBatches = 0;
 
-export const areListenersRunning = (): boolean => hub.held > openBatches;
+export const areListenersRunning = (): boolean => shared.held > openBatches;
 
 function enqueue(audience: Audience, change: Change): void {
   const job = { audience, change, next: undefined };
-  hub.onQueue?.(change);
-  if (hub.last) hub.last.next = job;
-  else hub.first = job;
-  hub.last = job;
+  shared.onQueue?.(change);
+  if (shared.last) shared.last.next = job;
+  else shared.first = job;
+  shared.last = job;
 }
 
 export function deliver(audience: Audience, change: Change, version: number): void {
-  if (hub.held) return enqueue(audience, change);
-  hub.held = 1;
+  if (shared.held) return enqueue(audience, change);
+  shared.held = 1;
   try {
     notifyAll(audience, change, version);
-    if (hub.first) drain();
+    if (shared.first) drain();
   } finally {
-    hub.held = 0;
+    shared.held = 0;
   }
 }
 
@@ -91,16 +99,16 @@ export function deliver(audience: Audience, change: Change, version: number): vo
  */
 export function batch<Result>(run: () => Result): Result {
   checkArgument(typeof run === "function", "a function to batch", run);
-  hub.held++;
+  shared.held++;
   openBatches++;
   try {
     return run();
   } finally {
     openBatches--;
     try {
-      if (hub.held === 1 && hub.first) drain();
+      if (shared.held === 1 && shared.first) drain();
     } finally {
-      hub.held--;
+      shared.held--;
     }
   }
 }

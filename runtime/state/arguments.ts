@@ -1,3 +1,4 @@
+// Checks the arguments of the public functions.
 import { hasEntry } from "./natives.ts";
 import type { Options } from "./types.ts";
 import { hasEntries, isObject, isPlain } from "./values.ts";
@@ -14,7 +15,10 @@ export function checkTarget(target: unknown): asserts target is object {
 export const isKey = (value: unknown): value is PropertyKey =>
   typeof value === "string" || typeof value === "number" || typeof value === "symbol";
 
-/** Where an argument can be options or a key, which for a map or set is any object: whether it is options. */
+/**
+ * In `changes(map, x)`, an object `x` could be the options or a key of the map. It counts as the options if it is
+ * plain, has only the names of options, and is not in the map.
+ */
 export function isOptions(target: object, argument: unknown): boolean {
   if (!isObject(argument) || !hasEntries(target)) return isObject(argument);
   const isOption = (name: string) => /^(deep|once|signal|limit|onError|weak|priority)$/.test(name);

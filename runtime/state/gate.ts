@@ -1,5 +1,5 @@
 // The gate is a number that compiled code tests before it calls the runtime. Each key belongs to one of its 16 bits.
-import { audiencesChanged, hub } from "./hub.ts";
+import { audiencesChanged, shared } from "./shared.ts";
 
 export const ALL_BITS = 0xffff;
 
@@ -17,23 +17,26 @@ export function gateBits(keys: Iterable<unknown> | undefined): number {
   return bits;
 }
 
-function count(bits: number, isWide: boolean, step: number): void {
-  const total = (hub.gateCounts.get(bits) ?? 0) + step;
-  if (total) hub.gateCounts.set(bits, total);
-  else hub.gateCounts.delete(bits);
-  if (isWide) hub.wide += step;
+function countSubscription(bits: number, hearsAnyObject: boolean, step: number): void {
+  const total = (shared.gateCounts.get(bits) ?? 0) + step;
+  if (total) shared.gateCounts.set(bits, total);
+  else shared.gateCounts.delete(bits);
+  if (hearsAnyObject) shared.wide += step;
   audiencesChanged();
-  hub.gate = 0;
-  for (const open of hub.gateCounts.keys()) hub.gate |= open;
-  for (const mirror of hub.gateMirrors) mirror(hub.gate);
+  shared.gate = 0;
+  for (const open of shared.gateCounts.keys()) shared.gate |= open;
+  for (const setGate of shared.gateMirrors) setGate(shared.gate);
 }
 
-/** Sends compiled writes with these bits to the runtime, until the returned function is called. */
-export function openGate(bits: number, isWide: boolean): () => void {
+/**
+ * Sends compiled writes with these bits to the runtime, until the returned function is called.
+ * `hearsAnyObject` says that objects with no registry may be heard too.
+ */
+export function openGate(bits: number, hearsAnyObject: boolean): () => void {
   let isOpen = true;
-  count(bits, isWide, 1);
+  countSubscription(bits, hearsAnyObject, 1);
   return () => {
-    if (isOpen) count(bits, isWide, -1);
+    if (isOpen) countSubscription(bits, hearsAnyObject, -1);
     isOpen = false;
   };
 }

@@ -17,10 +17,10 @@ export const nodeProcess = (globalThis as { process?: NodeProcess }).process;
 /** Node's tests of an object's kind, which run none of its code. */
 export const typeTests = /* @__PURE__ */ nodeProcess?.getBuiltinModule?.("node:util")?.types;
 
-const settled = Promise.resolve();
+const resolved = Promise.resolve();
 
 /** Runs `task` in a microtask. Fake timers replace `queueMicrotask`, and may never run what it is given. */
-export const soon = (task: () => void): void => void settled.then(task);
+export const inMicrotask = (task: () => void): void => void resolved.then(task);
 
 /** Has the host report an error as uncaught, once the running code has returned. */
 export function throwUncaught(error: unknown): void {
@@ -29,7 +29,7 @@ export function throwUncaught(error: unknown): void {
   };
   // Hermes has no `queueMicrotask`, and that of fake timers has a `clock`.
   if (typeof queueMicrotask !== "function") setTimeout(rethrow);
-  else if ("clock" in queueMicrotask) soon(rethrow);
+  else if ("clock" in queueMicrotask) inMicrotask(rethrow);
   else queueMicrotask(rethrow);
 }
 

@@ -1,5 +1,6 @@
+// Questions about the program's values, asked without running its getters or, where the host can tell a Proxy, traps.
 import { typeTests } from "./host.ts";
-import { hub } from "./hub.ts";
+import { shared } from "./shared.ts";
 
 export type Site = string | undefined;
 export type Method = (...args: unknown[]) => unknown;
@@ -13,7 +14,7 @@ export const isObject = (value: unknown): value is object =>
   typeof value === "object" ? value !== null : typeof value === "function";
 
 /** Whether looking at it would run traps. Where the host cannot tell, the answer is no. */
-export const isProxy = (value: unknown): boolean => !!(hub.isProxy ?? typeTests?.isProxy)?.(value);
+export const isProxy = (value: unknown): boolean => !!(shared.isProxy ?? typeTests?.isProxy)?.(value);
 
 /** An own data property's value. It never runs a getter. */
 export const peek = (target: object, key: PropertyKey): unknown => descriptorOf(target, key)?.value;
@@ -56,7 +57,7 @@ export const hasEntries = (value: object): value is Map<unknown, unknown> | Set<
 /** Whether its prototype is some realm's `Object.prototype`, or it has none. */
 export const isPlain = (value: object): boolean => !getPrototypeOf(getPrototypeOf(value) ?? Object.prototype);
 
-/** The key that subscriptions to `target` are filed under. */
+/** The key of a channel. `"0"` and `0` are one property, and so one channel, but two keys of a map or set. */
 export const channelKey = (target: object | undefined, key: unknown): unknown =>
   isObject(key) || (target && hasEntries(target)) ? key : toIndex(key);
 

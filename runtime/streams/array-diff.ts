@@ -1,16 +1,16 @@
 // Which items of an array can stay where they are. Two items are the same if their JSON is.
 
-/** The longest rising run in `places`, as its own indexes. A place of -1 is left out. */
-function longestRise(places: number[]): number[] {
+/** Returns indexes into `positions`. A position of -1 is left out. */
+function longestIncreasingSubsequence(positions: number[]): number[] {
   /** For each length, the index that ends the best run of that length. */
   const ends: number[] = [];
-  const previous = Array<number | undefined>(places.length);
-  places.forEach((place, index) => {
-    if (place < 0) return;
+  const previous = Array<number | undefined>(positions.length);
+  positions.forEach((position, index) => {
+    if (position < 0) return;
     let [low, high] = [0, ends.length];
     while (low < high) {
       const middle = (low + high) >> 1;
-      if (places[ends[middle]!]! < place) low = middle + 1;
+      if (positions[ends[middle]!]! < position) low = middle + 1;
       else high = middle;
     }
     previous[index] = ends[low - 1];
@@ -21,7 +21,10 @@ function longestRise(places: number[]): number[] {
   return run.reverse();
 }
 
-/** At `start`, once the edits before it are made, `removed` items give way to the new array's next `added`. */
+/**
+ * Replaces `removed` items at `start` by `added` items of the new array. `start` counts on the earlier edits being
+ * made.
+ */
 export interface Edit {
   start: number;
   removed: number;
@@ -35,14 +38,14 @@ export function diffArrays(before: string[], after: string[]): Edit[] {
   while (head < shortest && before[head] === after[head]) head++;
   while (head + tail < shortest && before[before.length - 1 - tail] === after[after.length - 1 - tail]) tail++;
 
-  const oldPlaces = new Map<string, number[]>();
+  const oldPositions = new Map<string, number[]>();
   for (let index = before.length - tail - 1; index >= head; index--) {
-    const same = oldPlaces.get(before[index]!);
+    const same = oldPositions.get(before[index]!);
     if (same) same.push(index);
-    else oldPlaces.set(before[index]!, [index]);
+    else oldPositions.set(before[index]!, [index]);
   }
-  const places = after.slice(head, after.length - tail).map((text) => oldPlaces.get(text)?.pop() ?? -1);
-  const kept = longestRise(places).map((index) => [places[index]!, head + index] as const);
+  const positions = after.slice(head, after.length - tail).map((text) => oldPositions.get(text)?.pop() ?? -1);
+  const kept = longestIncreasingSubsequence(positions).map((index) => [positions[index]!, head + index] as const);
 
   const edits = [];
   let [from, start] = [head, head];

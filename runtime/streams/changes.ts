@@ -30,10 +30,10 @@ function createStream(
   const unread = new Map<number, Change>();
   let head = 0;
   let tail = 0;
-  const readers: ((step: Step) => void)[] = [];
+  const pendingReads: ((step: Step) => void)[] = [];
   let overflow: Error | undefined;
   let isEnded = false;
-  let isClaimed = false;
+  let hasConsumer = false;
 
   const listen = (update: (change: Change) => void, onEnd: () => void): (() => void) => {
     const object = target.deref();
@@ -41,7 +41,7 @@ function createStream(
       onEnd();
       return onEnd;
     }
-    // `once` is done here, where the last change can come before the end.
+    // The `once` of `subscribe` ends the subscription first, which would close the stream before its one change.
     const listener = (change: Change) => {
       update(change);
       if (once) end();
@@ -52,7 +52,7 @@ function createStream(
 
   const stop = listen(
     (change) => {
-      if (readers.length) readers.shift()!({ done: false, value: change });
+      if (pendingReads.length) pendingReads.shift()!({ done: false, value: change });
       else if (unread.size < limit) unread.set(tail++, change);
       else {
         overflow = new RangeError(
@@ -63,30 +63,30 @@ function createStream(
     },
     () => {
       isEnded = true;
-      for (const reader of readers.splice(0)) reader({ done: true, value: undefined });
+      for (const resolve of pendingReads.splice(0)) resolve({ done: true, value: undefined });
     },
   );
 
   // RxJS prefers this protocol to iteration, where it would notice an unsubscribe only at the next change.
   const observable = () => ({
     subscribe(observer: Observer) {
-      const wasSpent = !isClaimed && isEnded;
-      const missed = isClaimed ? [] : [...unread.values()];
-      if (!isClaimed) {
-        isClaimed = true;
+      const endedUnread = !hasConsumer && isEnded;
+      const missed = hasConsumer ? [] : [...unread.values()];
+      if (!hasConsumer) {
+        hasConsumer = true;
         stop();
         unread.clear();
       }
       let isOpen = true;
-      const unsubscribe = wasSpent
+      const unsubscribe = endedUnread
         ? undefined
         : listen(
             (change) => observer.next?.(change),
             () => isOpen && observer.complete?.(),
           );
       for (const change of missed) observer.next?.(change);
-      if (wasSpent && overflow) observer.error?.(overflow);
-      else if (wasSpent) observer.complete?.();
+      if (endedUnread && overflow) observer.error?.(overflow);
+      else if (endedUnread) observer.complete?.();
       return {
         unsubscribe() {
           isOpen = false;
@@ -101,7 +101,7 @@ function createStream(
     [Symbol.asyncIterator ?? "@@asyncIterator"]: () => stream,
     [(Symbol as { observable?: symbol }).observable ?? "@@observable"]: observable,
     async next(): Promise<Step> {
-      isClaimed = true;
+      hasConsumer = true;
       const value = unread.get(head);
       if (value) {
         unread.delete(head++);
@@ -110,7 +110,7 @@ function createStream(
       const error = overflow;
       overflow = undefined;
       if (error) throw error;
-      return isEnded ? { done: true, value: undefined } : new Promise((resolve) => readers.push(resolve));
+      return isEnded ? { done: true, value: undefined } : new Promise((resolve) => pendingReads.push(resolve));
     },
     async return(): Promise<Step> {
       stop();

@@ -1,20 +1,20 @@
 import { checkArgument, checkTarget } from "../state/arguments.ts";
 import type { AnyChange, Change, DeepChange, Listener, Options, Unsubscribe } from "../state/types.ts";
 import { subscribe, type Adapter } from "../subscriptions/subscribe.ts";
-import { gather } from "./gather.ts";
+import { createBuffer } from "./buffer.ts";
 
 export interface CollectOptions extends Options {
   /** Wait until no change has come for this many milliseconds. */
   debounce?: number | undefined;
 }
 
-function collector(debounce: number | undefined): Adapter<Change[]> {
+function collectAdapter(debounce: number | undefined): Adapter<Change[]> {
   let cancel: () => void;
   return {
     wrap(call, subscription) {
-      const gathered = gather(call, subscription, debounce);
-      cancel = gathered.cancel;
-      return (change) => gathered.add(change, change);
+      const buffer = createBuffer(call, subscription, debounce);
+      cancel = buffer.cancel;
+      return (change) => buffer.add(change, change);
     },
     onEnd: () => cancel(),
   };
@@ -40,5 +40,5 @@ export function collect(target: object, listener: Listener<never>, options?: Col
     "milliseconds, 0 or more, as debounce",
     debounce,
   );
-  return subscribe(target, undefined, listener as Listener<Change[]>, options, collector(debounce));
+  return subscribe(target, undefined, listener as Listener<Change[]>, options, collectAdapter(debounce));
 }

@@ -1,100 +1,138 @@
-// Edits a JSON document, and outputs the operation for each edit. So every operation can be applied, whatever was missed.
-import { isArray } from "../state/values.ts";
-import { diffArrays, type Edit } from "./array-diff.ts";
+// Turns changes into JSON Patch operations, against a private copy of what the receiver has.
+// The copy settles what no record can: whether JSON showed a key before, and what uncompiled code has changed.
+import { childAt, forEachChild, keyOf, nodeOf, type Comparison, type TreeNode } from "../deep/tree.ts";
+import type { Change } from "../state/types.ts";
+import { descriptorOf, isArray, isObject, isView, peek, toIndex } from "../state/values.ts";
+import { childLocation, putItems, putValue, type Json, type Output, type JsonLocation } from "./json-edits.ts";
 
-/** One RFC 6902 operation. */
-export type Operation = { op: "add" | "replace"; path: string; value: unknown } | { op: "remove"; path: string };
+type Edges = Map<TreeNode, [key: unknown, child: TreeNode][]>;
 
-export type Json = Record<string | number, unknown>;
-
-/** `undo` is the operation that takes `operation` back. */
-export type Output = (operation: Operation, undo: Operation) => void;
-
-/** Where a value is in the document. */
-export interface Place {
-  holder: Json;
-  key: string | number;
-  path: string;
+/** What `JSON.stringify` shows of a value under `key`, which `toJSON` is told. Nothing if it leaves the value out. */
+function stringify(key: string | number, value: unknown): string | undefined {
+  const text = JSON.stringify({ __proto__: null, [key]: value });
+  return text === "{}" ? undefined : text.slice(JSON.stringify(`${key}`).length + 2, -1);
 }
 
-export const placeBelow = ({ holder, key, path }: Place, child: string | number): Place => ({
-  holder: holder[key] as Json,
-  key: child,
-  path: `${path}/${`${child}`.replaceAll("~", "~0").replaceAll("/", "~1")}`,
-});
+const itemTexts = (array: unknown[], start: number, count: number) =>
+  Array.from({ length: count }, (_, offset) => stringify(start + offset, array[start + offset]) ?? "null");
 
-/** About the bytes of an operation, besides its path and value. */
-const OPERATION_SIZE = 36;
-/** Operations on an array that was edited in place say more than a new array does, so they may be this much larger. */
-const IN_PLACE_SLACK = 200;
-
-const toText = (value: unknown) => JSON.stringify(value);
-
-/** Puts the value with this JSON at a place; with none, removes what is there. */
-function replace({ holder, key, path }: Place, text: string | undefined, output: Output): void {
-  const had = Object.hasOwn(holder, key);
-  const old = holder[key];
-  if (text === undefined) {
-    if (had) output({ op: "remove", path }, { op: "add", path, value: old });
-    delete holder[key];
-  } else if (!had || toText(old) !== text) {
-    // A definition, since the key may be "__proto__".
-    Object.defineProperty(holder, key, {
-      value: JSON.parse(text),
-      writable: true,
-      enumerable: true,
-      configurable: true,
-    });
-    const undo: Operation = had ? { op: "replace", path, value: old } : { op: "remove", path };
-    output({ op: had ? "replace" : "add", path, value: JSON.parse(text) }, undo);
-  }
+function isInJson(object: object, key: unknown): key is string | number {
+  if (typeof key !== "string" && typeof key !== "number") return false;
+  return isArray(object) ? typeof toIndex(key) === "number" : !!descriptorOf(object, key)?.enumerable;
 }
 
-function applyEdit(place: Place, { start, removed, added }: Edit, texts: string[], offset: number, output: Output) {
-  const array = place.holder[place.key] as unknown[];
-  const at = (index: number) => placeBelow(place, offset + index);
-  for (let index = start + removed - 1; index >= start + added; index--) {
-    const { path } = at(index);
-    output({ op: "remove", path }, { op: "add", path, value: array[offset + index] });
+/** Every edge on a path from the root to `node`, by parent. JSON repeats a shared object in each of its places. */
+function edgesAbove(node: TreeNode): Edges {
+  const edges: Edges = new Map([[node, []]]);
+  for (const child of edges.keys()) {
+    const add = (parent: TreeNode, key: unknown) => {
+      if (!edges.has(parent)) edges.set(parent, []);
+      edges.get(parent)!.push([key, child]);
+    };
+    const { parent, others } = child;
+    if (parent && !others?.counts.has(parent)) add(parent, keyOf(child));
+    for (const holder of others?.counts.keys() ?? [])
+      forEachChild(holder, (held, key) => held === child && add(holder, key));
   }
-  if (removed > added) array.splice(offset + start + added, removed - added);
-  for (let index = start; index < start + added; index++) {
-    const item = at(index);
-    if (index < start + removed) replace(item, texts[index], output);
-    else {
-      array.splice(offset + index, 0, JSON.parse(texts[index]!));
-      output({ op: "add", path: item.path, value: JSON.parse(texts[index]!) }, { op: "remove", path: item.path });
+  return edges;
+}
+
+export class JsonCopy {
+  /** The document sits under the empty key, as in `JSON.stringify`. */
+  readonly #top: JsonLocation;
+  readonly #output: Output;
+
+  constructor(root: object, output: Output) {
+    this.#top = { holder: { "": JSON.parse(stringify("", root) ?? "null") }, key: "", path: "" };
+    this.#output = output;
+  }
+
+  /** Outputs the operations for what has just happened to `changed`'s object. */
+  follow(root: object, changed: TreeNode, change: Change | undefined, comparison: Comparison): void {
+    const edges = edgesAbove(changed);
+    const ancestors = new Set<TreeNode>();
+    const visit = (value: object, node: TreeNode, location: JsonLocation) => {
+      const copy = location.holder[location.key];
+      const hasToJson = typeof (value as Json).toJSON === "function" || (node === changed && change?.key === "toJSON");
+      const isSameKind =
+        isObject(copy) && isArray(copy) === isArray(value) && Object.hasOwn(location.holder, location.key);
+      // On a cycle, serialising raises the error.
+      if (hasToJson || !isSameKind || ancestors.has(node)) return this.#putWhole(location, value);
+      if (node === changed) return this.#update(value, node, location, change, comparison);
+      ancestors.add(node);
+      for (const [key, child] of edges.get(node) ?? []) {
+        if (!this.#visitChild(value, key, child, location, visit)) break;
+      }
+      ancestors.delete(node);
+    };
+    visit(root, changed.tree!.root!, this.#top);
+  }
+
+  /** Returns false if the child was not there, and the whole parent has been sent again. */
+  #visitChild(
+    parent: object,
+    key: unknown,
+    child: TreeNode,
+    location: JsonLocation,
+    visit: (value: object, node: TreeNode, location: JsonLocation) => void,
+  ) {
+    const copy = location.holder[location.key] as Json;
+    // The key can also be a map's, or one that JSON hides.
+    if (!isInJson(parent, key) && (isArray(parent) || isObject(key) || !Object.hasOwn(copy, key as string)))
+      return true;
+    const value = peek(parent, key as string);
+    const isThere = nodeOf(child.tree!, value) === child && (!isArray(parent) || parent.length === copy.length);
+    if (isThere) visit(value as object, child, childLocation(location, key as string));
+    else this.#putWhole(location, parent);
+    return isThere;
+  }
+
+  #putWhole(location: JsonLocation, value: unknown): void {
+    const mustHoldValue = isArray(location.holder) || location === this.#top;
+    putValue(location, stringify(location.key, value) ?? (mustHoldValue ? "null" : undefined), this.#output);
+  }
+
+  #update(
+    object: object,
+    node: TreeNode,
+    location: JsonLocation,
+    change: Change | undefined,
+    comparison: Comparison,
+  ): void {
+    if (comparison === "differed") return this.#putWhole(location, object);
+    if (change && isArray(object)) this.#updateItems(object, location, change);
+    else if (change?.type === "splice") this.#putWhole(location, object);
+    else if (change) this.#updateKey(object, location, change.key);
+    if (comparison === "same" && !isView(object)) this.#compareValues(object, node, location);
+  }
+
+  #updateKey(object: object, location: JsonLocation, key: unknown): void {
+    if (typeof key !== "string" && typeof key !== "number") return;
+    const text = isInJson(object, key) ? stringify(key, (object as Json)[key]) : undefined;
+    putValue(childLocation(location, key), text, this.#output);
+  }
+
+  #updateItems(array: unknown[], location: JsonLocation, { type, key, value, oldValue }: Change): void {
+    const { length } = location.holder[location.key] as unknown[];
+    if (typeof key !== "number") return type === "splice" ? this.#putWhole(location, array) : undefined;
+    const start = type === "splice" ? key : Math.min(key, length);
+    const added = type === "splice" ? (value as unknown[]).length : key + 1 - start;
+    const removed = type === "splice" ? (oldValue as unknown[]).length : Math.min(length - start, 1);
+    if (length + added - removed !== array.length || start + removed > length) return this.#putWhole(location, array);
+    putItems(location, start, removed, itemTexts(array, start, added), this.#output);
+  }
+
+  /** The tree only knows references to objects. This finds the primitive values that uncompiled code has changed. */
+  #compareValues(object: object, node: TreeNode, location: JsonLocation): void {
+    const copy = location.holder[location.key] as Json;
+    if (isArray(object) && object.length !== copy.length) return this.#putWhole(location, object);
+    const keys = isArray(object) ? object.keys() : new Set([...Object.keys(object), ...Object.keys(copy)]);
+    for (const key of keys) {
+      const descriptor = descriptorOf(object, key);
+      const isKnown = descriptor?.get || childAt(node, key) || descriptor?.value === copy[key];
+      if (isKnown && Object.hasOwn(copy, key) && isInJson(object, key)) continue;
+      if (isArray(object)) this.#putWhole(childLocation(location, key), object[key as number]);
+      else this.#updateKey(object, location, key);
     }
   }
-}
-
-/** Replaces `count` items from `start` by those with these `texts`: item by item, or whole where that is shorter. */
-export function putItems(
-  place: Place,
-  start: number,
-  count: number,
-  texts: string[],
-  output: Output,
-  slack = IN_PLACE_SLACK,
-) {
-  const array = place.holder[place.key] as unknown[];
-  const edits = diffArrays(array.slice(start, start + count).map(toText), texts);
-  let size = -slack;
-  for (const edit of edits) {
-    size += Math.max(edit.added, edit.removed) * (OPERATION_SIZE + place.path.length);
-    for (let index = edit.start; index < edit.start + edit.added; index++) size += texts[index]!.length;
-  }
-  // An item takes two bytes or more, so most edits need not serialise the rest of the array to know.
-  if (size > 2 * (array.length - count)) {
-    const whole = `[${[array.slice(0, start).map(toText), texts, array.slice(start + count).map(toText)].flat().join()}]`;
-    if (size >= whole.length + OPERATION_SIZE) return replace(place, whole, output);
-  }
-  for (const edit of edits) applyEdit(place, edit, texts, start, output);
-}
-
-/** As `replace`, but an array that takes an array's place is sent as their difference. */
-export function putValue(place: Place, text: string | undefined, output: Output): void {
-  const old = Object.hasOwn(place.holder, place.key) && place.holder[place.key];
-  if (!isArray(old) || text?.[0] !== "[") return replace(place, text, output);
-  putItems(place, 0, old.length, (JSON.parse(text) as unknown[]).map(toText), output, 0);
 }

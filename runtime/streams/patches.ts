@@ -1,12 +1,13 @@
-import { fail } from "../delivery/queue.ts";
+import { handleError } from "../delivery/queue.ts";
 import { checkTarget } from "../state/arguments.ts";
-import { soon, weakRef, type Weak } from "../state/host.ts";
-import { untracked, type Subscription } from "../state/hub.ts";
+import { inMicrotask, weakRef, type Weak } from "../state/host.ts";
+import type { Subscription } from "../state/shared-types.ts";
+import { untracked } from "../state/shared.ts";
 import type { Change, Listener, Options, Unsubscribe } from "../state/types.ts";
 import { subscribe, type Adapter } from "../subscriptions/subscribe.ts";
-import { gather } from "./gather.ts";
-import type { Operation } from "./json-copy.ts";
-import { Mirror } from "./mirror.ts";
+import { createBuffer } from "./buffer.ts";
+import type { Operation } from "./json-edits.ts";
+import { JsonCopy } from "./json-copy.ts";
 
 type Step = [operation: Operation, undo: Operation];
 
@@ -23,51 +24,51 @@ const notJson = (what: string, cause: unknown) =>
     { cause },
   );
 
-function patcher(root: Weak<object>, hasInverse: boolean): Adapter<Operation[]> {
+function patchesAdapter(root: Weak<object>, hasInverse: boolean): Adapter<Operation[]> {
   let subscription: Subscription;
-  let gathered: ReturnType<typeof gather<Step>>;
+  let buffer: ReturnType<typeof createBuffer<Step>>;
   let steps: Step[] = [];
-  let mirror: Mirror | undefined;
+  let copy: JsonCopy | undefined;
   try {
-    mirror = untracked(() => new Mirror(root.deref()!, (...step) => steps.push(step)));
+    copy = untracked(() => new JsonCopy(root.deref()!, (...step) => steps.push(step)));
   } catch (cause) {
     throw notJson("the target cannot be serialised", cause);
   }
 
   /** The receiver's copy can no longer follow: it gets what came before, then the error. */
-  function giveUp(change: Change | undefined, cause: unknown) {
-    const place = change?.site ? ` at ${change.site}` : "";
-    soon(() => {
-      gathered.flush();
+  function endWithError(change: Change | undefined, cause: unknown) {
+    const where = change?.site ? ` at ${change.site}` : "";
+    inMicrotask(() => {
+      buffer.flush();
       if (!subscription.active) return;
       subscription.end();
-      fail(subscription.onError, notJson(`the write${place} broke that, so the subscription has ended`, cause));
+      handleError(subscription.onError, notJson(`the write${where} broke that, so the subscription has ended`, cause));
     });
   }
 
   return {
     wrap(call, own) {
       subscription = own;
-      gathered = gather((ready) => {
+      buffer = createBuffer((ready) => {
         const operations = ready.map(([operation]) => operation);
         return hasInverse ? call(operations, ready.map(([, undo]) => undo).reverse()) : call(operations);
       }, own);
       return () => {};
     },
-    tap(node, change, comparison) {
+    onWrite(node, change, comparison) {
       const target = root.deref();
-      const idle = mirror;
-      if (!idle || !target) return;
-      // While the mirror works, ignore what a `toJSON` or a getter writes: it could go on for ever.
-      mirror = undefined;
+      const current = copy;
+      if (!current || !target) return;
+      // Serialising runs `toJSON` and getters. If they write, we would be called again without end, so we ignore that.
+      copy = undefined;
       steps = [];
       try {
-        untracked(() => idle.follow(target, node, change, comparison));
+        untracked(() => current.follow(target, node, change, comparison));
       } catch (cause) {
-        return giveUp(change, cause);
+        return endWithError(change, cause);
       }
-      mirror = idle;
-      for (const step of steps.splice(0)) gathered.add(step, change);
+      copy = current;
+      for (const step of steps.splice(0)) buffer.add(step, change);
     },
   };
 }
@@ -85,6 +86,6 @@ export function patches(
 export function patches(target: object, listener: Listener<Operation[]>, options?: PatchesOptions): Unsubscribe;
 export function patches(target: object, listener: unknown, options?: PatchesOptions): Unsubscribe {
   checkTarget(target);
-  const adapter = patcher(weakRef(target), !!options?.inverse);
+  const adapter = patchesAdapter(weakRef(target), !!options?.inverse);
   return subscribe(target, undefined, listener as Listener<Operation[]>, { ...options, deep: true }, adapter);
 }

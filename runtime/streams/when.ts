@@ -5,8 +5,8 @@ import { isArray, isMap, isSet } from "../state/values.ts";
 import { keysOf } from "../subscriptions/observe.ts";
 import { subscribe } from "../subscriptions/subscribe.ts";
 
-/** The value now, in a box; nothing for a private name, which only its class can read. */
-function current(target: object, key: unknown): [unknown] | undefined {
+/** The value now, as `[value]`; nothing for a private name, which only its class can read. */
+function currentValue(target: object, key: unknown): [unknown] | undefined {
   if (isMap(target) && target.has(key)) return [target.get(key)];
   if (isSet(target) && target.has(key)) return [key];
   if (isMap(target) || isSet(target))
@@ -16,10 +16,10 @@ function current(target: object, key: unknown): [unknown] | undefined {
   return [Reflect.get(target, key as PropertyKey)];
 }
 
-function waiter<Value>(predicate: (value: Value) => unknown, signal: AbortSignal | undefined) {
+function createWaiter<Value>(predicate: (value: Value) => unknown, signal: AbortSignal | undefined) {
   let resolve: (value: Value) => void;
   let reject: (error: unknown) => void;
-  const state = {
+  const waiter = {
     promise: new Promise<Value>((onValue, onError) => {
       resolve = onValue;
       reject = onError;
@@ -37,13 +37,13 @@ function waiter<Value>(predicate: (value: Value) => unknown, signal: AbortSignal
       } catch (error) {
         reject(error);
       }
-      state.stop!();
+      waiter.stop!();
     },
     // After a value has settled the promise, this has no effect.
     onEnd: () =>
       reject(signal?.aborted ? signal.reason : new Error("onwrite: off() ended when() before a value fitted")),
   };
-  return state;
+  return waiter;
 }
 
 /** A promise of the first value of `key` that fits, the current one included. Aborting `signal` rejects it. */
@@ -70,10 +70,10 @@ export function when(
   checkArgument(!isArray(key) || isMap(target) || isSet(target), "one key", key);
   checkArgument(typeof predicate === "function", "a function as predicate", predicate);
   const keys = keysOf(target, [key]);
-  const now = current(target, key);
+  const now = currentValue(target, key);
   const signal = options?.signal;
-  const state = waiter(predicate, signal);
-  state.stop = subscribe(target, keys, state, { signal }, state);
-  if (now && !signal?.aborted) state.update({ value: now[0] });
-  return state.promise;
+  const waiter = createWaiter(predicate, signal);
+  waiter.stop = subscribe(target, keys, waiter, { signal }, waiter);
+  if (now && !signal?.aborted) waiter.update({ value: now[0] });
+  return waiter.promise;
 }

@@ -1,27 +1,28 @@
-// One event listener for each signal. A signal searches its list at each addition, and Node warns from the eleventh.
-const waiting = new WeakMap<AbortSignal, Set<() => void>>();
+// Many subscriptions may share a signal. Adding an event listener searches all the others, and Node warns from the
+// eleventh. So each signal gets one event listener, which calls all of ours.
+const callbacksBySignal = new WeakMap<AbortSignal, Set<() => void>>();
 
-function endsOf(signal: AbortSignal): Set<() => void> {
-  let ends = waiting.get(signal);
-  if (!ends) {
-    ends = new Set();
-    waiting.set(signal, ends);
-    signal.addEventListener("abort", endAll);
+function callbacksOf(signal: AbortSignal): Set<() => void> {
+  let callbacks = callbacksBySignal.get(signal);
+  if (!callbacks) {
+    callbacks = new Set();
+    callbacksBySignal.set(signal, callbacks);
+    signal.addEventListener("abort", runCallbacks);
   }
-  return ends;
+  return callbacks;
 }
 
-function endAll(this: AbortSignal): void {
-  for (const end of waiting.get(this) ?? []) end();
+function runCallbacks(this: AbortSignal): void {
+  for (const callback of callbacksBySignal.get(this) ?? []) callback();
 }
 
-/** Calls `end` when the signal aborts. Returns the function that no longer waits for that. */
-export function onAbort(signal: AbortSignal, end: () => void): () => void {
-  const ends = endsOf(signal).add(end);
+/** Calls `callback` when the signal aborts. Returns the function that cancels this. */
+export function onAbort(signal: AbortSignal, callback: () => void): () => void {
+  const callbacks = callbacksOf(signal).add(callback);
   return () => {
-    ends.delete(end);
-    if (ends.size) return;
-    waiting.delete(signal);
-    signal.removeEventListener("abort", endAll);
+    callbacks.delete(callback);
+    if (callbacks.size) return;
+    callbacksBySignal.delete(signal);
+    signal.removeEventListener("abort", runCallbacks);
   };
 }

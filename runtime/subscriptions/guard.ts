@@ -1,12 +1,13 @@
 import { changesOfKey, predictAssigned, predictCall, predictWrite } from "../capture/predict.ts";
 import type { Access } from "../capture/properties.ts";
-import { plant, type Forest } from "../deep/forest.ts";
+import { addToForest, type Forest } from "../deep/forest.ts";
 import { liveNode, pathTo } from "../deep/tree.ts";
 import { addFollower, removeFollower } from "../delivery/followers.ts";
 import { checkArgument, checkOptions, checkTarget, isKey, isOptions } from "../state/arguments.ts";
 import { gateBits, openGate } from "../state/gate.ts";
-import { soon } from "../state/host.ts";
-import { hub, nextOrder, untracked, type Follower, type Guards, type Subscription } from "../state/hub.ts";
+import { inMicrotask } from "../state/host.ts";
+import type { Follower, Guards, Subscription } from "../state/shared-types.ts";
+import { nextOrder, shared, untracked } from "../state/shared.ts";
 import type {
   AnyChange,
   Change,
@@ -22,21 +23,28 @@ import { onAbort } from "./abort.ts";
 import { disposable } from "./listeners.ts";
 import { keysOf } from "./observe.ts";
 import { warnIfNothingIsCompiled } from "./warning.ts";
-import { watchOf } from "./watch.ts";
+import { registryOf } from "./registry.ts";
 
 /** Returning `false` refuses the change. */
 type Check<Payload> = (change: Payload) => unknown;
 
 export type GuardOptions = Pick<Options, "deep" | "signal">;
 
-/** To a deep tree it is one more subscription, which does nothing. */
+/**
+ * A deep guard needs a tree, and trees belong to subscriptions. So a guard is a subscription whose `notify` does
+ * nothing.
+ */
 interface Guard extends Subscription {
   check: Check<Change> | undefined;
   keys: Set<unknown> | undefined;
   isDeep: boolean;
 }
 
-interface Registry extends Guards, Follower {
+/**
+ * It is a follower only so that writes to guarded objects leave the fast path, which asks no guard.
+ * Other copies of the runtime add their guards to it, so its fields and those of `Guard` keep their names.
+ */
+interface AllGuards extends Guards, Follower {
   byTarget: WeakMap<object, Set<Guard>>;
   count: number;
 }
@@ -51,9 +59,11 @@ function ask({ check }: Guard, change: Change): void {
   throw new TypeError(`onwrite: a guard refused the change of ${name}${site ? ` at ${site}` : ""}`);
 }
 
-function createRegistry(): Registry {
+function createAllGuards(): AllGuards {
   const byTarget = new WeakMap<object, Set<Guard>>();
-  /** What the running `Object.assign` may write: it is asked in advance, so that a refusal leaves no part done. */
+  /**
+   * A refusal must not leave `Object.assign` half done, so guards are asked first. These writes are not asked again.
+   */
   let approved: { target: object; values: Map<PropertyKey, unknown> } | undefined;
 
   /** `predict` is told whether it may run the target's getters. */
@@ -68,7 +78,7 @@ function createRegistry(): Registry {
         : changes();
       for (const change of heard) ask(guard, guard.isDeep ? { ...change, path: [change.key] } : change);
     }
-    const first = (hub.trees as Forest | undefined)?.nodes.get(target);
+    const first = (shared.trees as Forest | undefined)?.nodes.get(target);
     for (let node = liveNode(first); node; node = liveNode(node.next)) {
       for (const member of node.parent ? node.tree!.members : []) {
         if (!("check" in member)) continue;
@@ -90,11 +100,11 @@ function createRegistry(): Registry {
     approved = undefined;
     values.forEach((value, key) => checkWrite(receiver, key, site, "set", value));
     approved = { target: receiver, values };
-    soon(() => (approved = undefined));
+    inMicrotask(() => (approved = undefined));
   }
 
   const has = (target: object) => !!byTarget.get(target)?.size;
-  const registry: Registry = {
+  const allGuards: AllGuards = {
     byTarget,
     count: 0,
     checkWrite,
@@ -103,26 +113,28 @@ function createRegistry(): Registry {
     follow: (_, __, jobs) => jobs,
     next: undefined,
   };
-  addFollower(registry);
-  return registry;
+  addFollower(allGuards);
+  return allGuards;
 }
 
-/** The target is not in scope here, so what lifts the guard does not keep it alive. */
-function lifter(registry: Registry, guards: Set<Guard>, guard: Guard, cleanups: (() => void)[]) {
+/**
+ * A closure keeps its scope alive. This one is made where the target is not in scope, so the target can be collected.
+ */
+function createRemover(allGuards: AllGuards, guards: Set<Guard>, guard: Guard, cleanups: (() => void)[]) {
   return () => {
     if (!guards.delete(guard)) return;
     for (const cleanup of cleanups) cleanup();
     guard.check = undefined;
-    if (--registry.count) return;
-    removeFollower(registry);
-    hub.guards = undefined;
+    if (--allGuards.count) return;
+    removeFollower(allGuards);
+    shared.guards = undefined;
   };
 }
 
 const ignore = () => {};
 
 function addGuard(target: object, keyList: unknown[] | undefined, check: Guard["check"], options: GuardOptions) {
-  const registry = (hub.guards ??= createRegistry()) as Registry;
+  const allGuards = (shared.guards ??= createAllGuards()) as AllGuards;
   const keys = keyList && new Set(keyList.map(channelKey.bind(undefined, target)));
   const isDeep = !!options.deep;
   const guard: Guard = {
@@ -135,20 +147,20 @@ function addGuard(target: object, keyList: unknown[] | undefined, check: Guard["
     keys,
     isDeep,
   };
-  const guards = registry.byTarget.get(target) ?? new Set();
-  registry.byTarget.set(target, guards.add(guard));
-  registry.count++;
+  const guards = allGuards.byTarget.get(target) ?? new Set();
+  allGuards.byTarget.set(target, guards.add(guard));
+  allGuards.count++;
 
   const closeGate = openGate(gateBits(isDeep ? undefined : keys), true);
-  const { gates } = watchOf(target);
+  const { gates } = registryOf(target);
   gates.add(closeGate);
   const cleanups = [closeGate, gates.delete.bind(gates, closeGate)];
-  if (isDeep) cleanups.push(plant(target, keys, guard));
-  const lift = lifter(registry, guards, guard, cleanups);
-  if (options.signal?.aborted) lift();
-  else if (options.signal) cleanups.push(onAbort(options.signal, lift));
+  if (isDeep) cleanups.push(addToForest(target, keys, guard));
+  const remove = createRemover(allGuards, guards, guard, cleanups);
+  if (options.signal?.aborted) remove();
+  else if (options.signal) cleanups.push(onAbort(options.signal, remove));
   warnIfNothingIsCompiled();
-  return disposable(lift);
+  return disposable(remove);
 }
 
 /** Asks `check` before each change of `target` or below it. */

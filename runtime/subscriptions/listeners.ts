@@ -2,10 +2,10 @@
 //
 // Each closure is made in a small function of its own, where neither the target nor a weak listener is in scope:
 // closures of one scope share everything that any of them captures.
-import { fail } from "../delivery/queue.ts";
+import { handleError } from "../delivery/queue.ts";
 import { checkArgument } from "../state/arguments.ts";
 import { weakRef, type Weak } from "../state/host.ts";
-import type { Subscription } from "../state/hub.ts";
+import type { Subscription } from "../state/shared-types.ts";
 import type { Listener, Options, Unsubscribe } from "../state/types.ts";
 import { isThenable } from "../state/values.ts";
 
@@ -40,7 +40,7 @@ const catchingRejection =
   <Payload>(call: Call<Payload>, { onError }: Subscription): Call<Payload> =>
   (...args) => {
     const result = call(...args);
-    if (isThenable(result)) result.then(undefined, (error) => fail(onError, error));
+    if (isThenable(result)) result.then(undefined, (error) => handleError(onError, error));
   };
 
 export function callFor<Payload>(listener: Listener<Payload>, options: Options, subscription: Subscription) {

@@ -1,19 +1,23 @@
-import { plant } from "../deep/forest.ts";
-import type { Tap } from "../deep/tree.ts";
+import { addToForest } from "../deep/forest.ts";
+import type { OnWrite } from "../deep/tree.ts";
 import { checkOptions } from "../state/arguments.ts";
 import { gateBits, openGate } from "../state/gate.ts";
-import { bus, hub, indexListener, nextOrder, type Subscription, type Watch } from "../state/hub.ts";
+import type { Registry, Subscription } from "../state/shared-types.ts";
+import { globalRegistry, indexListener, nextOrder, shared } from "../state/shared.ts";
 import type { Change, Listener, Options, Unsubscribe } from "../state/types.ts";
 import { channelKey } from "../state/values.ts";
 import { onAbort } from "./abort.ts";
 import { callFor, checkListener, disposable, type Call } from "./listeners.ts";
 import { warnIfNothingIsCompiled } from "./warning.ts";
-import { editChannels, watchOf } from "./watch.ts";
+import { editChannels, registryOf } from "./registry.ts";
 
-/** Lets a stream stand between the changes and its listener. */
+/**
+ * How a stream adapts a subscription. `wrap` turns its listener into one that takes records, and `onWrite` goes to its
+ * tree.
+ */
 export interface Adapter<Payload> {
   wrap?(call: Call<Payload>, subscription: Subscription): Call<Change>;
-  tap?: Tap;
+  onWrite?: OnWrite;
   onEnd?: () => void;
 }
 
@@ -25,46 +29,51 @@ const withPath = (notify: Call<Change>) => (change: Change) =>
 class LiveSubscription implements Subscription {
   order = nextOrder();
   active = true;
-  end = this.leave.bind(this);
+  end = this.unsubscribe.bind(this);
   notify: Call<Change> = this.end;
   listener: object | undefined;
   /** What else to do at the end. */
   cleanups: (() => void)[] | undefined;
   priority: number;
   onError: Subscription["onError"];
-  watch: Watch;
+  registry: Registry;
   keys: unknown[] | undefined;
   closeGate: () => void;
 
-  constructor(watch: Watch, keys: unknown[] | undefined, closeGate: () => void, { onError, priority = 0 }: Options) {
+  constructor(
+    registry: Registry,
+    keys: unknown[] | undefined,
+    closeGate: () => void,
+    { onError, priority = 0 }: Options,
+  ) {
     this.priority = priority;
     this.onError = onError;
-    this.watch = watch;
+    this.registry = registry;
     this.keys = keys;
     this.closeGate = closeGate;
-    watch.gates.add(closeGate);
-    editChannels(watch, keys, this, "add");
+    registry.gates.add(closeGate);
+    editChannels(registry, keys, this, "add");
   }
 
-  /** Lets `off` find it. Only the index holds a listener weakly. */
-  fileUnder(listener: object, isWeak: boolean): void {
-    if (isWeak || this.watch.hasIndex !== false) {
-      indexListener(this.watch.byListener, listener, this);
-      this.atEnd(Set.prototype.delete.bind(this.watch.byListener.get(listener)!, this));
+  /** Lets `off` find it. `this.listener` would keep a weak listener alive, so that goes straight into the index. */
+  indexByListener(listener: object, isWeak: boolean): void {
+    if (isWeak || this.registry.hasIndex !== false) {
+      indexListener(this.registry.byListener, listener, this);
+      this.addCleanup(Set.prototype.delete.bind(this.registry.byListener.get(listener)!, this));
     } else this.listener = listener;
   }
 
-  atEnd(cleanup: (() => void) | undefined): void {
+  addCleanup(cleanup: (() => void) | undefined): void {
     if (cleanup) (this.cleanups ??= []).push(cleanup);
   }
 
-  leave(): void {
+  unsubscribe(): void {
     if (!this.active) return;
-    const { watch, listener, cleanups = [] } = this;
+    const { registry, listener, cleanups = [] } = this;
     this.active = false;
-    editChannels(watch, this.keys, this, "delete");
-    if (listener && watch.hasIndex) watch.byListener.get(listener)!.delete(this);
-    watch.gates.delete(this.closeGate);
+    editChannels(registry, this.keys, this, "delete");
+    if (listener && registry.hasIndex) registry.byListener.get(listener)!.delete(this);
+    registry.gates.delete(this.closeGate);
     this.closeGate();
     // Someone may keep `end`, and it should not keep the listener.
     this.notify = this.end;
@@ -87,23 +96,23 @@ export function subscribe<Payload = Change>(
   const isDeep = !!target && !!options.deep;
   const keys = keyList && new Set(keyList.map(channelKey.bind(undefined, target)));
   const closeGate = openGate(gateBits(isDeep ? undefined : keys), isDeep || !target);
-  // `slice` drops the spare room that a spread leaves.
+  // A spread allocates spare capacity, which would be kept for as long as the subscription. `slice` drops it.
   const subscription = new LiveSubscription(
-    target ? watchOf(target) : bus,
+    target ? registryOf(target) : globalRegistry,
     keys && [...keys].slice(),
     closeGate,
     options,
   );
-  subscription.fileUnder(listener, !!options.weak);
+  subscription.indexByListener(listener, !!options.weak);
 
   const call = callFor(listener, options, subscription);
   const notify = adapter.wrap?.(call, subscription) ?? (call as Call<Change>);
   subscription.notify = isDeep ? withPath(notify) : notify;
 
-  subscription.atEnd(adapter.onEnd);
-  if (signal) subscription.atEnd(onAbort(signal, subscription.end));
-  if (isDeep) subscription.atEnd(plant(target, keys, subscription, adapter.tap));
-  if (target) subscription.atEnd(hub.tracking?.onSubscribe(target));
+  subscription.addCleanup(adapter.onEnd);
+  if (signal) subscription.addCleanup(onAbort(signal, subscription.end));
+  if (isDeep) subscription.addCleanup(addToForest(target, keys, subscription, adapter.onWrite));
+  if (target) subscription.addCleanup(shared.tracking?.onSubscribe(target));
 
   if (signal?.aborted) subscription.end();
   else warnIfNothingIsCompiled();

@@ -1,20 +1,20 @@
 import { nodeProcess } from "../state/host.ts";
-import { hub } from "../state/hub.ts";
+import { shared } from "../state/shared.ts";
 
 /** Time for a dynamic import of compiled code to arrive. */
 const DELAY_MS = 200;
-let isDue = false;
+let isScheduled = false;
 
 function warn(): void {
-  if (!hub.hasSource) {
+  if (!shared.hasSource) {
     console.warn("onwrite: no compiled code has loaded, so no write is reported. Add the plugin to your build.");
   }
-  hub.hasSource = true;
+  shared.hasSource = true;
 }
 
 export function warnIfNothingIsCompiled(): void {
-  if (hub.hasSource || isDue) return;
-  isDue = true;
+  if (shared.hasSource || isScheduled) return;
+  isScheduled = true;
   try {
     // The timer keeps no process alive, so a process that ends sooner is warned at its exit.
     (setTimeout(warn, DELAY_MS) as { unref?(): void }).unref?.();

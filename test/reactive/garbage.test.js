@@ -1,6 +1,6 @@
 import { computed, effect } from "babel-plugin-onwrite/reactive";
 import { expect, test } from "vitest";
-import { hub } from "../../dist/runtime/state/hub.js";
+import { shared } from "../../dist/runtime/state/shared.js";
 import { becomesTrue, collectGarbage, isCollected } from "../support/runtime.js";
 
 const lasting = { n: 0 };
@@ -22,12 +22,12 @@ test("an unused computed value goes while what it read lives on, and the gate sh
   const make = () => {
     const owner = { inner: computed(() => lasting.n + Number(!owner)), outer: computed(() => owner.inner.value) };
     void owner.outer.value;
-    expect(hub.gate).not.toBe(0);
+    expect(shared.gate).not.toBe(0);
     return owner;
   };
   expect(await isCollected(make)).toBe(true);
-  await becomesTrue(() => !hub.gate);
-  expect(hub.gate).toBe(0);
+  await becomesTrue(() => !shared.gate);
+  expect(shared.gate).toBe(0);
 });
 
 test("a computed value that only an effect uses stays", async () => {

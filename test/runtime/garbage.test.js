@@ -2,7 +2,7 @@
 import * as internal from "babel-plugin-onwrite/internal";
 import { changes, collect, guard, listenerCount, observe, patches, when } from "babel-plugin-onwrite/runtime";
 import { expect, test } from "vitest";
-import { hub } from "../../dist/runtime/state/hub.js";
+import { shared } from "../../dist/runtime/state/shared.js";
 import { becomesTrue, isCollected, untilTestEnds } from "../support/runtime.js";
 
 const ignore = () => {};
@@ -60,8 +60,8 @@ test("ending a deep subscription frees its bookkeeping, while another goes on", 
   const root = [{ inner: {} }, new Map([["key", {}]])];
   const objects = [root, ...root, root[0].inner, root[1].get("key")];
   const stop = observe(root, ignore, { deep: true });
-  const nodes = objects.map((object) => new WeakRef(hub.trees.nodes.get(object)));
+  const nodes = objects.map((object) => new WeakRef(shared.trees.nodes.get(object)));
   stop();
   expect(await becomesTrue(() => nodes.every((node) => !node.deref()))).toBe(true);
-  expect(objects.filter((object) => hub.trees.nodes.has(object))).toEqual([]);
+  expect(objects.filter((object) => shared.trees.nodes.has(object))).toEqual([]);
 });

@@ -3,7 +3,7 @@ import { observe, patches } from "babel-plugin-onwrite/runtime";
 import fc from "fast-check";
 import jsonPatch from "fast-json-patch";
 import { expect, test } from "vitest";
-import { hub } from "../../dist/runtime/state/hub.js";
+import { shared } from "../../dist/runtime/state/shared.js";
 import { forEachChild } from "../../dist/runtime/deep/tree.js";
 import { paths, SEED, untilTestEnds } from "../support/runtime.js";
 import { unseen } from "../support/unseen.js";
@@ -75,7 +75,7 @@ test("the fields of an instance that its base class put into the tree are follow
 
 /** Each reference is counted once, and each node's parents lead to the root. */
 function expectSoundTree(root) {
-  const top = hub.trees.nodes.get(root);
+  const top = shared.trees.nodes.get(root);
   const references = new Map([[top, new Map()]]);
   for (const node of references.keys()) {
     forEachChild(node, (child) => {

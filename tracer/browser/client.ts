@@ -1,6 +1,6 @@
 // The first module of a traced page. It is the runtime that the page's compiled code imports, and it starts the tracer.
 import * as runtime from "../../runtime/internal.ts";
-import { hub } from "../../runtime/state/hub.ts";
+import { shared } from "../../runtime/state/shared.ts";
 import { proxyTargets } from "../core/object-kinds.ts";
 import { TRACER_GLOBAL, type Query } from "../core/query.ts";
 import { isInDependency } from "../core/text.ts";
@@ -28,7 +28,7 @@ function noteProxies(): void {
       return proxy;
     },
   });
-  hub.isProxy = (value) => proxyTargets.has(value as object);
+  shared.isProxy = (value) => proxyTargets.has(value as object);
 }
 
 /** The frames in the page's own scripts, from the text of a stack in Chromium's form or Firefox's and Safari's. */

@@ -4,10 +4,10 @@
 import { addFollower } from "../../runtime/delivery/followers.ts";
 import { record } from "../../runtime/delivery/publish.ts";
 import { ALL_BITS, openGate } from "../../runtime/state/gate.ts";
-import { audiencesChanged, hub, untracked } from "../../runtime/state/hub.ts";
+import { audiencesChanged, shared, untracked } from "../../runtime/state/shared.ts";
 import type { Change } from "../../runtime/state/types.ts";
 import { attempt, descriptorOf, is, isObject, isProxy } from "../../runtime/state/values.ts";
-import { on } from "../../runtime/subscriptions/bus.ts";
+import { on } from "../../runtime/subscriptions/on-off.ts";
 import { describeChange } from "./describe.ts";
 import { Matcher, type Match } from "./matcher.ts";
 import { isCollection } from "./object-kinds.ts";
@@ -107,7 +107,7 @@ export function startTracer(query: Query, environment: Environment) {
 
   /** One change can arrive by each of the three routes in `listen`. It is handled the first time. */
   const handle = safely((change: Change) => {
-    if (change === last || isReporting || (hub.held && queued.has(change)) || !isObject(change.target)) return;
+    if (change === last || isReporting || (shared.held && queued.has(change)) || !isObject(change.target)) return;
     last = change;
     const matches = matcher.match(change);
     if (matches.length) report(matches[0]!);
@@ -115,10 +115,10 @@ export function startTracer(query: Query, environment: Environment) {
   });
 
   function listen(): void {
-    hub.hasSource = true;
+    shared.hasSource = true;
     // In a batch, listeners are called late, when a value may have changed again. This route is taken at the write.
-    const { onQueue } = hub;
-    hub.onQueue = (change) => {
+    const { onQueue } = shared;
+    shared.onQueue = (change) => {
       // A deep listener's record is a copy of one that comes here too.
       if (!change.path) handle(change);
       queued.add(change);

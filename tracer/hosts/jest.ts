@@ -9,7 +9,7 @@ import { ownWork } from "../../integrations/node/own-work.ts";
 import { instrument, type Loader } from "../../integrations/node/source.ts";
 import { INTERNAL } from "../../plugin/analysis/module-format.ts";
 import { isTypeScript } from "../../plugin/origin/parse.ts";
-import { hub } from "../../runtime/state/hub.ts";
+import { shared } from "../../runtime/state/shared.ts";
 import { currentRealm, followRealms } from "../node/realms.ts";
 import { noteRunnerMap } from "../node/stack.ts";
 import type { Session } from "../protocol/session.ts";
@@ -121,7 +121,7 @@ export function followJest({ settings, tracer }: RunnerContext): TestRunner {
 
   function start(exported: JestTransform): JestTransform {
     // Jest's `process.env` is a Proxy that only ignores the case of its keys, so it is safe to look at.
-    hub.isProxy = (value) => types.isProxy(value) && value !== currentRealm().process.env;
+    shared.isProxy = (value) => types.isProxy(value) && value !== currentRealm().process.env;
     const enterRealm = followRealms((realm) => !!realm.process, tracer.enterRealm);
     return wrapTransform(exported, settings, createLoader({ ...settings, isInLauncher: false }), enterRealm);
   }

@@ -2,7 +2,7 @@
 // again in there, and would start with no subscriptions. So each new context is given our runtime's shared state.
 import { syncBuiltinESMExports } from "node:module";
 import vm from "node:vm";
-import { HUB } from "../../runtime/state/hub.ts";
+import { SHARED_KEY } from "../../runtime/state/shared.ts";
 
 export type Realm = typeof globalThis;
 
@@ -21,7 +21,7 @@ export function followRealms(isOfRunner: (realm: Realm) => boolean, onEnter: (re
   vm.createContext = (...args) => {
     const context = createContext(...args);
     newest = runInContext("globalThis", context) as Realm;
-    Reflect.defineProperty(newest, HUB, { value: Reflect.get(globalThis, HUB) });
+    Reflect.defineProperty(newest, SHARED_KEY, { value: Reflect.get(globalThis, SHARED_KEY) });
     return context;
   };
   syncBuiltinESMExports();

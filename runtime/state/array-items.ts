@@ -1,7 +1,7 @@
 // Reads and copies the items of an array without running any of the program's code.
 import { descriptorOf, toIndex } from "./values.ts";
 
-/** Beyond this many places, visit the keys that exist: the range may be nearly all holes. */
+/** In a range longer than this, visit only the keys that exist: the range may be nearly all holes. */
 export const MAX_SCAN = 2 ** 22;
 
 type Visit = (item: PropertyDescriptor, index: number) => void;

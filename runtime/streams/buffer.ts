@@ -1,16 +1,19 @@
-import { fail, loopError, MAX_ROUNDS, placeOf } from "../delivery/queue.ts";
-import { soon } from "../state/host.ts";
-import type { Subscription } from "../state/hub.ts";
+import { handleError, loopError, MAX_ROUNDS, siteOrKey } from "../delivery/queue.ts";
+import { inMicrotask } from "../state/host.ts";
+import type { Subscription } from "../state/shared-types.ts";
 import type { Change } from "../state/types.ts";
 
-/** How many flushes in a row caused the one that is running. A loop of microtasks would starve the event loop. */
+/**
+ * A listener that writes causes another flush, and endless microtasks would starve the event loop. This counts the
+ * chain.
+ */
 let round = 0;
 const loopSites = new Set<string>();
 
 /** Gathers items and passes them to `call` in one array: in a microtask, or after `debounce` quiet milliseconds. */
-export function gather<Item>(call: (items: Item[]) => unknown, subscription: Subscription, debounce?: number) {
+export function createBuffer<Item>(call: (items: Item[]) => unknown, subscription: Subscription, debounce?: number) {
   let items: Item[] = [];
-  let cause = 0;
+  let causingRound = 0;
   let timer: ReturnType<typeof setTimeout> | undefined;
 
   function flush() {
@@ -18,12 +21,12 @@ export function gather<Item>(call: (items: Item[]) => unknown, subscription: Sub
     items = [];
     if (!subscription.active || !ready.length) return;
     const outer = round;
-    round = cause + 1;
+    round = causingRound + 1;
     try {
-      if (cause >= MAX_ROUNDS) throw loopError(loopSites);
+      if (causingRound >= MAX_ROUNDS) throw loopError(loopSites);
       call(ready);
     } catch (error) {
-      fail(subscription.onError, error);
+      handleError(subscription.onError, error);
     }
     round = outer;
   }
@@ -36,10 +39,10 @@ export function gather<Item>(call: (items: Item[]) => unknown, subscription: Sub
         clearTimeout(timer);
         timer = setTimeout(flush, debounce);
       } else if (!items.length) {
-        cause = round;
+        causingRound = round;
         if (round === MAX_ROUNDS / 2) loopSites.clear();
-        if (change && round > MAX_ROUNDS / 2) loopSites.add(placeOf(change));
-        soon(flush);
+        if (change && round > MAX_ROUNDS / 2) loopSites.add(siteOrKey(change));
+        inMicrotask(flush);
       }
       items.push(item);
     },

@@ -1,5 +1,6 @@
 import { checkArgument, isKey } from "../state/arguments.ts";
-import { bus, watches, type Members, type Subscription } from "../state/hub.ts";
+import type { SetLike, Subscription } from "../state/shared-types.ts";
+import { globalRegistry, registries } from "../state/shared.ts";
 import type { Change, Listener, Options, Unsubscribe } from "../state/types.ts";
 import { isObject, toIndex } from "../state/values.ts";
 import { checkListener } from "./listeners.ts";
@@ -15,18 +16,18 @@ export function on<Value = unknown>(
   return subscribe(undefined, key === "*" ? undefined : [key], listener, options);
 }
 
-function subscriptionsOf(targetOrKey: unknown): Members<Subscription> | undefined {
-  if (isObject(targetOrKey)) return watches.get(targetOrKey)?.members;
+function subscriptionsOf(targetOrKey: unknown): SetLike<Subscription> | undefined {
+  if (isObject(targetOrKey)) return registries.get(targetOrKey)?.members;
   checkArgument(isKey(targetOrKey), "an observed object or a key", targetOrKey);
-  return (targetOrKey === "*" ? bus.any : bus.channels.get(toIndex(targetOrKey)))?.members;
+  return (targetOrKey === "*" ? globalRegistry.any : globalRegistry.channels.get(toIndex(targetOrKey)))?.members;
 }
 
 /** Ends one listener's subscriptions to an object or to a key of `on`; without a listener, all of them. */
 export function off(targetOrKey: object | PropertyKey, listener?: Listener<never>): void {
   if (listener !== undefined) checkListener(listener);
   const all = subscriptionsOf(targetOrKey);
-  const watch = isObject(targetOrKey) ? watches.get(targetOrKey) : bus;
-  for (const subscription of [...((listener ? watch?.byListener.get(listener) : all) ?? [])]) {
+  const registry = isObject(targetOrKey) ? registries.get(targetOrKey) : globalRegistry;
+  for (const subscription of [...((listener ? registry?.byListener.get(listener) : all) ?? [])]) {
     if (all?.has(subscription)) subscription.end();
   }
 }

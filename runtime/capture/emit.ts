@@ -1,6 +1,6 @@
 import { publish, publishSplice, record } from "../delivery/publish.ts";
 import { checkArgument } from "../state/arguments.ts";
-import { hub } from "../state/hub.ts";
+import { shared } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
 import { channelKey, isArray, isObject, isSet } from "../state/values.ts";
 
@@ -17,7 +17,7 @@ export function emit(change: Partial<Omit<Change, "path">> & { key: unknown }): 
     type,
   );
   checkArgument(target === undefined || isObject(target), "an object as the change's target", target);
-  hub.hasSource = true;
+  shared.hasSource = true;
   if (type === "splice") {
     checkArgument(isArray(target), "an array as a splice's target", target);
     checkArgument(typeof key === "number", "an index as a splice's key", key);

@@ -1,7 +1,7 @@
 // `observe(computed, "value", …)`: while anybody listens, an effect keeps the value fresh and publishes its changes.
 import { publish, record } from "../runtime/delivery/publish.ts";
-import { fail } from "../runtime/delivery/queue.ts";
-import { watches } from "../runtime/state/hub.ts";
+import { handleError } from "../runtime/delivery/queue.ts";
+import { registries } from "../runtime/state/shared.ts";
 import { is } from "../runtime/state/values.ts";
 import { ComputedValue } from "./computed.ts";
 import { startEffect } from "./effect.ts";
@@ -10,7 +10,8 @@ const publishers = new WeakMap<object, () => void>();
 
 function startPublishing(computed: ComputedValue<unknown>): () => void {
   let last: unknown;
-  const onError = (error: unknown) => watches.get(computed)!.members.forEach(({ onError }) => fail(onError, error));
+  const onError = (error: unknown) =>
+    registries.get(computed)!.members.forEach(({ onError }) => handleError(onError, error));
   return startEffect(
     (causes) => {
       const oldValue = last;
@@ -26,10 +27,10 @@ function startPublishing(computed: ComputedValue<unknown>): () => void {
 
 /** Called for each new subscription. Returns what to do at its end, if the target is a computed value. */
 export function onSubscribe(target: object): (() => void) | undefined {
-  if (!ComputedValue.isOne(target)) return undefined;
+  if (!ComputedValue.isComputed(target)) return undefined;
   if (!publishers.has(target)) publishers.set(target, startPublishing(target));
   return () => {
-    if (watches.get(target)!.members.size) return;
+    if (registries.get(target)!.members.size) return;
     publishers.get(target)!();
     publishers.delete(target);
   };

@@ -1,9 +1,9 @@
-// Most watches have one key and one subscription, and an empty `Map` or `Set` takes some 200 bytes. These keep their
-// first entry in two fields, and have as much of the interface as any release of the runtime uses.
+// Most objects have one observed key and one subscription, and an empty `Map` or `Set` takes some 200 bytes. These keep
+// their first entry in two fields, and have as much of the interface as any release of the runtime uses.
 
 const EMPTY = Symbol();
 
-export class FewMap<Key, Value> {
+export class SmallMap<Key, Value> {
   #key: Key | typeof EMPTY = EMPTY;
   #value: Value | undefined;
   /** All the entries, once there have been two. */
@@ -57,8 +57,8 @@ export class FewMap<Key, Value> {
   }
 }
 
-export class FewSet<Member> extends FewMap<Member, Member> {
-  // V8's own default constructor would run the program's array iterator.
+export class SmallSet<Member> extends SmallMap<Member, Member> {
+  // V8's default constructor spreads its arguments, which would run an array iterator that the program has replaced.
   // eslint-disable-next-line @typescript-eslint/no-useless-constructor
   constructor() {
     super();

@@ -1,0 +1,126 @@
+// The two halves of a compiled write, made fast for an own data property. Every other case goes to properties.ts.
+import { isFollowed, publish } from "../delivery/publish.ts";
+import { deliver } from "../delivery/queue.ts";
+import { inMicrotask } from "../state/host.ts";
+import type { CachedAudience, Registry } from "../state/shared-types.ts";
+import { shared as importedShared } from "../state/shared.ts";
+import { attempt, type Site } from "../state/values.ts";
+import type { Finish, ReadProperty } from "./accessors.ts";
+import { beginWrite, type Access } from "./properties.ts";
+
+// V8 folds a module's own constants into optimised code, but loads an import each time.
+const shared = importedShared;
+const { watches: registries, bus: globalRegistry } = shared;
+
+/**
+ * What `beforeStore` hands to `afterStore` for an own data property. With no `audience`, `publish` has to find one.
+ * Handing on a closure, or a half-made record, was slower.
+ */
+interface DataWrite {
+  target: object;
+  key: unknown;
+  audience: CachedAudience | undefined;
+  site: Site;
+  read: ReadProperty;
+  oldValue: unknown;
+}
+
+export type Write = DataWrite | Finish;
+
+/** The last object written that has a registry. A run of writes to it skips the `WeakMap`. */
+const recent = {
+  target: undefined as object | undefined,
+  registry: undefined as Registry | undefined,
+  isClearScheduled: false,
+};
+
+function clearRecent(): void {
+  recent.isClearScheduled = false;
+  shared.unheard = recent.target = recent.registry = undefined;
+}
+
+/** `recent` and `shared.unheard` would keep their objects alive, so they are cleared in a microtask. */
+function scheduleClear(): void {
+  recent.isClearScheduled = true;
+  inMicrotask(clearRecent);
+}
+
+function isKnownAsData(target: object, key: unknown): boolean {
+  for (let follower = shared.follower; follower; follower = follower.next)
+    if (follower.holdsData?.(target, key)) return true;
+  return false;
+}
+
+function beforeUnobservedStore(
+  target: object,
+  key: unknown,
+  site: Site,
+  access: Access,
+  value: unknown,
+): Write | undefined {
+  if (shared.wide !== 0) {
+    if (typeof access === "function" && !shared.guards && isKnownAsData(target, key)) {
+      const oldValue = attempt(access, target as never);
+      if (oldValue !== undefined) return { target, key, audience: undefined, site, read: access, oldValue };
+    }
+    if (globalRegistry.members.size !== 0 || isFollowed(target)) return beginWrite(target, key, site, access, value);
+  }
+  shared.unheard = target;
+  if (!recent.isClearScheduled) scheduleClear();
+  return undefined;
+}
+
+const findCachedAudience = (registry: Registry, key: unknown) => (registry.lastRoute = registry.routes?.get(key));
+
+export function beforeStore(
+  target: object,
+  key: unknown,
+  site: Site,
+  access: Access,
+  value: unknown,
+): Write | undefined {
+  let { registry } = recent;
+  if (target !== recent.target || registry === undefined) {
+    registry = registries.get(target);
+    if (registry === undefined) return beforeUnobservedStore(target, key, site, access, value);
+    recent.target = target;
+    recent.registry = registry;
+    if (!recent.isClearScheduled) scheduleClear();
+  }
+  if (typeof access === "function") {
+    let audience = registry.lastRoute;
+    if (audience === undefined || audience.key !== key) audience = findCachedAudience(registry, key);
+    if (audience !== undefined && audience.version === shared.version) {
+      // Each key and file has its own `access` function, so this load stays fast however many shapes the program has.
+      // Going through `attempt`, here and in `afterStore`, would cost a write 5%.
+      let oldValue;
+      try {
+        oldValue = access(target as never);
+      } catch {
+        // Uncompiled code has put a throwing getter here.
+      }
+      // `undefined` may mean that uncompiled code has deleted the property, which only a descriptor can tell.
+      if (oldValue !== undefined) return { target, key, audience, site, read: access, oldValue };
+    }
+  }
+  return beginWrite(target, key, site, access, value);
+}
+
+export function afterStore(write: Write, assigned: unknown): void {
+  if (typeof write === "function") return write(assigned);
+  const { target, key, audience, site, read, oldValue } = write;
+  // Read again: sloppy code ignores a refused store.
+  let value;
+  try {
+    value = read(target as never);
+  } catch {
+    // A getter that throws gives `undefined`.
+  }
+  // `Object.is` is a call; the comparison settles nearly every case without it.
+  const isSame =
+    value === oldValue ? value !== 0 || Object.is(value, oldValue) : value !== value && oldValue !== oldValue;
+  if (isSame) return;
+  const change = { type: "update" as const, target, key, value, oldValue, site };
+  if (audience === undefined) publish(change, key, true);
+  else deliver(audience, change, audience.version);
+}

@@ -1,0 +1,47 @@
+// A base class's constructor can put `this` into a tree before the subclass has defined its fields. Defining a field is
+// not reported, so the tree would miss what the fields hold. Each new instance of a subclass is therefore compared
+// again whenever an object outside the trees is written, and a last time in a microtask.
+import { inMicrotask } from "../state/host.ts";
+import { getPrototypeOf, isPlain, isProxy } from "../state/values.ts";
+import type { TreeNode } from "./tree.ts";
+import type { PendingWork } from "./walk.ts";
+
+/** More constructors than this are seldom running at once. With more waiting, the oldest gets its last check early. */
+const MAX_WAITING = 4;
+/** A constructor seldom makes more writes outside the trees than this. After them, only the last check is left. */
+const MAX_RECHECKS = 100;
+
+const waiting: (() => void)[] = [];
+let rechecksLeft = 0;
+
+function isOfSubclass(object: object): boolean {
+  const prototype = isProxy(object) ? null : (getPrototypeOf(object) as object | null);
+  const base = prototype && !isProxy(prototype) && (getPrototypeOf(prototype) as object | null);
+  return !!base && !isProxy(base) && !isPlain(prototype);
+}
+
+function recheckForLastTime(): void {
+  for (const check of waiting.splice(0)) check();
+}
+
+/** Only an object that a write attached, or one just below it, can be a `this` under construction. */
+export function noteUnderConstruction(
+  { newObjects, newNodes }: PendingWork,
+  recheck: (node: TreeNode, object: object) => void,
+): void {
+  for (let index = 0; index < newObjects.length && index < MAX_WAITING; index++) {
+    const [object, node] = [newObjects[index]!, newNodes[index]!];
+    if (!isOfSubclass(object)) continue;
+    if (!waiting.length) inMicrotask(recheckForLastTime);
+    rechecksLeft = MAX_RECHECKS;
+    waiting.push(() => node.tree?.root && recheck(node, object));
+    if (waiting.length > MAX_WAITING) waiting.shift()!();
+  }
+}
+
+/** Returns whether there was anything to check. */
+export function recheckUnderConstruction(): boolean {
+  if (!waiting.length || rechecksLeft-- <= 0) return false;
+  for (const check of [...waiting]) check();
+  return true;
+}

@@ -1,0 +1,144 @@
+// The one object that all copies of the runtime in a realm share, so that each sees the others' subscriptions.
+// Released copies use its fields by name: a field can be added, but never renamed or given another meaning.
+import type {
+  CachedAudience,
+  Channel,
+  Follower,
+  Guards,
+  Job,
+  Registry,
+  ReportedValue,
+  Subscription,
+  Tracking,
+} from "./shared-types.ts";
+import { SmallMap, SmallSet } from "./small-collections.ts";
+import type { Change } from "./types.ts";
+
+interface SharedState {
+  /** The registry of each observed object. */
+  watches: WeakMap<object, Registry>;
+  /** The registry for the subscriptions of `on`, which hear every object. */
+  bus: Registry;
+  /** How many subscriptions can hear an object that has no registry: those of `on`, deep ones, guards, `/reactive`. */
+  wide: number;
+  /** The last object written that nobody listens to. Most writes go to the same object as the one before. */
+  unheard: unknown;
+  /** Goes up whenever an audience may have changed. */
+  version: number;
+  /** Open batches, plus one while listeners run. Above zero, jobs are queued instead of delivered. */
+  held: number;
+  /** The ends of that queue. */
+  first: Job | undefined;
+  last: Job | undefined;
+  /** Lets `onwrite run` see a queued change at the time of the write. */
+  onQueue: ((change: Change) => void) | undefined;
+  /** The last value reported for each accessor, to notice a setter that reports its own key. */
+  setters: WeakMap<object, Map<unknown, ReportedValue | undefined>>;
+  isReadingGetter: boolean;
+  gate: number;
+  /** How many subscriptions hold each combination of the gate's bits open. */
+  gateCounts: Map<number, number>;
+  /** For each loaded copy of `/internal`, the function that sets its `listening` to the gate. */
+  gateMirrors: { (gate: number): void; knowsFollowers?: true }[];
+  /** Whether compiled code has loaded, `emit` was used, or the warning about neither was given. */
+  hasSource: boolean;
+
+  // A copy of an earlier release may have made the object, so every later field is optional.
+
+  /** The first of a linked list. */
+  follower?: Follower | undefined;
+  /** The deep trees, while a deep subscription is live. */
+  trees?: Follower | undefined;
+  guards?: Guards | undefined;
+  /** Replaces the host's test for a Proxy. `onwrite run` sets it in a page, which has none, and under Jest. */
+  isProxy?: (value: unknown) => boolean;
+  /** The computed value or effect that is running, and that reads add dependencies to. */
+  reader?: unknown;
+  tracking?: Tracking | undefined;
+  /** Tells each loaded copy of `/internal` that `tracking` has been set. */
+  onTracking?: (() => void)[];
+  /** These two belong to delivery/first-release.ts. */
+  forest?: unknown;
+  relayed?: WeakSet<Change> | undefined;
+}
+
+export function indexListener(index: Registry["byListener"], listener: object, subscription: Subscription): void {
+  index.set(listener, (index.get(listener) ?? new Set()).add(subscription));
+}
+
+/** Only `off` and weak listeners need `byListener`, so this saves its memory until one does. */
+export class LazyRegistry implements Registry {
+  members = new SmallSet<Subscription>();
+  gates = new SmallSet<() => void>();
+  channels = new SmallMap<unknown, Channel>();
+  any: Channel | undefined;
+  dependents = 0;
+  routes: Registry["routes"];
+  lastRoute: CachedAudience | undefined;
+  #byListener: Registry["byListener"] | undefined;
+
+  get hasIndex(): boolean {
+    return !!this.#byListener;
+  }
+
+  get byListener(): Registry["byListener"] {
+    if (this.#byListener) return this.#byListener;
+    const index = new WeakMap<object, Set<Subscription>>();
+    this.members.forEach((member) => member.listener && indexListener(index, member.listener, member));
+    return (this.#byListener = index);
+  }
+}
+
+const createSharedState = (): SharedState => ({
+  watches: new WeakMap(),
+  bus: new LazyRegistry(),
+  forest: undefined,
+  wide: 0,
+  unheard: undefined,
+  version: 0,
+  held: 0,
+  first: undefined,
+  last: undefined,
+  setters: new WeakMap(),
+  isReadingGetter: false,
+  onQueue: undefined,
+  gateCounts: new Map(),
+  gate: 0,
+  gateMirrors: [],
+  hasSource: false,
+  // These are read at each write or read, and a field that is there from the start is faster.
+  follower: undefined,
+  reader: undefined,
+  guards: undefined,
+  tracking: undefined,
+  relayed: undefined,
+});
+
+export const SHARED_KEY = Symbol.for("babel-plugin-onwrite");
+const realm = globalThis as { [SHARED_KEY]?: () => SharedState };
+
+export const shared: SharedState = realm[SHARED_KEY]?.() ?? createSharedState();
+// When a test file ends, Jest deletes the properties of each object on the global. A function hides ours from that.
+Reflect.defineProperty(realm, SHARED_KEY, { value: realm[SHARED_KEY] ?? (() => shared) });
+
+export const { watches: registries, bus: globalRegistry } = shared;
+
+/** Drops what is cached about who hears what. */
+export function audiencesChanged(): void {
+  shared.version++;
+  shared.unheard = undefined;
+}
+
+/** A number above every earlier subscription's `order`, whichever copy made it. */
+export const nextOrder = (): number => ++shared.version;
+
+/** Runs `run` without making the running effect or computed value depend on what it reads. */
+export function untracked<Result>(run: () => Result): Result {
+  const { reader } = shared;
+  shared.reader = undefined;
+  try {
+    return run();
+  } finally {
+    shared.reader = reader;
+  }
+}
