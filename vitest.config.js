@@ -6,8 +6,8 @@ const install = "test/support/install.js";
 
 export default defineConfig({
   plugins: [
-    onwrite({ include: "test/runtime", properties: ["*", "#*"] }),
-    onwrite({ include: "test/reactive", reads: true }),
+    onwrite({ include: ["test/runtime", "test/integrations/react/use-observed.test.js"], properties: ["*", "#*"] }),
+    onwrite({ include: ["test/reactive", "test/integrations/react/use-computed.test.js"], reads: true }),
   ],
   test: {
     execArgv: ["--expose-gc"],

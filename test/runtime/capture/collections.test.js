@@ -2,7 +2,7 @@ import { runInNewContext } from "node:vm";
 import { on } from "babel-plugin-onwrite/runtime";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { brief, heard, SEED, untilTestEnds } from "../support/runtime.js";
+import { brief, heard, SEED, untilTestEnds } from "../../support/runtime.js";
 
 describe("arrays", () => {
   const CALLS = {

@@ -1,7 +1,7 @@
 // A mutator is known by what it is.
 import vm from "node:vm";
 import { expect, test } from "vitest";
-import { heard } from "../support/runtime.js";
+import { heard } from "../../support/runtime.js";
 
 test("a built-in under another name is reported, and spoils nothing", () => {
   class Bag extends Array {

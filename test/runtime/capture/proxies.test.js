@@ -4,7 +4,7 @@ import { observe, on, patches } from "babel-plugin-onwrite/runtime";
 import { produce } from "immer";
 import { autorun, observable, runInAction } from "mobx";
 import { describe, expect, test } from "vitest";
-import { brief, heard, untilTestEnds } from "../support/runtime.js";
+import { brief, heard, untilTestEnds } from "../../support/runtime.js";
 
 function heardOnAny(key) {
   const log = [];

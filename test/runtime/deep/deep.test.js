@@ -1,7 +1,7 @@
 import { observe } from "babel-plugin-onwrite/runtime";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { heard, paths, SEED } from "../support/runtime.js";
+import { heard, paths, SEED } from "../../support/runtime.js";
 
 test("paths are right after a splice, a sort and a move", () => {
   const [a, b, c] = [{ n: 3 }, { n: 2 }, { n: 1 }];

@@ -3,10 +3,10 @@ import { observe, patches } from "babel-plugin-onwrite/runtime";
 import fc from "fast-check";
 import jsonPatch from "fast-json-patch";
 import { expect, test } from "vitest";
-import { shared } from "../../dist/runtime/state/shared.js";
-import { forEachChild } from "../../dist/runtime/deep/tree.js";
-import { paths, SEED, untilTestEnds } from "../support/runtime.js";
-import { unseen } from "../support/unseen.js";
+import { shared } from "../../../dist/runtime/state/shared.js";
+import { forEachChild } from "../../../dist/runtime/deep/tree.js";
+import { paths, SEED, untilTestEnds } from "../../support/runtime.js";
+import { unseen } from "../../support/unseen.js";
 
 const asJson = (value) => JSON.parse(JSON.stringify(value));
 

@@ -2,7 +2,7 @@
 import { batch, observe, on } from "babel-plugin-onwrite/runtime";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { SEED } from "../support/runtime.js";
+import { SEED } from "../../support/runtime.js";
 
 const KEYS = ["left", "right"];
 

@@ -1,6 +1,6 @@
 import { batch, observe, on } from "babel-plugin-onwrite/runtime";
 import { expect, test } from "vitest";
-import { heard, untilTestEnds } from "../support/runtime.js";
+import { heard, untilTestEnds } from "../../support/runtime.js";
 
 const listen = (...args) => untilTestEnds(observe(...args));
 

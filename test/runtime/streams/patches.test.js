@@ -3,7 +3,7 @@ import fc from "fast-check";
 import jsonPatch from "fast-json-patch";
 import { expect, test } from "vitest";
 import { setImmediate as nextTask } from "node:timers/promises";
-import { SEED, untilTestEnds } from "../support/runtime.js";
+import { SEED, untilTestEnds } from "../../support/runtime.js";
 
 const asJson = (value) => JSON.parse(JSON.stringify(value));
 
@@ -68,7 +68,7 @@ test.each([
   await nextTask();
   expect(calls).toEqual([[{ op: "add", path: "/good", value: 1 }]]);
   expect(errors).toEqual([
-    expect.stringMatching(/JSON can hold, but the write at test\/runtime\/patches\.test\.js:\d+:3 /),
+    expect.stringMatching(/JSON can hold, but the write at test\/runtime\/streams\/patches\.test\.js:\d+:3 /),
   ]);
   expect(errors[0]).toMatch(cause);
   expect(() => patches(state, () => {})).toThrow(cause);

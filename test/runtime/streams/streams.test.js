@@ -3,7 +3,7 @@ import { getEventListeners } from "node:events";
 import { changes, collect, listenerCount, observe, off, when } from "babel-plugin-onwrite/runtime";
 import { from, take } from "rxjs";
 import { afterEach, describe, expect, test, vi } from "vitest";
-import { untilTestEnds } from "../support/runtime.js";
+import { untilTestEnds } from "../../support/runtime.js";
 
 afterEach(() => vi.useRealTimers());
 
@@ -54,7 +54,7 @@ describe("collect", () => {
     o.n++;
     await nextTask();
     expect(errors).toEqual([
-      expect.stringMatching(/keep feeding each other, at test\/runtime\/streams\.test\.js:\d+:\d+$/),
+      expect.stringMatching(/keep feeding each other, at test\/runtime\/streams\/streams\.test\.js:\d+:\d+$/),
     ]);
   });
 });

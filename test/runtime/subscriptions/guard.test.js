@@ -1,6 +1,6 @@
 import { guard, listenerCount, observe, on } from "babel-plugin-onwrite/runtime";
 import { expect, test } from "vitest";
-import { brief, heard, untilTestEnds } from "../support/runtime.js";
+import { brief, heard, untilTestEnds } from "../../support/runtime.js";
 
 test("a refused write throws at its line, names the key and the site, and changes nothing", () => {
   const line = { qty: 1, note: "" };
@@ -9,7 +9,7 @@ test("a refused write throws at its line, names the key and the site, and change
   set(2);
   const lift = guard(line, "qty", ({ value }) => value > 0);
   expect(() => set(0)).toThrow(
-    new TypeError('onwrite: a guard refused the change of "qty" at test/runtime/guard.test.js:8:25'),
+    new TypeError('onwrite: a guard refused the change of "qty" at test/runtime/subscriptions/guard.test.js:8:25'),
   );
   line.note = set(3);
   lift();

@@ -1,8 +1,8 @@
 import { emit, listenerCount, observe, off, on, batch } from "babel-plugin-onwrite/runtime";
 import { getEventListeners } from "node:events";
 import { describe, expect, test, vi } from "vitest";
-import { brief, heard, untilTestEnds } from "../support/runtime.js";
-import { unseen } from "../support/unseen.js";
+import { brief, heard, untilTestEnds } from "../../support/runtime.js";
+import { unseen } from "../../support/unseen.js";
 
 describe("records", () => {
   test("have one shape, with the site of the write", () => {
@@ -16,7 +16,7 @@ describe("records", () => {
         key: "x",
         value: 2,
         oldValue: 1,
-        site: expect.stringMatching(/^test\/runtime\/observe\.test\.js:\d+:5$/),
+        site: expect.stringMatching(/^test\/runtime\/subscriptions\/observe\.test\.js:\d+:5$/),
       },
     ]);
   });
