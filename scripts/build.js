@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { chmodSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
-import { buildSync } from "esbuild";
+import { build, buildSync } from "esbuild";
 
 const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
 
@@ -39,6 +39,25 @@ bundle("cli/commands/report/viewer/viewer.ts", {
 });
 bundle("cli/commands/report/viewer/style.css", { minify: true });
 cpSync("cli/commands/report/viewer/body.html", "dist/cli/commands/report/viewer/body.html");
+
+// The tracer as CommonJS, for where tracer/preload.cts cannot require an ES module. Its modules find other files from
+// their own URLs, so each `import.meta.url` becomes the URL that the module has outside the bundle.
+const keepModuleUrls = (builder) =>
+  builder.onLoad({ filter: /\.js$/ }, ({ path: file }) => {
+    const name = path.relative("dist/tracer", file).replaceAll(path.sep, "/");
+    return { contents: readFileSync(file, "utf8").replaceAll("import.meta.url", `moduleUrl("${name}")`) };
+  });
+await build({
+  entryPoints: ["dist/tracer/start.js"],
+  outfile: "dist/tracer/start.cjs",
+  bundle: true,
+  platform: "node",
+  packages: "external",
+  banner: {
+    js: '"use strict";\nconst moduleUrl = (name) => new URL(name, require("node:url").pathToFileURL(__filename)).href;',
+  },
+  plugins: [{ name: "keep-module-urls", setup: keepModuleUrls }],
+});
 
 const buildId = createHash("sha256").update(readFileSync("package.json"));
 for (const name of readdirSync("dist", { recursive: true }).sort()) {

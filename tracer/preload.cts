@@ -3,4 +3,8 @@
 const threads = process.getBuiltinModule("node:worker_threads");
 const isInternal = (threads as { isInternalThread?: boolean }).isInternalThread ?? !threads.parentPort;
 
-if (threads.isMainThread || !isInternal) module.require("./start.js");
+// --no-experimental-require-module forbids requiring an ES module, and under Yarn's Plug'n'Play such a module cannot
+// find its imports. The build makes a CommonJS bundle of the same code for those cases.
+const canRequireModules = process.features.require_module && !process.versions.pnp;
+
+if (threads.isMainThread || !isInternal) module.require(canRequireModules ? "./start.js" : "./start.cjs");

@@ -35,13 +35,15 @@ export function spawnProgram(
 ): Promise<[number | null, NodeJS.Signals | null]> {
   // Not `--import`, which makes Node start a CommonJS entry in another way, and comes after other tools' `--require`.
   const preload = `--require ${JSON.stringify(fileURLToPath(new URL("../../tracer/preload.cjs", import.meta.url)))}`;
+  // Under Plug'n'Play our files are inside a zip archive, which Node can read only once Yarn's hook has loaded.
+  const yarn = process.versions.pnp && `--require ${JSON.stringify(createRequire(import.meta.url).resolve("pnpapi"))}`;
   const child = spawn(command, args, {
     stdio: "inherit",
     // On Windows, commands such as npm are batch files.
     shell: process.platform === "win32" && command !== process.execPath,
     env: {
       ...process.env,
-      NODE_OPTIONS: `${preload} ${process.env.NODE_OPTIONS ?? ""}`.trim(),
+      NODE_OPTIONS: [yarn, preload, process.env.NODE_OPTIONS].filter(Boolean).join(" "),
       [SESSION_VARIABLE]: JSON.stringify(session),
     },
   });

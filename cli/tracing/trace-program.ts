@@ -17,7 +17,8 @@ import { failedToStart, readResults, type Results } from "./results.ts";
 import { commandFor, spawnProgram } from "./spawn-program.ts";
 
 function warnIfNotInstalled(name: string): void {
-  if (name.includes("*")) return;
+  // Yarn's Plug'n'Play has no node_modules to look in.
+  if (name.includes("*") || process.versions.pnp) return;
   for (let folder = process.cwd(); ; folder = path.dirname(folder)) {
     // pnpm keeps what dependencies depend on in a folder of its own.
     if (["", ".pnpm/node_modules"].some((store) => existsSync(path.join(folder, "node_modules", store, name)))) return;
