@@ -24,7 +24,7 @@ const failedHooks = (notes: Notes) => notes("hookNeeded").filter((hook) => !note
 export function failedToStart({ counts, notes }: Results, exitCode: number | null): boolean {
   // From 128 on, the code is a shell's or npm's way of saying Ctrl-C or another signal.
   if (!exitCode || exitCode >= 128 || counts.length || failedHooks(notes).length) return false;
-  return notes("syntaxError").length > 0 || !notes("tracedFile").length;
+  return notes("syntaxError").length > 0 || notes("unsupported").length > 0 || !notes("tracedFile").length;
 }
 
 /** The ways in which the trace lacks changes. They are worth printing whatever was found. */

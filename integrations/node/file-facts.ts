@@ -26,6 +26,7 @@ export interface Facts {
   /** Whether it has syntax that tsx cannot turn into CommonJS. */
   needsModule: boolean;
   usesCommonJs: boolean;
+  hasDecorators: boolean;
   /** What Node's `process.features.typescript` must be to run it; `"more"` if nothing would do. */
   needs: "strip" | "transform" | "more";
 }
@@ -77,6 +78,7 @@ function examine(ast: t.File): Facts {
     hasModuleSyntax: body.some(isModuleSyntax),
     needsModule: false,
     usesCommonJs: false,
+    hasDecorators: false,
     needs: "strip",
   };
   const add = (specifier: string | undefined, kind: Import["kind"]) =>
@@ -87,6 +89,7 @@ function examine(ast: t.File): Facts {
     enter(path) {
       const { node, parent } = path;
       if (isErased(node)) return path.skip();
+      if (node.type === "Decorator") facts.hasDecorators = true;
       if (NEEDS_MORE.test(node.type)) facts.needs = "more";
       else if (NEEDS_TRANSFORM.test(node.type) && facts.needs === "strip") facts.needs = "transform";
 

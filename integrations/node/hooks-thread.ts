@@ -1,8 +1,10 @@
 // Older Nodes run the hooks for `import` in a thread of their own, which builds the loader again from a `Recipe`.
 // This file is registered anew after each other tool's hooks, and only the newest copy acts.
+import { failedHookMessage, redirectFailedHooks } from "../failed-hooks.ts";
 import type { Load, Resolve } from "./hook-types.ts";
 import { createImportHooks } from "./import-hooks.ts";
 import type { Loader } from "./source.ts";
+import { warn } from "./warnings.ts";
 
 /** A module whose `createLoader(data)` makes the loader. */
 export interface Recipe {
@@ -15,7 +17,9 @@ const thread = globalThis as { [SHARED]?: { newest: string; hooks: ReturnType<ty
 
 export async function initialize({ url, data }: Recipe): Promise<void> {
   const { createLoader } = (await import(url)) as { createLoader(data: unknown): Loader };
-  thread[SHARED] = { newest: import.meta.url, hooks: thread[SHARED]?.hooks ?? createImportHooks(createLoader(data)) };
+  redirectFailedHooks((hook) => warn(failedHookMessage(hook)));
+  const loader = createLoader(data);
+  thread[SHARED] = { newest: import.meta.url, hooks: thread[SHARED]?.hooks ?? createImportHooks(loader) };
 }
 
 const ownHooks = () => (thread[SHARED]?.newest === import.meta.url ? thread[SHARED].hooks : undefined);

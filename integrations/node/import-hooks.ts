@@ -2,7 +2,6 @@
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { relativeName } from "../../files/paths.ts";
-import { warnOnce } from "../../plugin/diagnostics/errors.ts";
 import { OWN_FOLDER } from "../own-files.ts";
 import { factsOf } from "./file-facts.ts";
 import { after, fileOf, isForRequire, orElse, textOf, type Load, type Loaded, type Resolve } from "./hook-types.ts";
@@ -13,6 +12,7 @@ import { trackStandInRequire } from "./stand-in-require.ts";
 import { tsxFor } from "./tsx.ts";
 import { formatFor, isForNode, needsCompiler } from "./typescript.ts";
 import { compileWithTsx, isUncompiled } from "./uncompiled.ts";
+import { warn } from "./warnings.ts";
 
 const codeOf = (filename: string, { source }: Loaded) =>
   source == null ? readFileSync(filename, "utf8") : textOf(source);
@@ -78,13 +78,18 @@ export function createImportHooks(loader: Loader): { resolve: Resolve; load: Loa
     if (isAsWritten && !isForNode(filename, root)) return loadWithTsx(url, filename);
     // `node app.cts` has the real `require`, and `--import` would take that away.
     if (isAsWritten && format === "commonjs" && !importers.get(url)) return leftToRequire();
+    if (standIn.mayGoUnseen(url, loaded) && isWanted(loader, filename)) {
+      warn(
+        `the writes in ${relativeName(root, filename)} cannot be seen if it is loaded by require() here, because the file that loads it also has a computed import(), and this Node does not tell the two apart. Use Node 26 or later.`,
+      );
+    }
     const reachesCompile = loaded.shouldBeReloadedByCJSLoader && !isRequired;
     if (code === undefined || !(format || hasTypes) || reachesCompile) return loaded;
     const source = instrument(loader, { filename, code, format, isAsWritten: hasTypes || !needsCompiler(filename) });
     if (source === code) return loaded;
     if (format !== "module" || !standIn.forbidsImports(url)) return { ...loaded, source };
-    warnOnce(
-      `onwrite: the writes in ${relativeName(root, filename)} cannot be seen, because of how this Node requires an ES module from imported CommonJS. Use import(), or Node 24.12 or later.`,
+    warn(
+      `the writes in ${relativeName(root, filename)} cannot be seen, because of how this Node requires an ES module from imported CommonJS. Use import(), or Node 24.12 or later.`,
     );
     return loaded;
   }

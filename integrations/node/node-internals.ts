@@ -16,7 +16,6 @@ export const internals = Module as unknown as {
   register(specifier: string, parent: string, options: object): void;
   registerHooks(hooks: { resolve?: Resolve; load?: Load }): { deregister(): void };
   _extensions: Record<string, (module: CommonJsModule, filename: string) => void>;
-  _nodeModulePaths(folder: string): string[];
   _resolveFilename(request: string, parent: Parent, ...rest: unknown[]): string;
 };
 
@@ -31,6 +30,11 @@ const [goodMinor = Infinity, goodPatch = 0] = FIRST_GOOD[major] ?? [];
 
 /** Whether our hooks for `import` run in the program's thread, and not in one of their own. */
 export const runsHooksInThread = major > 25 || minor > goodMinor || (minor === goodMinor && patch >= goodPatch);
+
+export const hasStandIn = major < 26;
+
+/** Node 20 loads the imports of a required ES module with no hooks at all. */
+export const skipsHooksBelowRequire = major < 22;
 
 /** Whether the [stand-in for `require`](./stand-in-require.ts) can load an ES module that has an import. */
 export const standInLinksImports = major > 24 || (major === 24 && minor >= 12);

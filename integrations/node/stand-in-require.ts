@@ -1,7 +1,7 @@
 // Before Node 26, CommonJS that comes out of the hooks for `import` with a source gets a stand-in for `require`.
 // That loads each file through the same hooks, gives it the same stand-in, and never reaches `_compile`.
 import type { Loaded } from "./hook-types.ts";
-import { standInLinksImports } from "./node-internals.ts";
+import { hasStandIn, standInLinksImports } from "./node-internals.ts";
 
 /** An `import()` that could be of a `file:` URL. To the hooks, it looks just like a call of the stand-in. */
 const URL_IMPORT = /\bimport\s*\((?!\s*["'](?!file:))/;
@@ -24,6 +24,9 @@ export function trackStandInRequire() {
 
   return {
     runsCommonJs,
+    /** Whether this CommonJS file was perhaps asked for by the stand-in, in which case we never get its source. */
+    mayGoUnseen: (url: string, { format, source }: Loaded) =>
+      hasStandIn && format === "commonjs" && source == null && askers.get(url)?.mayImportUrl === true,
     /** Whether this ES module would fail if we gave it an import. */
     forbidsImports: (url: string) => !standInLinksImports && isSurelyRequired(url),
     noteResolved(specifier: string, parentUrl: string | undefined, url: string): void {

@@ -4,16 +4,27 @@ import fs from "node:fs";
 import Module, { createRequire } from "node:module";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
+import { reportFailedHook } from "../failed-hooks.ts";
 import { after, type Eventually, type Load } from "./hook-types.ts";
 import { internals, nodeOwn, runsHooksInThread } from "./node-internals.ts";
 
 const require = createRequire(import.meta.url);
 
+const MISSED_READ = "tsx's reading of files, so writes in TypeScript and JSX files are not seen";
+
 export interface Tsx {
+  /** Whether the tsconfig.json sets `emitDecoratorMetadata`, which tsx ignores. */
+  wantsDecoratorMetadata(): boolean;
   /** The file that tsx takes a specifier for. */
   resolve(specifier: string, parent: string): string | undefined;
   toCommonJs(code: string, filename: string): string;
   toModule(code: string, filename: string): Eventually<string>;
+}
+
+/** For a hook of tsx that we cannot run the file without. */
+function failToHook(hook: string): never {
+  reportFailedHook(`tsx's ${hook}, so TypeScript cannot be run`);
+  throw new Error(`onwrite: could not hook into tsx's ${hook}. Install the version of tsx that onwrite depends on.`);
 }
 
 /** Runs `action` while `object` has other values. */
@@ -35,8 +46,12 @@ function takeCommonJsHooks(tsconfig: string | undefined) {
   const scratch = { _extensions: { ...internals._extensions }, _resolveFilename: nodeOwn.resolveFilename };
   return swapped(process.env, tsconfig ? { TSX_TSCONFIG_PATH: tsconfig } : {}, () =>
     swapped(Module, scratch, () => {
+      const earlier = scratch._extensions[".ts"];
       register();
-      return { compile: scratch._extensions[".ts"]!, resolveFilename: internals._resolveFilename };
+      const compile = scratch._extensions[".ts"];
+      const resolveFilename = internals._resolveFilename;
+      if (!compile || compile === earlier || resolveFilename === nodeOwn.resolveFilename) failToHook("require hooks");
+      return { compile, resolveFilename };
     }),
   );
 }
@@ -46,7 +61,8 @@ function takeLoadHook(tsconfig: string | undefined): Eventually<Load> {
   if (!runsHooksInThread) {
     // The query gives each tsconfig.json a copy of the module, which holds the options.
     const url = `${pathToFileURL(require.resolve("tsx/esm")).href}?${encodeURIComponent(tsconfig ?? "")}`;
-    return import(url).then(async (tsx: { initialize(options: object): Promise<void>; load: Load }) => {
+    return import(url).then(async (tsx: { initialize?(options: object): Promise<void>; load?: Load }) => {
+      if (!tsx.initialize || !tsx.load) failToHook("load hook");
       await tsx.initialize(options);
       return tsx.load;
     });
@@ -55,16 +71,22 @@ function takeLoadHook(tsconfig: string | undefined): Eventually<Load> {
   let load: Load | undefined;
   const registerHooks = (hooks: { load: Load }) => void (load = hooks.load);
   swapped(Module, { registerHooks, _resolveFilename: nodeOwn.resolveFilename }, () => register(options));
-  return load!;
+  return load ?? failToHook("load hook");
 }
 
 function createTsx(tsconfig: string | undefined): Tsx {
   let commonJs: ReturnType<typeof takeCommonJsHooks> | undefined;
   let load: Eventually<Load> | undefined;
+  let wantsMetadata: boolean | undefined;
   return {
+    wantsDecoratorMetadata() {
+      if (!tsconfig) return false;
+      const { parseTsconfig } = require("get-tsconfig") as typeof import("get-tsconfig");
+      return (wantsMetadata ??= !!parseTsconfig(tsconfig).compilerOptions?.emitDecoratorMetadata);
+    },
     resolve(specifier, parent) {
       commonJs ??= takeCommonJsHooks(tsconfig);
-      const paths = internals._nodeModulePaths(path.dirname(parent));
+      const paths = createRequire(parent).resolve.paths(specifier) ?? [];
       try {
         const found = commonJs.resolveFilename(specifier, { id: parent, filename: parent, paths }, false);
         return path.isAbsolute(found) ? found : undefined;
@@ -76,18 +98,31 @@ function createTsx(tsconfig: string | undefined): Tsx {
       const { compile } = (commonJs ??= takeCommonJsHooks(tsconfig));
       const { readFileSync } = fs;
       // tsx reads the file itself, and has to get the text with our calls in it.
-      const read = (...args: Parameters<typeof readFileSync>) => (args[0] === filename ? code : readFileSync(...args));
-      let output = "";
+      let hasRead = false;
+      const read = (...args: Parameters<typeof readFileSync>) => {
+        if (args[0] !== filename) return readFileSync(...args);
+        hasRead = true;
+        return code;
+      };
+      let output: string | undefined;
       swapped(fs, { readFileSync: read }, () => compile({ _compile: (result) => (output = result) }, filename));
-      return output;
+      if (!hasRead) reportFailedHook(MISSED_READ);
+      return output ?? failToHook("compile step");
     },
     toModule(code, filename) {
       const context = { conditions: ["node", "import"], importAttributes: {} };
-      const next = () => ({ format: filename.endsWith(".json") ? "json" : "module", source: code });
+      let hasRead = false;
+      const next = () => {
+        hasRead = true;
+        return { format: filename.endsWith(".json") ? "json" : "module", source: code };
+      };
       const loaded = after((load ??= takeLoadHook(tsconfig)), (hook) =>
         hook(pathToFileURL(filename).href, context, next),
       );
-      return after(loaded, ({ source }) => source as string);
+      return after(loaded, ({ source }) => {
+        if (!hasRead) reportFailedHook(MISSED_READ);
+        return source as string;
+      });
     },
   };
 }

@@ -186,6 +186,32 @@ export const load = (url, context, next) => url.endsWith("app.cjs")
     expect(sites).toEqual(["late.js:1:21"]);
   });
 
+  test("what such a file requires is heard, or named", async () => {
+    const cwd = createProject({ ...HOOKED, "app.cjs": 'require("./late.js"); (name) => import(name);' });
+    const { sites, stderr } = await compareTraced(version, cwd, ["--import", "./register.mjs", "app.cjs"]);
+    expect([sites, stderr]).toEqual([[], expect.stringContaining("the writes in late.js cannot be seen")]);
+  });
+
+  test("the imports of a required ES module are heard, or the loader says that they are not", async () => {
+    const cwd = createProject({
+      "app.cjs": 'require("./between.mjs");',
+      "between.mjs": 'import { o } from "./leaf.mjs";\nconsole.log(o);',
+      "leaf.mjs": `${W} export { o };`,
+    });
+    const { sites, stderr } = await compareTraced(version, cwd, ["app.cjs"]);
+    expect(sites).toEqual(version === "20" ? [] : ["leaf.mjs:1:21"]);
+    expect(stderr.includes("between.mjs is an ES module loaded by require()")).toBe(version === "20");
+  });
+
+  test("a Node that may not require ES modules is traced", async () => {
+    const cwd = createProject({
+      "app.cjs": `${W}\nconsole.log(process.features.require_module);\nimport("./m.mjs");`,
+      "m.mjs": W,
+    });
+    const { sites } = await compareTraced(version, cwd, ["--no-experimental-require-module", "app.cjs"]);
+    expect(sites).toEqual(["app.cjs:1:21", "m.mjs:1:21"]);
+  });
+
   test.for(version === "20" ? ["register"] : ["register", "registerHooks"])(
     "what CommonJS from a hook of %s requires or imports is heard",
     async (api) => {

@@ -59,6 +59,8 @@ export type NoteKind =
   | "devServerStarted"
   | "pageOpened"
   | "syntaxError"
+  // The loader has warned that it cannot run a file as its author meant.
+  | "unsupported"
   // A hook into another tool has failed if it is needed and never confirmed.
   | "hookNeeded"
   | "hookConfirmed";

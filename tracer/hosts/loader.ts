@@ -38,6 +38,7 @@ export function createLoader(session: LoaderSettings): Loader {
     onFile(name, isWanted) {
       if (isWanted || !session.isInLauncher) addNote(session, { kind: isWanted ? "tracedFile" : "untracedFile", name });
     },
+    onUnsupported: () => addNote(session, { kind: "unsupported", name: "" }),
     onCompile: (filename, code) => announceCompile(session, relativeName(session.root, filename), code.length),
   };
 }
