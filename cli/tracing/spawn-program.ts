@@ -5,7 +5,7 @@ import { createRequire } from "node:module";
 import path from "node:path";
 import { isatty } from "node:tty";
 import { fileURLToPath } from "node:url";
-import { EXTENSIONS } from "../../integrations/node/typescript.ts";
+import { EXTENSIONS } from "../../integrations/node/typescript/choose-compiler.ts";
 import { SESSION_VARIABLE, type Session } from "../../tracer/protocol/session.ts";
 import { UsageError } from "../usage-error.ts";
 

@@ -2,7 +2,7 @@ import { readOptions } from "../../plugin/options.ts";
 import { plannerFor } from "../compile.ts";
 import { takeFilter } from "../filter.ts";
 import { FILE_OPTIONS, type BundlerOptions } from "../options.ts";
-import type { Loader } from "./source.ts";
+import type { Loader } from "./instrument.ts";
 
 /** The options in `ONWRITE_OPTIONS`, checked. */
 export function optionsFromEnvironment(): BundlerOptions {

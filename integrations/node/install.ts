@@ -1,10 +1,10 @@
 import { syncBuiltinESMExports } from "node:module";
-import type { Recipe } from "./hooks-thread.ts";
-import { createImportHooks } from "./import-hooks.ts";
+import type { Recipe } from "./hooks/async-hooks.ts";
+import { createImportHooks } from "./hooks/import.ts";
 import { internals, runsHooksInThread } from "./node-internals.ts";
-import { hookRequire } from "./require-hooks.ts";
-import { surroundInThreadHooks } from "./mixed-hooks.ts";
-import type { Loader } from "./source.ts";
+import { hookRequire } from "./hooks/require.ts";
+import { surroundInThreadHooks } from "./hooks/beside-sync-hooks.ts";
+import type { Loader } from "./instrument.ts";
 
 /** The hooks that were registered last run outermost. So whenever a tool registers its own, ours follow. */
 function followOthers(name: "register" | "registerHooks", registerOurs: () => void): void {
@@ -31,7 +31,7 @@ function hookImportInThread(loader: Loader): void {
 function hookImportOffThread(recipe: Recipe): void {
   const { register } = internals;
   let copies = 0;
-  followOthers("register", () => register(`./hooks-thread.js?${copies++}`, import.meta.url, { data: recipe }));
+  followOthers("register", () => register(`./hooks/async-hooks.js?${copies++}`, import.meta.url, { data: recipe }));
 }
 
 const INSTALLED = Symbol.for("babel-plugin-onwrite.loader");

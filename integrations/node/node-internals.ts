@@ -1,6 +1,6 @@
 // What Node has beyond the types of version 20.
 import Module from "node:module";
-import type { Load, Resolve } from "./hook-types.ts";
+import type { Load, Resolve } from "./hook-api.ts";
 
 export interface CommonJsModule {
   id?: string;

@@ -2,7 +2,7 @@
 import { relativeName } from "../../files/paths.ts";
 import { redirectFailedHooks } from "../../integrations/failed-hooks.ts";
 import { takeFilter } from "../../integrations/filter.ts";
-import type { Loader } from "../../integrations/node/source.ts";
+import type { Loader } from "../../integrations/node/instrument.ts";
 import type { BundlerOptions } from "../../integrations/options.ts";
 import { readOptions } from "../../plugin/options.ts";
 import { addNote, announceCompile } from "../protocol/notes.ts";

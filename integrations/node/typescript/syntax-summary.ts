@@ -2,12 +2,12 @@
 import { readFileSync } from "node:fs";
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
-import { stripBom } from "../../files/bom.ts";
-import { relativeName } from "../../files/paths.ts";
-import { isModuleSyntax, requiredSource, usesCommonJs } from "../../plugin/analysis/module-format.ts";
-import { parse } from "../../plugin/origin/parse.ts";
-import { loadBabel } from "../babel.ts";
-import { cached } from "./cache.ts";
+import { stripBom } from "../../../files/bom.ts";
+import { relativeName } from "../../../files/paths.ts";
+import { isModuleSyntax, requiredSource, usesCommonJs } from "../../../plugin/analysis/module-format.ts";
+import { parse } from "../../../plugin/origin/parse.ts";
+import { loadBabel } from "../../babel.ts";
+import { cached } from "../cache.ts";
 
 export interface Import {
   specifier: string;

@@ -1,7 +1,7 @@
 // Before Node 26, CommonJS that comes out of the hooks for `import` with a source gets a stand-in for `require`.
 // That loads each file through the same hooks, gives it the same stand-in, and never reaches `_compile`.
-import type { Loaded } from "./hook-types.ts";
-import { hasStandIn, standInLinksImports } from "./node-internals.ts";
+import type { Loaded } from "../hook-api.ts";
+import { hasStandIn, standInLinksImports } from "../node-internals.ts";
 
 /** An `import()` that could be of a `file:` URL. To the hooks, it looks just like a call of the stand-in. */
 const URL_IMPORT = /\bimport\s*\((?!\s*["'](?!file:))/;

@@ -2,12 +2,12 @@
 // It gets one of ours on each side.
 import { readFileSync } from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
-import { after, fileOf, isForRequire, orElse, textOf, type Load } from "./hook-types.ts";
-import { internals } from "./node-internals.ts";
-import { isOwnWork, ownWork } from "./own-work.ts";
-import { prepare } from "./require-hooks.ts";
-import { instrument, type Loader } from "./source.ts";
-import { needsCompiler } from "./typescript.ts";
+import { after, fileOf, isForRequire, orElse, textOf, type Load } from "../hook-api.ts";
+import { internals } from "../node-internals.ts";
+import { isOwnWork, ownWork } from "../pause-hooks.ts";
+import { prepare } from "./require.ts";
+import { instrument, type Loader } from "../instrument.ts";
+import { needsCompiler } from "../typescript/choose-compiler.ts";
 
 function createSides(loader: Loader): { inner: Load; outer: Load } {
   const passedDown = new Set<string>();

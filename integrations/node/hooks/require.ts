@@ -1,15 +1,15 @@
 // `require` ends in `Module.prototype._compile`, after every other tool has had its turn. We wait there.
 import { createRequire } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { relativeName } from "../../files/paths.ts";
-import { reportFailedHook } from "../failed-hooks.ts";
-import { internals, nodeOwn, skipsHooksBelowRequire } from "./node-internals.ts";
-import { instrument, isWanted, type Loader, type Source } from "./source.ts";
-import { tsxFor } from "./tsx.ts";
-import { formatFor, isForNode, needsCompiler } from "./typescript.ts";
-import { compileWithTsx, isUncompiled } from "./uncompiled.ts";
-import { isOwnWork, ownWork } from "./own-work.ts";
-import { warn } from "./warnings.ts";
+import { relativeName } from "../../../files/paths.ts";
+import { reportFailedHook } from "../../failed-hooks.ts";
+import { internals, nodeOwn, skipsHooksBelowRequire } from "../node-internals.ts";
+import { instrument, isWanted, type Loader, type Source } from "../instrument.ts";
+import { tsxFor } from "../typescript/tsx.ts";
+import { formatFor, isForNode, needsCompiler } from "../typescript/choose-compiler.ts";
+import { compileWithTsx, isUncompiled } from "../typescript/compile.ts";
+import { isOwnWork, ownWork } from "../pause-hooks.ts";
+import { warn } from "../warnings.ts";
 
 const require = createRequire(import.meta.url);
 

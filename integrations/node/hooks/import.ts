@@ -1,18 +1,18 @@
 // The hooks for `import`. They are kept outermost, so they see what every other tool has made of a file.
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import { relativeName } from "../../files/paths.ts";
-import { OWN_FOLDER } from "../own-files.ts";
-import { factsOf } from "./file-facts.ts";
-import { after, fileOf, isForRequire, orElse, textOf, type Load, type Loaded, type Resolve } from "./hook-types.ts";
-import { isOwnWork, ownWork } from "./own-work.ts";
-import { plainFormat } from "./require-hooks.ts";
-import { instrument, isWanted, type Loader } from "./source.ts";
-import { trackStandInRequire } from "./stand-in-require.ts";
-import { tsxFor } from "./tsx.ts";
-import { formatFor, isForNode, needsCompiler } from "./typescript.ts";
-import { compileWithTsx, isUncompiled } from "./uncompiled.ts";
-import { warn } from "./warnings.ts";
+import { relativeName } from "../../../files/paths.ts";
+import { OWN_FOLDER } from "../../own-files.ts";
+import { factsOf } from "../typescript/syntax-summary.ts";
+import { after, fileOf, isForRequire, orElse, textOf, type Load, type Loaded, type Resolve } from "../hook-api.ts";
+import { isOwnWork, ownWork } from "../pause-hooks.ts";
+import { plainFormat } from "./require.ts";
+import { instrument, isWanted, type Loader } from "../instrument.ts";
+import { trackStandInRequire } from "./reinvented-require.ts";
+import { tsxFor } from "../typescript/tsx.ts";
+import { formatFor, isForNode, needsCompiler } from "../typescript/choose-compiler.ts";
+import { compileWithTsx, isUncompiled } from "../typescript/compile.ts";
+import { warn } from "../warnings.ts";
 
 const codeOf = (filename: string, { source }: Loaded) =>
   source == null ? readFileSync(filename, "utf8") : textOf(source);

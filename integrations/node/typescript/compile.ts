@@ -1,14 +1,14 @@
 // Runs a TypeScript or JSX file that no other tool has compiled.
 import { existsSync } from "node:fs";
-import { relativeName } from "../../files/paths.ts";
-import { sourceError } from "../../plugin/diagnostics/errors.ts";
-import { differingText } from "../../plugin/origin/locate.ts";
-import { factsOf } from "./file-facts.ts";
-import { orElse, type Eventually } from "./hook-types.ts";
-import { instrument, type Loader } from "./source.ts";
+import { relativeName } from "../../../files/paths.ts";
+import { sourceError } from "../../../plugin/diagnostics/errors.ts";
+import { differingText } from "../../../plugin/origin/locate.ts";
+import { factsOf } from "./syntax-summary.ts";
+import { orElse, type Eventually } from "../hook-api.ts";
+import { instrument, type Loader } from "../instrument.ts";
 import { tsxFor } from "./tsx.ts";
-import { needsCompiler } from "./typescript.ts";
-import { warn } from "./warnings.ts";
+import { needsCompiler } from "./choose-compiler.ts";
+import { warn } from "../warnings.ts";
 
 export const isUncompiled = (filename: string, code: string): boolean =>
   needsCompiler(filename) && existsSync(filename) && differingText(filename, code) === undefined;

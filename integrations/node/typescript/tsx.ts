@@ -4,9 +4,9 @@ import fs from "node:fs";
 import Module, { createRequire } from "node:module";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
-import { reportFailedHook } from "../failed-hooks.ts";
-import { after, type Eventually, type Load } from "./hook-types.ts";
-import { internals, nodeOwn, runsHooksInThread } from "./node-internals.ts";
+import { reportFailedHook } from "../../failed-hooks.ts";
+import { after, type Eventually, type Load } from "../hook-api.ts";
+import { internals, nodeOwn, runsHooksInThread } from "../node-internals.ts";
 
 const require = createRequire(import.meta.url);
 

@@ -1,10 +1,10 @@
 // Older Nodes run the hooks for `import` in a thread of their own, which builds the loader again from a `Recipe`.
 // This file is registered anew after each other tool's hooks, and only the newest copy acts.
-import { failedHookMessage, redirectFailedHooks } from "../failed-hooks.ts";
-import type { Load, Resolve } from "./hook-types.ts";
-import { createImportHooks } from "./import-hooks.ts";
-import type { Loader } from "./source.ts";
-import { warn } from "./warnings.ts";
+import { failedHookMessage, redirectFailedHooks } from "../../failed-hooks.ts";
+import type { Load, Resolve } from "../hook-api.ts";
+import { createImportHooks } from "./import.ts";
+import type { Loader } from "../instrument.ts";
+import { warn } from "../warnings.ts";
 
 /** A module whose `createLoader(data)` makes the loader. */
 export interface Recipe {

@@ -1,10 +1,10 @@
 // Decides how to run a TypeScript or JSX file that no other tool has compiled.
 import { statSync } from "node:fs";
 import path from "node:path";
-import { packageType } from "../../files/package-type.ts";
-import { BAD_SOURCE } from "../../plugin/diagnostics/errors.ts";
-import { isTypeScript } from "../../plugin/origin/parse.ts";
-import { factsOf, type Facts, type Import } from "./file-facts.ts";
+import { packageType } from "../../../files/package-type.ts";
+import { BAD_SOURCE } from "../../../plugin/diagnostics/errors.ts";
+import { isTypeScript } from "../../../plugin/origin/parse.ts";
+import { factsOf, type Facts, type Import } from "./syntax-summary.ts";
 import { tsxFor } from "./tsx.ts";
 
 export const EXTENSIONS = [".js", ".cjs", ".mjs", ".jsx", ".ts", ".cts", ".mts", ".tsx"];
