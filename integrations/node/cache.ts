@@ -1,3 +1,4 @@
+// Keeps compiled files on disk between runs, so that a warm run never loads Babel.
 import { createHash, randomUUID } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
@@ -9,28 +10,33 @@ const hash = (text: string) => createHash("sha256").update(text).digest("hex");
 
 let versions: string[] | undefined;
 
-/** Never the shared temporary folder, where another user could plant code. */
-export function folderFor(root: string): string {
+/** The cache holds code that we run, so it stays out of the temporary folder, where other users can write. */
+export function cacheFolder(root: string): string {
   const modules = path.join(root, "node_modules");
   if (existsSync(modules)) return path.join(modules, ".cache", "onwrite");
   return path.join(process.env.XDG_CACHE_HOME || path.join(homedir(), ".cache"), "onwrite");
 }
 
-/** Gives what `make` gave for these `inputs` before, or calls it. A file keeps one entry for each `slot`. */
-export function cached<Value>(root: string, slot: unknown, inputs: unknown, make: () => Value): Value {
+/**
+ * Returns what `make` gave before for this `name` and these `inputs`, or calls it and stores the result.
+ * Each `name` has one entry, which new `inputs` overwrite, so editing a file does not make the cache grow.
+ * An entry starts with a hash of its inputs and its content. That one test rejects a stale entry and a damaged one.
+ */
+export function cached<Value>(root: string, name: unknown, inputs: unknown, make: () => Value): Value {
   versions ??= [buildId(), babelVersion(), process.version];
-  const file = path.join(folderFor(root), hash(JSON.stringify(slot)));
-  const key = hash(JSON.stringify([versions, slot, inputs]));
+  const file = path.join(cacheFolder(root), hash(JSON.stringify(name)));
+  const key = hash(JSON.stringify([versions, name, inputs]));
   try {
     const entry = readFileSync(file, "utf8");
     const payload = entry.slice(key.length);
     if (entry.startsWith(hash(key + payload))) return JSON.parse(payload) as Value;
   } catch {
-    // No entry.
+    // There is no entry yet.
   }
   const value = make();
   try {
     const payload = JSON.stringify(value);
+    // Write and then rename, so that another process never reads half an entry.
     const draft = `${file}.${randomUUID()}`;
     mkdirSync(path.dirname(file), { recursive: true });
     writeFileSync(draft, hash(key + payload) + payload);

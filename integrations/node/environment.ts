@@ -1,3 +1,4 @@
+// The loader of `/register`, which takes its options from the environment.
 import { readOptions } from "../../plugin/options.ts";
 import { plannerFor } from "../compile.ts";
 import { takeFilter } from "../filter.ts";
@@ -23,5 +24,3 @@ export function createLoader({ root, options: given }: { root: string; options: 
   const { options, filter } = takeFilter(given);
   return { root, filter, planFor: plannerFor(options) };
 }
-
-export const recipeUrl = import.meta.url;

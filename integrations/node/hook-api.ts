@@ -1,17 +1,19 @@
-// Node's module hooks return promises in a thread of their own, and plain values in the program's. Ours serve both.
+// The types of Node's module hooks, and helpers for writing one hook that serves both of Node's APIs:
+// - async hooks, from `module.register`, run in a separate "hooks thread", where `next` returns a promise;
+// - sync hooks, from `module.registerHooks`, run in the program's thread, where `next` returns a plain value.
 import { fileURLToPath } from "node:url";
 
-export type Eventually<Value> = Value | Promise<Value>;
+export type MaybePromise<Value> = Value | Promise<Value>;
 
-export interface Loaded {
+export interface LoadResult {
   format?: string | null | undefined;
   source?: string | ArrayBuffer | NodeJS.TypedArray | null | undefined;
   shortCircuit?: boolean;
-  /** Node will read the file again, through `require`. */
+  /** Undocumented. Node will drop `source`, and read the file again through `require`. */
   shouldBeReloadedByCJSLoader?: boolean;
 }
 
-export interface Resolved {
+export interface ResolveResult {
   url: string;
   format?: string | null | undefined;
   shortCircuit?: boolean;
@@ -26,33 +28,41 @@ export interface HookContext {
 type Hook<Result> = (
   name: string,
   context: HookContext,
-  next: (name: string, context: HookContext) => Eventually<Result>,
-) => Eventually<Result>;
+  next: (name: string, context: HookContext) => MaybePromise<Result>,
+) => MaybePromise<Result>;
 
-export type Load = Hook<Loaded>;
-export type Resolve = Hook<Resolved>;
+export type LoadHook = Hook<LoadResult>;
+export type ResolveHook = Hook<ResolveResult>;
 
-export const fileOf = (url: string | undefined) => (url?.startsWith("file:") ? fileURLToPath(url) : undefined);
+/** `"module-typescript"` → `"module"`. Nothing for `"json"`, or for `"typescript"`, which may be either kind. */
+export const moduleKind = (format: LoadResult["format"]) =>
+  /^(module|commonjs)/.exec(format ?? "")?.[0] as "module" | "commonjs" | undefined;
 
-export const textOf = (source: Loaded["source"]): string =>
+export const filenameOf = (url: string | undefined) => (url?.startsWith("file:") ? fileURLToPath(url) : undefined);
+
+export const textOf = (source: LoadResult["source"]): string =>
   typeof source === "string" ? source : new TextDecoder().decode(source as Uint8Array);
 
-/** Newer Nodes send `require` through these hooks too, and then on to `_compile`. */
+/** Sync hooks also get the files that `require` loads. Those go on to `_compile`, so hooks/require.ts handles them. */
 export const isForRequire = ({ conditions = [] }: HookContext) => [...conditions].includes("require");
 
-export const after = <Value, Result>(
-  value: Eventually<Value>,
-  use: (value: Value) => Eventually<Result>,
-): Eventually<Result> => (value instanceof Promise ? value.then(use) : use(value));
+/** Like `promise.then(use)`, but a plain value gives a plain result. */
+export const onValue = <Value, Result>(
+  value: MaybePromise<Value>,
+  use: (value: Value) => MaybePromise<Result>,
+): MaybePromise<Result> => (value instanceof Promise ? value.then(use) : use(value));
 
-export function orElse<Value>(
-  action: () => Eventually<Value>,
-  recover: (error: NodeJS.ErrnoException) => Eventually<Value>,
-): Eventually<Value> {
+/** Like `action().then(use, recover)`, for an action that may or may not return a promise. */
+export function onError<Value>(
+  action: () => MaybePromise<Value>,
+  recover: (error: NodeJS.ErrnoException) => MaybePromise<Value>,
+  use: (value: Value) => MaybePromise<Value> = (value) => value,
+): MaybePromise<Value> {
+  let value;
   try {
-    const value = action();
-    return value instanceof Promise ? value.catch(recover) : value;
+    value = action();
   } catch (error) {
     return recover(error as NodeJS.ErrnoException);
   }
+  return value instanceof Promise ? value.then(use, recover) : use(value);
 }

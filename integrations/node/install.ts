@@ -1,13 +1,17 @@
+// Puts the loader into a thread: one set of hooks for `import`, and one for `require`.
 import { syncBuiltinESMExports } from "node:module";
-import type { Recipe } from "./hooks/async-hooks.ts";
+import type { LoaderFactory } from "./hooks/async-hooks.ts";
+import { surroundSyncHooks } from "./hooks/beside-sync-hooks.ts";
 import { createImportHooks } from "./hooks/import.ts";
-import { internals, runsHooksInThread } from "./node-internals.ts";
 import { hookRequire } from "./hooks/require.ts";
-import { surroundInThreadHooks } from "./hooks/beside-sync-hooks.ts";
 import type { Loader } from "./instrument.ts";
+import { internals, usesSyncHooks } from "./node-internals.ts";
 
-/** The hooks that were registered last run outermost. So whenever a tool registers its own, ours follow. */
-function followOthers(name: "register" | "registerHooks", registerOurs: () => void): void {
+/**
+ * Our hooks must get each file after other tools have compiled it, and Node gives that place to the hooks that were
+ * registered last. So this wraps Node's function, and registers ours again each time that another tool calls it.
+ */
+function registerAfterOthers(name: "register" | "registerHooks", registerOurs: () => void): void {
   const register = internals[name] as (...args: unknown[]) => never;
   internals[name] = (...args: unknown[]) => {
     const result = register(...args);
@@ -18,33 +22,38 @@ function followOthers(name: "register" | "registerHooks", registerOurs: () => vo
   registerOurs();
 }
 
-function hookImportInThread(loader: Loader): void {
+function registerSyncHooks(loader: Loader): void {
   const { registerHooks } = internals;
   const hooks = createImportHooks(loader);
   let registered: { deregister(): void } | undefined;
-  followOthers("registerHooks", () => {
+  registerAfterOthers("registerHooks", () => {
     registered?.deregister();
     registered = registerHooks(hooks);
   });
 }
 
-function hookImportOffThread(recipe: Recipe): void {
+function registerAsyncHooks(factory: LoaderFactory): void {
   const { register } = internals;
+  // Async hooks cannot be removed, and Node evaluates a URL only once. The query makes each registration a new copy.
   let copies = 0;
-  followOthers("register", () => register(`./hooks/async-hooks.js?${copies++}`, import.meta.url, { data: recipe }));
+  const registerCopy = () => register(`./hooks/async-hooks.js?${copies++}`, import.meta.url, { data: factory });
+  registerAfterOthers("register", registerCopy);
 }
 
 const INSTALLED = Symbol.for("babel-plugin-onwrite.loader");
 
-/** Instruments every file that this thread loads from now on. A second loader would report each write twice. */
-export function install(loader: Loader, recipe: Recipe): void {
+/**
+ * Instruments every file that this thread loads from now on. `factory` must make a loader equal to `loader`.
+ * Only the first call acts: with `/register` under `onwrite run`, a second loader would report each write twice.
+ */
+export function install(loader: Loader, factory: LoaderFactory): void {
   if (INSTALLED in process) return;
   Object.defineProperty(process, INSTALLED, { value: true });
   process.setSourceMapsEnabled(true);
-  if (runsHooksInThread) hookImportInThread(loader);
+  if (usesSyncHooks) registerSyncHooks(loader);
   else {
-    hookImportOffThread(recipe);
-    surroundInThreadHooks(loader);
+    registerAsyncHooks(factory);
+    surroundSyncHooks(loader);
   }
   hookRequire(loader);
 }

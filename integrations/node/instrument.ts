@@ -1,4 +1,4 @@
-// Adds our calls to one file's code.
+// Adds our calls to one file's code, through the cache. Every hook ends here.
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { stripBom } from "../../files/bom.ts";
@@ -15,7 +15,9 @@ import { OWN_FOLDER, RUNTIME_FILES } from "../own-files.ts";
 import { cached } from "./cache.ts";
 import { warn } from "./warnings.ts";
 
+/** What to instrument, and how. `/register` makes one (environment.ts), and `onwrite run` another. */
 export interface Loader {
+  /** Sites and filters are relative to this folder. */
   root: string;
   filter: Filter;
   planFor: Planner;
@@ -25,7 +27,7 @@ export interface Loader {
   onCompile?: (filename: string, code: string) => (() => void) | undefined;
   /** Told after a warning that a file cannot run as its author meant, which explains a crash that follows. */
   onUnsupported?: () => void;
-  /** An edit to make in an ES module that is not instrumented. */
+  /** Gives an edit to make in an ES module instead of instrumenting it. The command hooks into Vite this way. */
   patch?: (filename: string) => ((code: string) => string) | undefined;
 }
 
@@ -34,21 +36,23 @@ export interface Source {
   code: string;
   /** How Node will run it; absent if Node will tell by its syntax. */
   format: "module" | "commonjs" | undefined;
-  /** Whether the code is still in the language of the file's extension, and not yet JavaScript. */
+  /** Whether to parse the code by the file's extension. False for a .ts file that a tool has made JavaScript. */
   isAsWritten: boolean;
   /** Where the code's source map is, if not in a comment. */
   map?: () => object | undefined;
 }
 
+/** In characters. */
 const LARGE_FILE = 500_000;
 
+/** Compiled code names the runtime by its full path, since the project may not have this package installed. */
 const RUNTIME_SOURCES = { import: pathToFileURL(RUNTIME_FILES.import).href, require: RUNTIME_FILES.require };
 
 export const isWanted = ({ filter, root }: Loader, filename: string): boolean =>
   !filename.startsWith(OWN_FOLDER) && filter(filename, root);
 
-/** A compiler with an old target turns `this.#x = v` into a call of its own helper. */
-function lostWarning(writes: UserWrite[], sites: Site[], name: string): string | undefined {
+/** A compiler with a target below ES2022 turns `this.#x = v` into a call of its helper, which is no write. Say so. */
+function lostWriteWarning(writes: UserWrite[], sites: Site[], name: string): string | undefined {
   const found = new Set(sites.map(({ key }) => key));
   const lost = writes.find(({ reason, write: { key } }) => !reason && key?.startsWith("#") && !found.has(key));
   return (
@@ -57,20 +61,22 @@ function lostWarning(writes: UserWrite[], sites: Site[], name: string): string |
   );
 }
 
-/** How the code that we were given relates to the user's files. */
-interface Origin {
+/** How source maps are used for one file. */
+interface Mapping {
   /** Another hook has compiled the file, so the code is not the text on disk. */
   isCompiled: boolean;
   /** Sites name the places that the code was made from, and not places in the code. */
   mapsSites: boolean;
+  /** The output gets a map. */
   needsMap: boolean;
+  /** The map that came with the code. */
   map: object | undefined;
 }
 
-function originOf(root: string, source: Source, isCompiled: boolean): Origin {
+function mappingFor(root: string, source: Source, isCompiled: boolean): Mapping {
   const { filename, code } = source;
   const isInDependency = isDependency(relativeName(root, filename));
-  // Making and loading a map takes longer than all the rest. With its lines kept, a large dependency can do without.
+  // For a large dependency, making a map takes longer than all the rest. It gets none, and keeps its line numbers.
   const needsMap = isCompiled || code.length < LARGE_FILE || !isInDependency;
   const map = needsMap ? (source.map?.() ?? mapNamedIn(code, filename)) : undefined;
   // The project's own dist/app.js leads back to src/app.ts. A dependency's sites stay in the file that it ships.
@@ -78,7 +84,7 @@ function originOf(root: string, source: Source, isCompiled: boolean): Origin {
 }
 
 /** What the cache holds for a file. */
-interface Built {
+interface CacheEntry {
   /** Absent if the code needs no call of ours. */
   output?: string;
   warning?: string | undefined;
@@ -86,7 +92,12 @@ interface Built {
   siteFiles?: string[];
 }
 
-function build(root: string, plan: Plan, source: Source, { isCompiled, mapsSites, needsMap, map }: Origin): Built {
+function build(
+  root: string,
+  plan: Plan,
+  source: Source,
+  { isCompiled, mapsSites, needsMap, map }: Mapping,
+): CacheEntry {
   const { filename, code } = source;
   const { locate, writes } = mapsSites ? traceToSource({ filename, code, map }, plan) : { locate: undefined };
   const chooseRuntime: Hooks["chooseRuntime"] = (program, pass) => {
@@ -105,41 +116,46 @@ function build(root: string, plan: Plan, source: Source, { isCompiled, mapsSites
     keepsLines: isCompiled || !needsMap,
   });
   const { sites } = (result.metadata as unknown as { onwrite: { sites: Site[] } }).onwrite;
-  const warning = writes && lostWarning(writes, sites, relativeName(root, filename));
+  const warning = writes && lostWriteWarning(writes, sites, relativeName(root, filename));
   if (!isChanged(result)) return { warning };
+  // The file's own map no longer fits its columns.
   if (!needsMap) return { output: result.code!.replace(/\/\/# sourceMappingURL=\S*\s*$/, "") };
   const sources = result.map!.sources.map((name) => (name === filename ? pathToFileURL(filename).href : name));
   const siteFiles = [...new Set(sites.map(({ site }) => site.replace(/:\d+:\d+$/, "")))];
   return { output: result.code + inlineMap({ ...result.map, sources }), warning, siteFiles };
 }
 
-/** Node 24 hands an imported CommonJS file to the `load` hook, and what that gives to `_compile`. */
+/**
+ * The last output for each CommonJS file. With sync hooks, an imported one passes through the `load` hook and then
+ * through `_compile`, which must not instrument it a second time.
+ */
 const outputs = new Map<string, string>();
 
 /** The code with our calls in it, or the same code if it needs none. */
 export function instrument(loader: Loader, source: Source): string {
   const { root } = loader;
   const { filename, code, format, isAsWritten } = source;
-  const isTaken = isWanted(loader, filename);
-  if (!filename.startsWith(OWN_FOLDER)) loader.onFile?.(filename, isTaken);
-  if (!isTaken || outputs.get(filename) === code) return code;
+  const isFileWanted = isWanted(loader, filename);
+  if (!filename.startsWith(OWN_FOLDER)) loader.onFile?.(filename, isFileWanted);
+  if (!isFileWanted || outputs.get(filename) === code) return code;
   const original = differingText(filename, code);
-  // A compiler may have removed a private name, and the user has to be told.
+  // Plan from both texts. If a compiler has removed every `#x`, the file must still be compiled, to get the warning.
   const plan = loader.planFor(stripBom(code) + (original === undefined ? "" : `\n${original}`));
   if (!plan) return code;
-  const slot = [filename, root, plan.options, plan.isExtra, plan.extension?.id, format, isAsWritten];
-  const origin = originOf(root, source, original !== undefined);
-  const inputs = [code, original, origin.map, packageType(filename), RUNTIME_SOURCES];
-  const built = cached(root, slot, inputs, () => {
+  const entryName = [filename, root, plan.options, plan.isExtra, plan.extension?.id, format, isAsWritten];
+  const mapping = mappingFor(root, source, original !== undefined);
+  const inputs = [code, original, mapping.map, packageType(filename), RUNTIME_SOURCES];
+  const entry = cached(root, entryName, inputs, () => {
     const done = loader.onCompile?.(filename, code);
     try {
-      return build(root, plan, source, origin);
+      return build(root, plan, source, mapping);
     } finally {
       done?.();
     }
   });
-  const { output = code, warning, siteFiles = [] } = built;
+  const { output = code, warning, siteFiles = [] } = entry;
   if (warning) warn(warning);
+  // The command shows source lines only from files that it was told of, so tell it of src/app.ts too.
   for (const file of siteFiles.map((name) => path.resolve(root, name))) {
     if (file !== filename) loader.onFile?.(file, true);
   }

@@ -1,6 +1,6 @@
-// What Node has beyond the types of version 20.
+// The parts of `node:module` that are private, or newer than the types of Node 20, and what differs between Nodes.
 import Module from "node:module";
-import type { Load, Resolve } from "./hook-api.ts";
+import type { LoadHook, ResolveHook } from "./hook-api.ts";
 
 export interface CommonJsModule {
   id?: string;
@@ -9,32 +9,39 @@ export interface CommonJsModule {
   _compile(code: string, filename: string, format?: string): unknown;
 }
 
-type Parent = Omit<CommonJsModule, "_compile"> | undefined;
-
 export const internals = Module as unknown as {
   prototype: CommonJsModule;
   register(specifier: string, parent: string, options: object): void;
-  registerHooks(hooks: { resolve?: Resolve; load?: Load }): { deregister(): void };
+  registerHooks(hooks: { resolve?: ResolveHook; load?: LoadHook }): { deregister(): void };
   _extensions: Record<string, (module: CommonJsModule, filename: string) => void>;
-  _resolveFilename(request: string, parent: Parent, ...rest: unknown[]): string;
+  _resolveFilename(request: string, parent: Partial<CommonJsModule> | undefined, ...rest: unknown[]): string;
 };
 
-/** As they were before we wrapped them. */
-export const nodeOwn = { resolveFilename: internals._resolveFilename };
+/** As it was before hooks/require.ts wrapped it. */
+export const originalResolveFilename = internals._resolveFilename;
 
-/** The first releases where `registerHooks` works beside CommonJS and beside other hooks. tsx draws the same line. */
-const FIRST_GOOD: Record<number, number[]> = { 22: [22, 3], 24: [11, 1], 25: [1, 0] };
+/** `"22.19.1"` → 22019001 */
+const rank = (version: string) => version.split(".", 3).reduce((sum, part) => sum * 1000 + parseInt(part), 0);
 
-const [major, minor, patch] = process.versions.node.split(".").map(Number) as [number, number, number];
-const [goodMinor = Infinity, goodPatch = 0] = FIRST_GOOD[major] ?? [];
+/** Whether this Node is at least the release listed for its major version, or else the last release in the list. */
+export const isAtLeast = (releases: string[], version = process.versions.node): boolean =>
+  rank(version) >= rank(releases.find((release) => parseInt(release) === parseInt(version)) ?? releases.at(-1)!);
 
-/** Whether our hooks for `import` run in the program's thread, and not in one of their own. */
-export const runsHooksInThread = major > 25 || minor > goodMinor || (minor === goodMinor && patch >= goodPatch);
+/**
+ * Whether we register sync hooks, and not async ones. Earlier releases have `registerHooks`, but it breaks CommonJS
+ * and other tools' async hooks: https://github.com/nodejs/node/issues/57327. tsx switches at the same releases.
+ * When no earlier Node is supported, hooks/async-hooks.ts and hooks/beside-sync-hooks.ts can go.
+ */
+export const usesSyncHooks = isAtLeast(["22.22.3", "24.11.1", "25.1.0"]);
 
-export const hasStandIn = major < 26;
+/** See hooks/reinvented-require.ts, which can go when no Node before 26.0.0 is supported. */
+export const hasReinventedRequire = !isAtLeast(["26.0.0"]);
 
-/** Node 20 loads the imports of a required ES module with no hooks at all. */
-export const skipsHooksBelowRequire = major < 22;
+/** Before 24.12.0, the re-invented `require` throws on an ES module that has an import. */
+export const reinventedRequireLinksImports = isAtLeast(["24.12.0"]);
 
-/** Whether the [stand-in for `require`](./stand-in-require.ts) can load an ES module that has an import. */
-export const standInLinksImports = major > 24 || (major === 24 && minor >= 12);
+/**
+ * On Node 20, when `require` loads an ES module, that module's imports pass through no hook.
+ * It is raised in the tracking issue of require(esm): https://github.com/nodejs/node/issues/52697
+ */
+export const skipsHooksBelowRequire = !isAtLeast(["22.0.0"]);

@@ -1,9 +1,10 @@
-// While we compile a file, Babel and tsx load theirs. Those must not come back to us.
+// Compiling a file loads Babel or tsx, whose own files would pass through our hooks and start another compile.
+// So the hooks let every file through unchanged while we work.
 let depth = 0;
 
-export const isOwnWork = (): boolean => depth > 0;
+export const areHooksPaused = (): boolean => depth > 0;
 
-export function ownWork<Result>(work: () => Result): Result {
+export function withHooksPaused<Result>(work: () => Result): Result {
   depth++;
   try {
     return work();

@@ -5,7 +5,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { types } from "node:util";
 import { mapNamedIn, plainMap } from "../../files/source-maps.ts";
-import { ownWork } from "../../integrations/node/pause-hooks.ts";
+import { withHooksPaused } from "../../integrations/node/pause-hooks.ts";
 import { instrument, type Loader } from "../../integrations/node/instrument.ts";
 import { INTERNAL } from "../../plugin/analysis/module-format.ts";
 import { isTypeScript } from "../../plugin/origin/parse.ts";
@@ -64,7 +64,9 @@ function addCalls(
     !privateNames(code.replace(/\/\/#.*/g, "")) &&
     !code.includes(INTERNAL)
   ) {
-    const source = ownWork(() => instrument(loader, { filename, code: originalCode, format, isAsWritten: true }));
+    const source = withHooksPaused(() =>
+      instrument(loader, { filename, code: originalCode, format, isAsWritten: true }),
+    );
     const hasCoverage = /\bcov_\w+\(\)/.test(code);
     // ts-jest would check our output, and not what the user wrote.
     const again = transformer.transformSource(filename, isTypeScript(filename) ? `// @ts-nocheck\n${source}` : source, {
@@ -75,7 +77,7 @@ function addCalls(
     return again;
   }
 
-  const output = ownWork(() =>
+  const output = withHooksPaused(() =>
     instrument(loader, { filename, code, format, isAsWritten: false, map: () => readMap(sourceMapPath) }),
   );
   const map = () => (output === code ? readMap(sourceMapPath) : mapNamedIn(output, filename));

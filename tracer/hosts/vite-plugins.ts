@@ -5,7 +5,7 @@ import path from "node:path";
 import { vitePlugin } from "../../integrations/bundlers/rollup-plugins.ts";
 import { createTransformer, splitId, type Transformer } from "../../integrations/bundlers/transform.ts";
 import { dependencyOptions } from "../../integrations/bundlers/vite-plugins.ts";
-import { folderFor } from "../../integrations/node/cache.ts";
+import { cacheFolder } from "../../integrations/node/cache.ts";
 import { buildId, OWN_FOLDER, RUNTIME_FILES } from "../../integrations/own-files.ts";
 import type { RuntimeChoice } from "../../plugin/types.ts";
 import { TRACER_GLOBAL, type Query } from "../core/query.ts";
@@ -81,7 +81,7 @@ function tracePlugins(session: Session, output: Output): object[] {
       return {
         // Our plugins make Vite pre-bundle the dependencies again. A folder of our own keeps the project's cache intact.
         cacheDir: path.join(
-          folderFor(session.root),
+          cacheFolder(session.root),
           `vite-${path.basename(config.cacheDir ?? "")}`,
           "node_modules",
           ".vite",

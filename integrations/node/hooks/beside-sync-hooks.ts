@@ -1,53 +1,60 @@
-// On the Nodes where our hooks have a thread of their own, a `load` hook from `registerHooks` runs outside them.
-// It gets one of ours on each side.
+// Some Nodes, such as 22.19, have `registerHooks` while we still use async hooks (see `usesSyncHooks`). There, a
+// program's own sync `load` hook is asked before ours. That causes two faults, each mended by a sync hook of ours:
+//
+//   Node → `outer` → the program's sync hook → `inner` → the hooks thread, with our async hooks
 import { readFileSync } from "node:fs";
 import { syncBuiltinESMExports } from "node:module";
-import { after, fileOf, isForRequire, orElse, textOf, type Load } from "../hook-api.ts";
-import { internals } from "../node-internals.ts";
-import { isOwnWork, ownWork } from "../pause-hooks.ts";
-import { prepare } from "./require.ts";
+import { filenameOf, isForRequire, onError, onValue, textOf, type LoadHook } from "../hook-api.ts";
 import { instrument, type Loader } from "../instrument.ts";
-import { needsCompiler } from "../typescript/choose-compiler.ts";
+import { internals } from "../node-internals.ts";
+import { areHooksPaused, withHooksPaused } from "../pause-hooks.ts";
+import { isTypeScriptOrJsx } from "../typescript/choose-compiler.ts";
+import { prepareRequired } from "./require.ts";
 
-function createSides(loader: Loader): { inner: Load; outer: Load } {
+function createSurroundingHooks(loader: Loader): { inner: LoadHook; outer: LoadHook } {
+  /** The URLs that the program's hook passed on to `next`. */
   const passedDown = new Set<string>();
 
-  /** The other thread gives CommonJS no source, and Node refuses that answer in this one. */
-  const inner: Load = (url, context, next) => {
+  /**
+   * Async hooks give no source for CommonJS, and Node throws when that answer reaches a sync hook. So supply one.
+   * https://github.com/nodejs/node/issues/57327
+   */
+  const inner: LoadHook = (url, context, next) => {
     passedDown.add(url);
-    return orElse(
+    return onError(
       () => next(url, context),
       (error) => {
-        const filename = fileOf(url);
+        const filename = filenameOf(url);
         if (error.code !== "ERR_INVALID_RETURN_PROPERTY_VALUE" || !filename) throw error;
-        const written = needsCompiler(filename) ? "commonjs-typescript" : "commonjs";
-        const { code, format } = ownWork(() => prepare(loader, readFileSync(filename, "utf8"), filename, written));
+        const formatOnDisk = isTypeScriptOrJsx(filename) ? "commonjs-typescript" : "commonjs";
+        const text = readFileSync(filename, "utf8");
+        const { code, format } = withHooksPaused(() => prepareRequired(loader, text, filename, formatOnDisk));
         return { format, source: code, shortCircuit: true };
       },
     );
   };
 
-  /** The other thread never hears of a file that the program's hook loads by itself. */
-  const outer: Load = (url, context, next) =>
-    after(next(url, context), (loaded) => {
-      const filename = fileOf(url);
+  /** If the program's hook answers without calling `next`, our async hooks miss the file. So instrument it here. */
+  const outer: LoadHook = (url, context, next) =>
+    onValue(next(url, context), (loaded) => {
+      const filename = filenameOf(url);
       const { format, source } = loaded;
-      if (!filename || passedDown.has(url) || isOwnWork() || isForRequire(context)) return loaded;
+      if (!filename || passedDown.has(url) || areHooksPaused() || isForRequire(context)) return loaded;
       if (format !== "module" && format !== "commonjs") return loaded;
-      const given = { filename, code: textOf(source), format, isAsWritten: !needsCompiler(filename) } as const;
-      return { ...loaded, source: ownWork(() => instrument(loader, given)) };
+      const file = { filename, code: textOf(source), format, isAsWritten: !isTypeScriptOrJsx(filename) } as const;
+      return { ...loaded, source: withHooksPaused(() => instrument(loader, file)) };
     });
 
   return { inner, outer };
 }
 
-export function surroundInThreadHooks(loader: Loader): void {
+export function surroundSyncHooks(loader: Loader): void {
   if (!("registerHooks" in (internals as object))) return;
   const { registerHooks } = internals;
-  const { inner, outer } = createSides(loader);
+  const { inner, outer } = createSurroundingHooks(loader);
   let outermost: { deregister(): void } | undefined;
   internals.registerHooks = (hooks) => {
-    // Any `load` hook changes how these Nodes run CommonJS, so ours wait for the program's.
+    // Any sync `load` hook changes how these Nodes run CommonJS, so we add ours only once the program adds one.
     if (!hooks?.load) return registerHooks(hooks);
     if (outermost) outermost.deregister();
     else registerHooks({ load: inner });

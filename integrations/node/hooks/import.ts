@@ -1,26 +1,32 @@
-// The hooks for `import`. They are kept outermost, so they see what every other tool has made of a file.
+// The `resolve` and `load` hooks for `import`. Each calls `next` first, so it gets what Node and every other tool have
+// made of a file. It then instruments that result, or, if they all refused a TypeScript file, hands the file to tsx.
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { relativeName } from "../../../files/paths.ts";
 import { OWN_FOLDER } from "../../own-files.ts";
-import { factsOf } from "../typescript/syntax-summary.ts";
-import { after, fileOf, isForRequire, orElse, textOf, type Load, type Loaded, type Resolve } from "../hook-api.ts";
-import { isOwnWork, ownWork } from "../pause-hooks.ts";
-import { plainFormat } from "./require.ts";
+import { filenameOf, isForRequire, moduleKind, onError, onValue, textOf } from "../hook-api.ts";
+import type { LoadHook, LoadResult, ResolveHook } from "../hook-api.ts";
 import { instrument, isWanted, type Loader } from "../instrument.ts";
-import { trackStandInRequire } from "./reinvented-require.ts";
-import { tsxFor } from "../typescript/tsx.ts";
-import { formatFor, isForNode, needsCompiler } from "../typescript/choose-compiler.ts";
+import { areHooksPaused, withHooksPaused } from "../pause-hooks.ts";
+import { canNodeStripTypes, formatUnderTsx, isTypeScriptOrJsx } from "../typescript/choose-compiler.ts";
 import { compileWithTsx, isUncompiled } from "../typescript/compile.ts";
+import { syntaxSummary } from "../typescript/syntax-summary.ts";
+import { tsxFor } from "../typescript/tsx.ts";
 import { warn } from "../warnings.ts";
+import { trackReinventedRequire } from "./reinvented-require.ts";
 
-const codeOf = (filename: string, { source }: Loaded) =>
+const codeOf = (filename: string, { source }: LoadResult) =>
   source == null ? readFileSync(filename, "utf8") : textOf(source);
 
-/** With no source, Node hands the file to the real `require`, where we meet it again. */
-const leftToRequire = (): Loaded => ({ format: "commonjs", shortCircuit: true });
+/** Given CommonJS with no source, Node loads the file with the real `require`, and so through require.ts. */
+const leaveToRequire = (): LoadResult => ({ format: "commonjs", shortCircuit: true });
 
-/** Node looks for a CommonJS file's exports in its text on disk, where a TypeScript file has none. */
+const asModule = (source: string): LoadResult => ({ format: "module", source, shortCircuit: true });
+
+/**
+ * Node finds the named exports of CommonJS by scanning the text on disk. In a TypeScript file that tsx will turn into
+ * CommonJS it finds none, and `import { a }` fails. So import this ES module instead, which requires the file.
+ */
 function reexport(filename: string, names: string[]): string {
   const file = JSON.stringify(filename);
   const bindings = names.map((name, index) => ({ name: JSON.stringify(name), local: `_${index}` }));
@@ -29,106 +35,111 @@ function reexport(filename: string, names: string[]): string {
     export { ${bindings.map(({ name, local }) => `${local} as ${name}`).join()} };`;
 }
 
-export function createImportHooks(loader: Loader): { resolve: Resolve; load: Load } {
+export function createImportHooks(loader: Loader): { resolve: ResolveHook; load: LoadHook } {
   const { root } = loader;
   /** Who first imported each URL; `undefined` for the entry. */
   const importers = new Map<string, string | undefined>();
+  /** The URLs that loaded as ES modules. */
   const modules = new Set<string>();
-  const standIn = trackStandInRequire();
+  const reinvented = trackReinventedRequire();
 
-  const resolve: Resolve = (specifier, context, next) => {
-    if (isOwnWork()) return next(specifier, context);
+  const resolve: ResolveHook = (specifier, context, next) => {
+    if (areHooksPaused()) return next(specifier, context);
     const { parentURL } = context;
-    const parent = fileOf(parentURL);
-    const resolved = orElse(
+    const parent = filenameOf(parentURL);
+    const resolved = onError(
       () => next(specifier, context),
       (error) => {
-        const isOurs = parent && needsCompiler(parent) && !isForRequire(context);
-        const found = isOurs && ownWork(() => tsxFor(parent).resolve(specifier, parent));
+        // TypeScript may import "./a" for ./a.ts, or an alias from tsconfig.json. Node knows neither, so ask tsx.
+        const mayAskTsx = parent && isTypeScriptOrJsx(parent) && !isForRequire(context);
+        const found = mayAskTsx && withHooksPaused(() => tsxFor(parent).resolve(specifier, parent));
         if (!found) throw error;
         return next(pathToFileURL(found).href, context);
       },
     );
-    return after(resolved, (result) => {
+    return onValue(resolved, (result) => {
       if (!importers.has(result.url)) importers.set(result.url, parentURL);
-      standIn.noteResolved(specifier, parentURL, result.url);
+      reinvented.noteResolved(specifier, parentURL, result.url);
       return result;
     });
   };
 
   function loadWithTsx(url: string, filename: string) {
     const importer = importers.get(url);
-    // tsx rewrites `import()` in what it compiles to CommonJS, so such a file can take CommonJS back.
-    const wantsModule = importer !== undefined && (modules.has(importer) || !needsCompiler(fileOf(importer) ?? ""));
-    if (formatFor(filename, root, wantsModule) === "module") {
+    // An importer expects named exports, as from an ES module. The exception is TypeScript that became CommonJS:
+    // tsx has rewritten its `import()` calls to unwrap a CommonJS result.
+    const wantsModule = !!importer && (modules.has(importer) || !isTypeScriptOrJsx(filenameOf(importer) ?? ""));
+    if (formatUnderTsx(filename, root, wantsModule) === "module") {
       const compiled = compileWithTsx(loader, filename, readFileSync(filename, "utf8"), "module");
-      return after(compiled, (source): Loaded => ({ format: "module", source, shortCircuit: true }));
+      return onValue(compiled, asModule);
     }
-    const names = factsOf(filename, root).exports.filter((name) => name !== "*");
-    if (wantsModule && names.length) return { format: "module", source: reexport(filename, names), shortCircuit: true };
-    return leftToRequire();
+    const names = syntaxSummary(filename, root).exports.filter((name) => name !== "*");
+    if (wantsModule && names.length) return asModule(reexport(filename, names));
+    return leaveToRequire();
   }
 
-  function finish(url: string, filename: string, loaded: Loaded) {
-    const hasTypes = !!loaded.format?.endsWith("typescript");
-    const format = plainFormat(loaded.format);
-    const isRequired = standIn.runsCommonJs(url, loaded);
+  function instrumentLoaded(url: string, filename: string, loaded: LoadResult) {
+    const name = relativeName(root, filename);
+    const format = moduleKind(loaded.format);
+    const willStripTypes = !!loaded.format?.endsWith("typescript");
+    const isRequired = reinvented.willRun(url, loaded);
     const code = loaded.source != null || isRequired ? codeOf(filename, loaded) : undefined;
-    const isAsWritten = hasTypes && (code === undefined || isUncompiled(filename, code));
-    if (isAsWritten && !isForNode(filename, root)) return loadWithTsx(url, filename);
-    // `node app.cts` has the real `require`, and `--import` would take that away.
-    if (isAsWritten && format === "commonjs" && !importers.get(url)) return leftToRequire();
-    if (standIn.mayGoUnseen(url, loaded) && isWanted(loader, filename)) {
+
+    if (willStripTypes && (code === undefined || isUncompiled(filename, code))) {
+      if (!canNodeStripTypes(filename, root)) return loadWithTsx(url, filename);
+      // `node app.cts` has the real `require`. With `--import`, Node would give its entry the re-invented one.
+      if (format === "commonjs" && !importers.get(url)) return leaveToRequire();
+    }
+    if (reinvented.mayRunUnseen(url, loaded) && isWanted(loader, filename)) {
       warn(
-        `the writes in ${relativeName(root, filename)} cannot be seen if it is loaded by require() here, because the file that loads it also has a computed import(), and this Node does not tell the two apart. Use Node 26 or later.`,
+        `the writes in ${name} cannot be seen if it is loaded by require() here, because the file that loads it also has a computed import(), and this Node does not tell the two apart. Use Node 26 or later.`,
       );
     }
-    const reachesCompile = loaded.shouldBeReloadedByCJSLoader && !isRequired;
-    if (code === undefined || !(format || hasTypes) || reachesCompile) return loaded;
-    const source = instrument(loader, { filename, code, format, isAsWritten: hasTypes || !needsCompiler(filename) });
+    // A file with no source, or one that Node will read again, goes on to require.ts.
+    if (code === undefined || (loaded.shouldBeReloadedByCJSLoader && !isRequired)) return loaded;
+    // JSON, WebAssembly and the like hold no writes.
+    if (!format && !willStripTypes) return loaded;
+
+    const isAsWritten = willStripTypes || !isTypeScriptOrJsx(filename);
+    const source = instrument(loader, { filename, code, format, isAsWritten });
     if (source === code) return loaded;
-    if (format !== "module" || !standIn.forbidsImports(url)) return { ...loaded, source };
+    if (format !== "module" || !reinvented.forbidsImports(url)) return { ...loaded, source };
     warn(
-      `the writes in ${relativeName(root, filename)} cannot be seen, because of how this Node requires an ES module from imported CommonJS. Use import(), or Node 24.12 or later.`,
+      `the writes in ${name} cannot be seen, because of how this Node requires an ES module from imported CommonJS. Use import(), or Node 24.12 or later.`,
     );
     return loaded;
   }
 
-  /** What Node refuses, and we or tsx can run. */
-  function recover(url: string, filename: string, error: NodeJS.ErrnoException) {
+  /** Loads a file that `next` threw on, if it would run under tsx or without our `--import`. Otherwise it rethrows. */
+  function loadRefused(url: string, filename: string, error: NodeJS.ErrnoException) {
     const isRefused = /^ERR_(UNKNOWN_FILE_EXTENSION|UNSUPPORTED_(NODE_MODULES_TYPE|TYPESCRIPT)|INVALID_TYPESCRIPT)/;
-    if (isRefused.test(error.code ?? "") && needsCompiler(filename)) return loadWithTsx(url, filename);
+    if (isRefused.test(error.code ?? "") && isTypeScriptOrJsx(filename)) return loadWithTsx(url, filename);
     const importer = importers.get(url);
-    // `--import` makes Node load its entry as an import, though `node app.JS` would run.
-    if (error.code === "ERR_UNKNOWN_FILE_EXTENSION" && !importer) return leftToRequire();
-    const isJsonFromTypeScript = filename.endsWith(".json") && needsCompiler(fileOf(importer) ?? "");
+    // `node app.JS` runs, but with `--import` Node imports its entry, and `import` rejects an unknown extension.
+    if (error.code === "ERR_UNKNOWN_FILE_EXTENSION" && !importer) return leaveToRequire();
+    // TypeScript may import JSON without `with { type: "json" }`.
+    const isJsonFromTypeScript = filename.endsWith(".json") && isTypeScriptOrJsx(filenameOf(importer) ?? "");
     if (!isJsonFromTypeScript || !/^ERR_IMPORT_A\w+_MISSING$/.test(error.code ?? "")) throw error;
-    const compiled = tsxFor(filename).toModule(readFileSync(filename, "utf8"), filename);
-    return after(compiled, (source): Loaded => ({ format: "module", source, shortCircuit: true }));
+    return onValue(tsxFor(filename).toModule(readFileSync(filename, "utf8"), filename), asModule);
   }
 
-  const load: Load = (url, context, next) => {
-    const filename = fileOf(url);
-    if (!filename || isOwnWork() || isForRequire(context)) return next(url, context);
+  const load: LoadHook = (url, context, next) => {
+    const filename = filenameOf(url);
+    if (!filename || areHooksPaused() || isForRequire(context)) return next(url, context);
     const patch = loader.patch?.(filename);
-    const isOfInterest = needsCompiler(filename) || isWanted(loader, filename);
-    if (!isOfInterest && !filename.startsWith(OWN_FOLDER)) loader.onFile?.(filename, false);
-    let hasLoaded = false;
-    const result = orElse(
-      () =>
-        after(next(url, context), (loaded) => {
-          hasLoaded = true;
-          if (patch && loaded.source) return { ...loaded, source: patch(textOf(loaded.source)) };
-          return isOfInterest ? ownWork(() => finish(url, filename, loaded)) : loaded;
-        }),
-      (error) => {
-        if (hasLoaded) throw error;
-        return ownWork(() => recover(url, filename, error));
+    const isOursToLoad = isTypeScriptOrJsx(filename) || isWanted(loader, filename);
+    if (!isOursToLoad && !filename.startsWith(OWN_FOLDER)) loader.onFile?.(filename, false);
+    const result = onError(
+      () => next(url, context),
+      (error) => withHooksPaused(() => loadRefused(url, filename, error)),
+      (loaded) => {
+        if (patch && loaded.source) return { ...loaded, source: patch(textOf(loaded.source)) };
+        return isOursToLoad ? withHooksPaused(() => instrumentLoaded(url, filename, loaded)) : loaded;
       },
     );
-    return after(result, (loaded) => {
-      if (plainFormat(loaded.format) === "module") modules.add(url);
-      standIn.noteLoaded(url, loaded, () => codeOf(filename, loaded));
+    return onValue(result, (loaded) => {
+      if (moduleKind(loaded.format) === "module") modules.add(url);
+      reinvented.noteLoaded(url, loaded, () => codeOf(filename, loaded));
       return loaded;
     });
   };

@@ -1,43 +1,46 @@
-// Before Node 26, CommonJS that comes out of the hooks for `import` with a source gets a stand-in for `require`.
-// That loads each file through the same hooks, gives it the same stand-in, and never reaches `_compile`.
-import type { Loaded } from "../hook-api.ts";
-import { hasStandIn, standInLinksImports } from "../node-internals.ts";
+// When a `load` hook or type stripping supplies the source of an imported CommonJS file, Node before 26 gives that file
+// what it calls a "re-invented `require`": https://github.com/nodejs/node/issues/59666
+//
+// That function loads files through the hooks for `import`, passes itself on to them, and never calls `_compile`, where
+// we instrument CommonJS. So the `load` hook has to instrument those files. Node does not mark them, so we work out
+// which they are: the re-invented `require` finds a file by itself, and then asks the hooks for its `file:` URL.
+import type { LoadResult } from "../hook-api.ts";
+import { hasReinventedRequire, reinventedRequireLinksImports } from "../node-internals.ts";
 
-/** An `import()` that could be of a `file:` URL. To the hooks, it looks just like a call of the stand-in. */
+/** An `import()` that could be given a `file:` URL. To the hooks, it looks just like the re-invented `require`. */
 const URL_IMPORT = /\bimport\s*\((?!\s*["'](?!file:))/;
 
-interface Holder {
-  mayImportUrl: boolean;
-}
+/** `"maybe"` where the file that asked also has a `URL_IMPORT`. */
+type Certainty = "surely" | "maybe";
 
-export function trackStandInRequire() {
-  /** The files that have the stand-in. */
-  const holders = new Map<string | undefined, Holder>();
-  /** Which of those asked for each URL. */
-  const askers = new Map<string, Holder>();
+export function trackReinventedRequire() {
+  /** For each file that has the re-invented `require`: how sure it is that a URL it asks for is being required. */
+  const parents = new Map<string | undefined, Certainty>();
+  /** The URLs that those files asked for. */
+  const required = new Map<string, Certainty>();
 
-  const isSurelyRequired = (url: string) => askers.get(url)?.mayImportUrl === false;
-
-  /** Supplying a missing source would take the real `require` from an imported file, so for that we have to be sure. */
-  const runsCommonJs = (url: string, { format, source }: Loaded) =>
-    format === "commonjs" && (source == null ? isSurelyRequired(url) : askers.has(url));
+  /**
+   * Whether the re-invented `require` will run this CommonJS file. To instrument a file that came with no source, we
+   * must supply one. If it was imported after all, that would cost it the real `require`, so then we have to be sure.
+   */
+  const willRun = (url: string, { format, source }: LoadResult) =>
+    format === "commonjs" && (source == null ? required.get(url) === "surely" : required.has(url));
 
   return {
-    runsCommonJs,
-    /** Whether this CommonJS file was perhaps asked for by the stand-in, in which case we never get its source. */
-    mayGoUnseen: (url: string, { format, source }: Loaded) =>
-      hasStandIn && format === "commonjs" && source == null && askers.get(url)?.mayImportUrl === true,
-    /** Whether this ES module would fail if we gave it an import. */
-    forbidsImports: (url: string) => !standInLinksImports && isSurelyRequired(url),
+    willRun,
+    /** Whether it may run this CommonJS file, though we are too unsure to instrument it. */
+    mayRunUnseen: (url: string, { format, source }: LoadResult) =>
+      hasReinventedRequire && format === "commonjs" && source == null && required.get(url) === "maybe",
+    /** Whether this ES module would fail to load if we added the runtime's import to it. */
+    forbidsImports: (url: string) => !reinventedRequireLinksImports && required.get(url) === "surely",
     noteResolved(specifier: string, parentUrl: string | undefined, url: string): void {
-      // The stand-in finds the file by itself, and asks the hooks for its URL.
-      const asker = specifier.startsWith("file:") && holders.get(parentUrl);
-      if (asker) askers.set(url, asker);
+      const certainty = specifier.startsWith("file:") && parents.get(parentUrl);
+      if (certainty) required.set(url, certainty);
     },
-    noteLoaded(url: string, loaded: Loaded, text: () => string): void {
-      const runsItsSource = loaded.source != null && !loaded.shouldBeReloadedByCJSLoader;
-      if (runsCommonJs(url, loaded) || (runsItsSource && loaded.format?.startsWith("commonjs")))
-        holders.set(url, { mayImportUrl: URL_IMPORT.test(text()) });
+    noteLoaded(url: string, loaded: LoadResult, readCode: () => string): void {
+      const runsFromSource = loaded.source != null && !loaded.shouldBeReloadedByCJSLoader;
+      if (willRun(url, loaded) || (runsFromSource && loaded.format?.startsWith("commonjs")))
+        parents.set(url, URL_IMPORT.test(readCode()) ? "maybe" : "surely");
     },
   };
 }

@@ -1,1 +1,1 @@
-// Empty on purpose: require-hooks.ts loads this file to see whether `require` passes through its hook.
+// Empty on purpose: require.ts loads this file to see whether `require` passes through its hook.

@@ -1,41 +1,41 @@
-// `require` ends in `Module.prototype._compile`, after every other tool has had its turn. We wait there.
+// The hooks for `require`. Tools such as ts-node and @babel/register hook `require.extensions`, and pass their output
+// to `Module.prototype._compile`. We wrap that method, so we get each file last, and their caches hold nothing of ours.
+// No public API gives us that place.
 import { createRequire } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { relativeName } from "../../../files/paths.ts";
 import { reportFailedHook } from "../../failed-hooks.ts";
-import { internals, nodeOwn, skipsHooksBelowRequire } from "../node-internals.ts";
-import { instrument, isWanted, type Loader, type Source } from "../instrument.ts";
-import { tsxFor } from "../typescript/tsx.ts";
-import { formatFor, isForNode, needsCompiler } from "../typescript/choose-compiler.ts";
+import { moduleKind } from "../hook-api.ts";
+import { instrument, isWanted, type Loader } from "../instrument.ts";
+import { internals, originalResolveFilename, skipsHooksBelowRequire } from "../node-internals.ts";
+import { areHooksPaused, withHooksPaused } from "../pause-hooks.ts";
+import { canNodeStripTypes, formatUnderTsx, isTypeScriptOrJsx } from "../typescript/choose-compiler.ts";
 import { compileWithTsx, isUncompiled } from "../typescript/compile.ts";
-import { isOwnWork, ownWork } from "../pause-hooks.ts";
+import { tsxFor } from "../typescript/tsx.ts";
 import { warn } from "../warnings.ts";
 
 const require = createRequire(import.meta.url);
 
-/** Node's formats are `"module"`, `"commonjs"`, either with `-typescript`, and `"typescript"` for one still open. */
-export const plainFormat = (format: string | null | undefined): Source["format"] =>
-  /^(module|commonjs)/.exec(format ?? "")?.[0] as Source["format"];
-
-/** What Node should run for a CommonJS file, and in which format. */
-export function prepare(loader: Loader, code: string, filename: string, format: string | undefined) {
-  const isAsWritten = isUncompiled(filename, code);
-  if (isAsWritten && !isForNode(filename, loader.root))
+/** The code that Node should run for a required file, and its format. */
+export function prepareRequired(loader: Loader, code: string, filename: string, format: string | undefined) {
+  const isRaw = isUncompiled(filename, code);
+  if (isRaw && !canNodeStripTypes(filename, loader.root))
     return { code: compileWithTsx(loader, filename, code, "commonjs"), format: "commonjs" };
-  const source = { filename, code, format: plainFormat(format) };
-  const hasTypes = isAsWritten || !!format?.endsWith("typescript");
-  return { code: instrument(loader, { ...source, isAsWritten: hasTypes || !needsCompiler(filename) }), format };
+  const isAsWritten = isRaw || !!format?.endsWith("typescript") || !isTypeScriptOrJsx(filename);
+  return { code: instrument(loader, { filename, code, format: moduleKind(format), isAsWritten }), format };
 }
 
-/** Node takes an entry whose extension it does not know for CommonJS. */
+/** Node 20 runs `node app.ts` as CommonJS, for the extension is unknown. An ES module must be imported instead. */
 const isModuleEntry = ({ root }: Loader, code: string, filename: string) =>
-  isUncompiled(filename, code) && !isForNode(filename, root) && formatFor(filename, root, false) === "module";
+  isUncompiled(filename, code) &&
+  !canNodeStripTypes(filename, root) &&
+  formatUnderTsx(filename, root, false) === "module";
 
 const RELATIVE_IMPORT = /^\s*(?:import|export)\b(?:[^;"'`]*\bfrom)?\s*["']\./m;
 
 let hasWarnedOfImports = false;
 
-/** Names only the first such file, because a test runner may require hundreds. */
+/** See `skipsHooksBelowRequire`. This names only the first such file, because a test runner may require hundreds. */
 function warnOfUnseenImports(loader: Loader, code: string, filename: string): void {
   if (hasWarnedOfImports || !isWanted(loader, filename) || !RELATIVE_IMPORT.test(code)) return;
   hasWarnedOfImports = true;
@@ -65,12 +65,13 @@ export function hookRequire(loader: Loader): void {
   const { _compile: compile } = internals.prototype;
   internals.prototype._compile = function (code, filename, format) {
     if (filename === PROBE_FILE) return void (hasSeenProbe = true);
-    if (isOwnWork()) return compile.call(this, code, filename, format);
-    if (this.id === "." && ownWork(() => isModuleEntry(loader, code, filename)))
+    if (areHooksPaused()) return compile.call(this, code, filename, format);
+    const isEntry = this.id === ".";
+    if (isEntry && withHooksPaused(() => isModuleEntry(loader, code, filename)))
       return void import(pathToFileURL(filename).href);
-    if (skipsHooksBelowRequire && format !== "commonjs" && !needsCompiler(filename))
+    if (skipsHooksBelowRequire && format !== "commonjs" && !isTypeScriptOrJsx(filename))
       warnOfUnseenImports(loader, code, filename);
-    const ready = ownWork(() => prepare(loader, code, filename, format));
+    const ready = withHooksPaused(() => prepareRequired(loader, code, filename, format));
     return compile.call(this, ready.code, filename, ready.format);
   };
 
@@ -83,12 +84,13 @@ export function hookRequire(loader: Loader): void {
 
   internals._resolveFilename = function (request, parent, ...rest) {
     try {
-      return nodeOwn.resolveFilename.call(this, request, parent, ...rest);
+      return originalResolveFilename.call(this, request, parent, ...rest);
     } catch (error) {
       const from = parent?.filename;
-      // A tool that compiles TypeScript also decides what its imports mean.
-      const isOurs = from && needsCompiler(from) && !(".ts" in internals._extensions);
-      const found = isOurs && ownWork(() => tsxFor(from).resolve(request, from));
+      // TypeScript may require "./a" for ./a.ts, or an alias from tsconfig.json, so ask tsx. But if another tool has
+      // claimed .ts files, what their imports mean is that tool's decision.
+      const mayAskTsx = from && isTypeScriptOrJsx(from) && !(".ts" in internals._extensions);
+      const found = mayAskTsx && withHooksPaused(() => tsxFor(from).resolve(request, from));
       if (found) return found;
       throw error;
     }

@@ -3,18 +3,19 @@ import { existsSync } from "node:fs";
 import { relativeName } from "../../../files/paths.ts";
 import { sourceError } from "../../../plugin/diagnostics/errors.ts";
 import { differingText } from "../../../plugin/origin/locate.ts";
-import { factsOf } from "./syntax-summary.ts";
-import { orElse, type Eventually } from "../hook-api.ts";
+import { onError, type MaybePromise } from "../hook-api.ts";
 import { instrument, type Loader } from "../instrument.ts";
-import { tsxFor } from "./tsx.ts";
-import { needsCompiler } from "./choose-compiler.ts";
 import { warn } from "../warnings.ts";
+import { isTypeScriptOrJsx } from "./choose-compiler.ts";
+import { syntaxSummary } from "./syntax-summary.ts";
+import { tsxFor } from "./tsx.ts";
 
+/** Whether `code` is still the TypeScript or JSX on disk, so that no other hook has compiled it. */
 export const isUncompiled = (filename: string, code: string): boolean =>
-  needsCompiler(filename) && existsSync(filename) && differingText(filename, code) === undefined;
+  isTypeScriptOrJsx(filename) && existsSync(filename) && differingText(filename, code) === undefined;
 
-/** tsx names the place of a syntax error in a list of its own form. */
-function blameFile(error: Error, name: string): never {
+/** tsx passes on esbuild's "app.ts:3:7: ERROR: …", with a long stack. Give it the form of our own syntax errors. */
+function throwAsSourceError(error: Error, name: string): never {
   const [, line, column, text] = /:(\d+):(\d+): ERROR: (.*)/.exec(error.message) ?? [];
   throw text ? sourceError(`${name}:${line}:${Number(column) + 1}: ${text}`) : error;
 }
@@ -26,22 +27,22 @@ function blameFile(error: Error, name: string): never {
 function warnOfMissingMetadata(loader: Loader, filename: string, code: string): void {
   const mayHaveDecorators = /(^|[\s(])@[\w$]/.test(code);
   if (!mayHaveDecorators || !tsxFor(filename).wantsDecoratorMetadata()) return;
-  if (!factsOf(filename, loader.root).hasDecorators) return;
+  if (!syntaxSummary(filename, loader.root).hasDecorators) return;
   warn(
     "tsconfig.json sets emitDecoratorMetadata, but onwrite runs TypeScript with tsx, which emits none. Code that reads it, such as NestJS, will fail. Let ts-node compile instead: onwrite run <flags> -- npx ts-node <file>, or with /register, add --require ts-node/register.",
   );
   loader.onUnsupported?.();
 }
 
-/** Our calls go in before tsx compiles, while every write is still as the user wrote it. */
+/** Instruments first and compiles second, so that every write is still as the user wrote it. */
 export function compileWithTsx(loader: Loader, filename: string, code: string, format: "commonjs"): string;
-export function compileWithTsx(loader: Loader, filename: string, code: string, format: "module"): Eventually<string>;
+export function compileWithTsx(loader: Loader, filename: string, code: string, format: "module"): MaybePromise<string>;
 export function compileWithTsx(loader: Loader, filename: string, code: string, format: "module" | "commonjs") {
   warnOfMissingMetadata(loader, filename, code);
   const instrumented = instrument(loader, { filename, code, format, isAsWritten: true });
   const tsx = tsxFor(filename);
-  return orElse(
+  return onError(
     () => (format === "module" ? tsx.toModule(instrumented, filename) : tsx.toCommonJs(instrumented, filename)),
-    (error) => blameFile(error, relativeName(loader.root, filename)),
+    (error) => throwAsSourceError(error, relativeName(loader.root, filename)),
   );
 }

@@ -1,4 +1,4 @@
-// What one file's syntax says about who can run it, and as what.
+// Sums up the syntax of one file: what choose-compiler.ts needs to know of it. The result is cached.
 import { readFileSync } from "node:fs";
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
@@ -18,22 +18,22 @@ export interface Import {
   unusedNames: string[];
 }
 
-export interface Facts {
+export interface SyntaxSummary {
   imports: Import[];
   /** The names that it exports at run time; `"*"` for an `export *`. */
   exports: string[];
   hasModuleSyntax: boolean;
-  /** Whether it has syntax that tsx cannot turn into CommonJS. */
+  /** Whether it has syntax that tsx cannot turn into CommonJS: a top-level `await`, or most uses of `import.meta`. */
   needsModule: boolean;
   usesCommonJs: boolean;
   hasDecorators: boolean;
-  /** What Node's `process.features.typescript` must be to run it; `"more"` if nothing would do. */
-  needs: "strip" | "transform" | "more";
+  /** The `process.features.typescript` that Node needs for it: `"transform"` for an enum, `"unsupported"` for JSX. */
+  nodeMode: "strip" | "transform" | "unsupported";
 }
 
 const NEEDS_TRANSFORM =
   /^TS(EnumDeclaration|ModuleDeclaration|ParameterProperty|ExportAssignment|ImportEqualsDeclaration|TypeAssertion)$/;
-const NEEDS_MORE = /^(Decorator|ClassAccessorProperty|JSXElement|JSXFragment)$/;
+const UNSUPPORTED_BY_NODE = /^(Decorator|ClassAccessorProperty|JSXElement|JSXFragment)$/;
 
 const nameOf = (node: t.Identifier | t.StringLiteral) => (node.type === "Identifier" ? node.name : node.value);
 
@@ -63,48 +63,48 @@ function exportsOf(statement: t.Statement): string[] {
     .map(({ exported }) => nameOf(exported));
 }
 
-/** A namespace that holds only types is erased with them. */
+/** Whether stripping types removes the whole node. That includes a namespace that holds only types. */
 const isErased = (node: t.Node): boolean =>
   ("declare" in node && !!node.declare) ||
   /^TS(Interface|TypeAlias)Declaration$/.test(node.type) ||
   (node.type === "ExportNamedDeclaration" && !!node.declaration && isErased(node.declaration)) ||
   (node.type === "TSModuleDeclaration" && node.body?.type === "TSModuleBlock" && node.body.body.every(isErased));
 
-function examine(ast: t.File): Facts {
+function summarise(ast: t.File): SyntaxSummary {
   const { body } = ast.program;
-  const facts: Facts = {
+  const summary: SyntaxSummary = {
     imports: [],
     exports: body.flatMap(exportsOf),
     hasModuleSyntax: body.some(isModuleSyntax),
     needsModule: false,
     usesCommonJs: false,
     hasDecorators: false,
-    needs: "strip",
+    nodeMode: "strip",
   };
   const add = (specifier: string | undefined, kind: Import["kind"]) =>
-    specifier && facts.imports.push({ specifier, kind, typeNames: [], unusedNames: [] });
+    specifier && summary.imports.push({ specifier, kind, typeNames: [], unusedNames: [] });
   const literal = (node: t.Node | undefined) => (node?.type === "StringLiteral" ? node.value : undefined);
 
   loadBabel().traverse(ast, {
     enter(path) {
       const { node, parent } = path;
       if (isErased(node)) return path.skip();
-      if (node.type === "Decorator") facts.hasDecorators = true;
-      if (NEEDS_MORE.test(node.type)) facts.needs = "more";
-      else if (NEEDS_TRANSFORM.test(node.type) && facts.needs === "strip") facts.needs = "transform";
+      if (node.type === "Decorator") summary.hasDecorators = true;
+      if (UNSUPPORTED_BY_NODE.test(node.type)) summary.nodeMode = "unsupported";
+      else if (NEEDS_TRANSFORM.test(node.type) && summary.nodeMode === "strip") summary.nodeMode = "transform";
 
       const isAwait = node.type === "AwaitExpression" || (node.type === "ForOfStatement" && node.await);
-      if (isAwait && !path.getFunctionParent()) facts.needsModule = true;
+      if (isAwait && !path.getFunctionParent()) summary.needsModule = true;
       if (node.type === "MetaProperty" && node.meta.name === "import") {
-        facts.hasModuleSyntax = true;
+        summary.hasModuleSyntax = true;
         const name =
           parent.type === "MemberExpression" && parent.property.type === "Identifier" && parent.property.name;
-        facts.needsModule ||= !name || !/^(url|dirname|filename)$/.test(name);
+        summary.needsModule ||= !name || !/^(url|dirname|filename)$/.test(name);
       }
 
-      if (path.isProgram()) facts.usesCommonJs = usesCommonJs(path);
+      if (path.isProgram()) summary.usesCommonJs = usesCommonJs(path);
       else if (path.isImportDeclaration()) {
-        if (isModuleSyntax(path.node)) facts.imports.push(importOf(path));
+        if (isModuleSyntax(path.node)) summary.imports.push(importOf(path));
       } else if (node.type === "ExportAllDeclaration" || node.type === "ExportNamedDeclaration") {
         if (isModuleSyntax(node)) add(node.source?.value, "import");
       } else if (node.type === "ImportExpression") add(literal(node.source), "import()");
@@ -113,16 +113,16 @@ function examine(ast: t.File): Facts {
       else add(requiredSource(node), "require");
     },
   });
-  return facts;
+  return summary;
 }
 
-const known = new Map<string, Facts>();
+const summaries = new Map<string, SyntaxSummary>();
 
-export function factsOf(filename: string, root: string): Facts {
-  if (!known.has(filename)) {
+export function syntaxSummary(filename: string, root: string): SyntaxSummary {
+  if (!summaries.has(filename)) {
     const code = stripBom(readFileSync(filename, "utf8"));
-    const make = () => examine(parse(loadBabel(), code, filename, relativeName(root, filename)));
-    known.set(filename, cached(root, ["facts", filename], code, make));
+    const make = () => summarise(parse(loadBabel(), code, filename, relativeName(root, filename)));
+    summaries.set(filename, cached(root, ["syntax", filename], code, make));
   }
-  return known.get(filename)!;
+  return summaries.get(filename)!;
 }
