@@ -5,10 +5,10 @@ import { batch } from "../runtime/delivery/queue.ts";
 import { finalizationRegistry, inMicrotask, weakRef, type Weak } from "../runtime/state/host.ts";
 import { shared } from "../runtime/state/shared.ts";
 import { is } from "../runtime/state/values.ts";
-import { addReader, removeReader } from "./sources.ts";
 import {
   afterOwnWrites,
   checkDirty,
+  current,
   DIRTY,
   dropUnread,
   endChildren,
@@ -16,14 +16,14 @@ import {
   link,
   MUTABLE,
   Node,
-  current,
   PENDING,
   RECURSED,
   RUNNING,
-  updateAndPropagate,
   track,
+  updateAndPropagate,
   type Owner,
 } from "./graph.ts";
+import { addReader, removeReader } from "./sources.ts";
 
 interface Computation extends Owner {
   node: ComputedNode;

@@ -4,16 +4,15 @@ import { untracked } from "../runtime/state/shared.ts";
 import type { Change, Options } from "../runtime/state/types.ts";
 import { isThenable } from "../runtime/state/values.ts";
 import { onAbort } from "../runtime/subscriptions/abort.ts";
-import { addReader, removeReader } from "./sources.ts";
 import {
   afterOwnWrites,
   checkDirty,
+  current,
   DIRTY,
   dropUnread,
   endChildren,
   isRunning,
   Node,
-  current,
   PENDING,
   RUNNING,
   track,
@@ -21,6 +20,7 @@ import {
   type Owner,
 } from "./graph.ts";
 import { causesOf, enqueue, type Runnable } from "./scheduler.ts";
+import { addReader, removeReader } from "./sources.ts";
 
 /**
  * It gets the changes behind this run, `[]` at first. A function that it returns runs before the next run, and at the
@@ -116,11 +116,7 @@ class Effect extends Node implements Runnable, Owner {
 }
 
 /** `parent` ends it, before its own next run. */
-export function startEffect(
-  body: EffectFunction,
-  { signal, onError }: EffectOptions,
-  parent: Owner | undefined,
-): () => void {
+export function startEffect(body: EffectFunction, { signal, onError }: EffectOptions, parent?: Owner): () => void {
   const effect = new Effect(body, onError, parent);
   const end = effect.end.bind(effect);
   addReader();

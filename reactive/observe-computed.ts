@@ -4,7 +4,7 @@ import { handleError } from "../runtime/delivery/queue.ts";
 import { registries } from "../runtime/state/shared.ts";
 import { is } from "../runtime/state/values.ts";
 import { ComputedValue } from "./computed.ts";
-import { startEffect } from "./effect.ts";
+import { startEffect, type EffectFunction } from "./effect.ts";
 
 const publishers = new WeakMap<object, () => void>();
 
@@ -12,17 +12,14 @@ function startPublishing(computed: ComputedValue<unknown>): () => void {
   let last: unknown;
   const onError = (error: unknown) =>
     registries.get(computed)!.members.forEach(({ onError }) => handleError(onError, error));
-  return startEffect(
-    (causes) => {
-      const oldValue = last;
-      last = computed.value;
-      const cause = causes[causes.length - 1];
-      if (cause && !is(last, oldValue))
-        publish(record("update", computed, "value", last, oldValue, cause.site), "value", false);
-    },
-    { onError },
-    undefined,
-  );
+  const publishChange: EffectFunction = (causes) => {
+    const oldValue = last;
+    last = computed.value;
+    const cause = causes[causes.length - 1];
+    if (!cause || is(last, oldValue)) return;
+    publish(record("update", computed, "value", last, oldValue, cause.site), "value", false);
+  };
+  return startEffect(publishChange, { onError });
 }
 
 /** Called for each new subscription. Returns what to do at its end, if the target is a computed value. */

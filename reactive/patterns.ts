@@ -1,7 +1,7 @@
 // In `const { a: { b } } = o`, compiled code never holds `o.a`, so it cannot report the read of `b`. The pattern is
 // therefore given a wrapper of `o`, which forwards each step and tracks the values that come back.
-import { shared } from "../runtime/state/shared.ts";
 import type { ReadKind, Shape } from "../runtime/state/read-kinds.ts";
+import { shared } from "../runtime/state/shared.ts";
 import { apply, descriptorOf, isObject, type Method } from "../runtime/state/values.ts";
 import { readKey, readWhole } from "./reads.ts";
 

@@ -18,8 +18,8 @@ import {
   toIndex,
   type Method,
 } from "../runtime/state/values.ts";
-import { sourceFor, findSource, KEYS, readAll, readSource, type Source } from "./sources.ts";
 import { ComputedValue } from "./computed.ts";
+import { findSource, KEYS, readAll, readSource, sourceFor, type Source } from "./sources.ts";
 
 const isDate = (value: unknown): value is Date =>
   typeof value === "object" && (typeTests?.isDate(value) ?? (!isProxy(value) && value instanceof Date));

@@ -1,7 +1,7 @@
 // When effects run: in one job of the runtime's queue, after the listeners of the write.
 import { handleError, loopError, MAX_ROUNDS, siteOrKey } from "../runtime/delivery/queue.ts";
 import type { Audience, Job, Subscription } from "../runtime/state/shared-types.ts";
-import { shared } from "../runtime/state/shared.ts";
+import { internalSubscription, shared } from "../runtime/state/shared.ts";
 import type { Change } from "../runtime/state/types.ts";
 import { current, RECURSED, WATCHING, type Node } from "./graph.ts";
 
@@ -101,10 +101,8 @@ function flush(): void {
   }
 }
 
-const audience: Audience = {
-  subscriptions: [{ order: 2 ** 53, active: true, notify: flush, onError: undefined, end: flush }],
-  calls: [flush],
-};
+/** Its order is above that of any listener, so effects run after those of equal priority. */
+const audience: Audience = { subscriptions: [internalSubscription(2 ** 53, flush)], calls: [flush] };
 
 /**
  * Adds the job that runs the effects. The runtime drops its queue to stop a loop, so an "is scheduled" flag could

@@ -6,7 +6,7 @@ import type { Follower } from "../runtime/state/shared-types.ts";
 import { audiencesChanged, registries, shared } from "../runtime/state/shared.ts";
 import type { Change } from "../runtime/state/types.ts";
 import { hasEntries, is, isArray, isProxy } from "../runtime/state/values.ts";
-import { DIRTY, link, MUTABLE, Node, current, propagate, updateAndPropagate } from "./graph.ts";
+import { current, DIRTY, link, MUTABLE, Node, propagate, updateAndPropagate } from "./graph.ts";
 import { logCause, withFlush } from "./scheduler.ts";
 
 /** The key of the source for any change of an object, and of the one for a change in which keys it has. */
@@ -62,8 +62,8 @@ export class Source extends Node {
   }
 
   /**
-   * Writes to an object that the run made itself do not count. A source that is new in a later run is taken for such a
-   * one.
+   * A run's writes to its own scratch objects must not make it run again. We cannot see an object being made, so a
+   * source that first appears in a later run is assumed to belong to one.
    */
   override wasOverwrittenIn(run: number, isFirstRun: boolean): boolean {
     return this.overwrittenInRun >= run && !this.wasAddedOrDeleted && (isFirstRun || this.createdInRun < run);

@@ -3,10 +3,10 @@
 // In an import cycle, compiled code can run before this module has. Hence `var` and function declarations:
 // `listening` is then undefined, and every write takes its native branch.
 import { reportingCaller, type Caller } from "./capture/calls.ts";
-import type { Access } from "./capture/properties.ts";
 import { afterStore, beforeStore, type Write } from "./capture/fast-path.ts";
-import { shared } from "./state/shared.ts";
+import type { Access } from "./capture/properties.ts";
 import type { ReadKind } from "./state/read-kinds.ts";
+import { shared } from "./state/shared.ts";
 
 export { toKey } from "./capture/reflection.ts";
 

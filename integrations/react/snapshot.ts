@@ -23,10 +23,8 @@ function forwarding(value: unknown): unknown {
 }
 
 function copyPlain(value: object): object {
-  const copy = Object.setPrototypeOf({ ...value }, Object.getPrototypeOf(value) as object | null) as Record<
-    PropertyKey,
-    unknown
-  >;
+  const copy: Record<PropertyKey, unknown> = { ...value };
+  Object.setPrototypeOf(copy, Object.getPrototypeOf(value) as object | null);
   for (const key of Reflect.ownKeys(copy)) if (typeof copy[key] === "function") copy[key] = forwarding(copy[key]);
   originals.set(copy, value);
   return copy;

@@ -38,10 +38,8 @@ export const lastReport = (target: object, key: PropertyKey): ReportedValue | un
   shared.setters.get(target)?.get(key);
 
 export function rememberReports(target: object, key: PropertyKey, report = lastReport(target, key)): void {
-  shared.setters.set(
-    target,
-    (shared.setters.get(target) ?? new Map<unknown, ReportedValue | undefined>()).set(key, report),
-  );
+  const reports = shared.setters.get(target) ?? new Map<unknown, ReportedValue | undefined>();
+  shared.setters.set(target, reports.set(key, report));
 }
 
 export function noteReported({ target, value }: Change, key: PropertyKey): void {
@@ -99,11 +97,8 @@ export function beginSetter(target: object, key: PropertyKey, site: Site, read: 
       inMicrotask(() => interrupted.deferred.shift()?.());
     };
   }
-  const close = markRunning(target, key, {
-    isByListener: areListenersRunning(),
-    reportSoFar: read && report,
-    deferred: [],
-  });
+  const running = { isByListener: areListenersRunning(), reportSoFar: read && report, deferred: [] };
+  const close = markRunning(target, key, running);
   return (assigned) => {
     report(assigned);
     close();

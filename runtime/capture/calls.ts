@@ -2,8 +2,8 @@
 // has its own `Array.prototype.push`, so a built-in is known by the name in its source: `function push() { [native
 // code] }`.
 import { hears, isHeard } from "../delivery/publish.ts";
-import { registries, shared } from "../state/shared.ts";
 import { timeOf } from "../state/natives.ts";
+import { registries, shared } from "../state/shared.ts";
 import {
   apply,
   attempt,
@@ -56,11 +56,8 @@ const isReflective = (method: unknown) =>
  */
 function replacedBuiltInName(method: Method, receiver: object, callee: string): string {
   const name = callee.slice(callee.lastIndexOf(".") + 1);
-  const prototypes = [Array.prototype, Map.prototype, Set.prototype, Date.prototype] as unknown as Record<
-    string,
-    unknown
-  >[];
-  const isInstalled = prototypes.some((prototype) => prototype[name] === method);
+  const prototypes = [Array.prototype, Map.prototype, Set.prototype, Date.prototype];
+  const isInstalled = prototypes.some((prototype) => Reflect.get(prototype, name) === method);
   return isInstalled || (isProxy(receiver) && attempt(isArray, receiver)) ? name : "";
 }
 

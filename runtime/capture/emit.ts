@@ -11,11 +11,8 @@ import { channelKey, isArray, isObject, isSet } from "../state/values.ts";
 export function emit(change: Partial<Omit<Change, "path">> & { key: unknown }): void {
   checkArgument(isObject(change) && "key" in change, "a change with a key", change);
   const { type = "update", target, key, value, oldValue, site } = change;
-  checkArgument(
-    ["add", "update", "delete", "splice"].includes(type),
-    'a type of "add", "update", "delete" or "splice"',
-    type,
-  );
+  const isType = ["add", "update", "delete", "splice"].includes(type);
+  checkArgument(isType, 'a type of "add", "update", "delete" or "splice"', type);
   checkArgument(target === undefined || isObject(target), "an object as the change's target", target);
   shared.hasSource = true;
   if (type === "splice") {

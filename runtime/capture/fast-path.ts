@@ -51,13 +51,7 @@ function isKnownAsData(target: object, key: unknown): boolean {
   return false;
 }
 
-function beforeUnobservedStore(
-  target: object,
-  key: unknown,
-  site: Site,
-  access: Access,
-  value: unknown,
-): Write | undefined {
+function beforeUnobservedStore(target: object, key: unknown, site: Site, access: Access, value: unknown) {
   if (shared.wide !== 0) {
     if (typeof access === "function" && !shared.guards && isKnownAsData(target, key)) {
       const oldValue = attempt(access, target as never);
@@ -72,13 +66,7 @@ function beforeUnobservedStore(
 
 const findCachedAudience = (registry: Registry, key: unknown) => (registry.lastRoute = registry.routes?.get(key));
 
-export function beforeStore(
-  target: object,
-  key: unknown,
-  site: Site,
-  access: Access,
-  value: unknown,
-): Write | undefined {
+export function beforeStore(target: object, key: unknown, site: Site, access: Access, value: unknown) {
   let { registry } = recent;
   if (target !== recent.target || registry === undefined) {
     registry = registries.get(target);

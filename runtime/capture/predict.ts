@@ -1,12 +1,13 @@
 // For guards: the records that a write or a call is about to cause.
 // A value that cannot be known beforehand is `undefined`.
-import { record } from "../delivery/publish.ts";
+import { growthOf, itemChange, record } from "../delivery/publish.ts";
 import { sliceItems } from "../state/array-items.ts";
 import { sizeOf, timeOf, typedLength } from "../state/natives.ts";
 import type { Change } from "../state/types.ts";
 import {
   apply,
   attempt,
+  channelKey,
   descriptorOf,
   hasEntries,
   is,
@@ -96,51 +97,39 @@ export function predictCall(name: string, receiver: object, args: unknown[], sit
   return hasEntries(receiver) ? planEntries(name, receiver, args, site) : predictDate(name, receiver, args, site);
 }
 
-function predictIndex({ target, key, value, oldValue, site }: Change, index: number): Change[] {
-  const offset = index - (key as number);
-  const added = value as unknown[] | undefined;
-  const removedCount = (oldValue as unknown[]).length;
+function predictIndex(splice: Change, index: number): Change[] {
+  const { target, key, value: added, oldValue, site } = splice as Change<unknown, number, unknown[] | undefined>;
+  const offset = index - key;
+  const removedCount = oldValue!.length;
   if (offset < 0 || (!added && offset >= removedCount)) return [];
   const before = descriptorOf(target, index);
   if (!added) return [record("update", target, index, undefined, before?.value, site)];
-  const after =
-    offset < added.length ? descriptorOf(added, offset) : descriptorOf(target, index - added.length + removedCount);
-  const change = record(
-    after ? (before ? "update" : "add") : "delete",
-    target,
-    index,
-    after?.value,
-    before?.value,
-    site,
-  );
-  return !before === !after ? unlessSame(change) : [change];
+  const oldIndex = index - added.length + removedCount;
+  const after = offset < added.length ? descriptorOf(added, offset) : descriptorOf(target, oldIndex);
+  const change = itemChange(splice, index, before, after);
+  return change ? [change] : [];
 }
 
 function predictSize(target: object, changes: Change[], key: "length" | "size"): Change[] {
   const oldSize = key === "size" ? sizeOf(target) : (target as unknown[]).length;
   let size = oldSize;
-  for (const { type, key: changed, value, oldValue } of changes) {
-    if (type === "splice") size += value ? (value as unknown[]).length - (oldValue as unknown[]).length : 0;
-    else if (key === "size") size += type === "add" ? 1 : type === "delete" ? -1 : 0;
-    else if (type === "add" && typeof changed === "number") size = Math.max(size, changed + 1);
+  for (const change of changes) {
+    if (change.type === "splice") size += change.value ? growthOf(change) : 0;
+    else if (key === "size") size += growthOf(change);
+    else if (change.type === "add" && typeof change.key === "number") size = Math.max(size, change.key + 1);
   }
   return unlessSame(record("update", target, key, size, oldSize, changes[0]!.site));
 }
 
-/** What a listener of one key would hear of these changes of `target`. `keyOf` gives a change's channel key. */
-export function changesOfKey(
-  target: object,
-  changes: Change[],
-  key: unknown,
-  keyOf: (change: Change) => unknown,
-): Change[] {
+/** What a listener of one key would hear of these changes of `target`. */
+export function changesOfKey(target: object, changes: Change[], key: unknown): Change[] {
   const [first] = changes;
   if (!first) return [];
   if (first.type === "splice" && first.key === undefined) return changes;
   if (key === "length" ? isArray(target) : key === "size" && hasEntries(target))
     return predictSize(target, changes, key as "size");
   if (first.type === "splice") return typeof key === "number" ? predictIndex(first, key) : [];
-  return changes.filter((change) => is(keyOf(change), key));
+  return changes.filter((change) => is(channelKey(target, change.key), key));
 }
 
 /** The writes that `Object.assign` will make, as far as they can be told without running its sources' code. */

@@ -2,10 +2,10 @@
 // Each `begin…` function runs before the store, and returns the function that reports it afterwards.
 import { orderedCalls, toAudience } from "../delivery/audience.ts";
 import { directJobs, hears, isFollowed, isHeard, publish, record } from "../delivery/publish.ts";
-import { SmallMap } from "../state/small-collections.ts";
 import { typeTests } from "../state/host.ts";
 import type { Registry } from "../state/shared-types.ts";
 import { registries, shared } from "../state/shared.ts";
+import { SmallMap } from "../state/small-collections.ts";
 import {
   attempt,
   descriptorOf,
@@ -16,6 +16,7 @@ import {
   isProxy,
   recordKey,
   toIndex,
+  type MaybeDescriptor,
   type Site,
 } from "../state/values.ts";
 import {
@@ -39,9 +40,6 @@ import { beginProxyWrite } from "./proxies.ts";
  * - `"own"`, for `delete` and definitions, which run no setter.
  */
 export type Access = ReadProperty | { get?: ReadProperty } | "set" | "own";
-
-/** What a key holds; nothing if it is absent. */
-type MaybeDescriptor = PropertyDescriptor | undefined;
 
 function beginPrivateField(target: object, key: string, site: Site, read: ReadProperty): Finish {
   const oldValue = attempt(read, target as never);
@@ -107,13 +105,7 @@ function beginOwn(
   };
 }
 
-function beginPublic(
-  target: object,
-  key: PropertyKey,
-  site: Site,
-  access: Access,
-  mayRead: boolean,
-): Finish | undefined {
+function beginPublic(target: object, key: PropertyKey, site: Site, access: Access, mayRead: boolean) {
   const isStore = access !== "own";
   const before = descriptorOf(target, key);
   const found = before ?? (isStore ? inheritedDescriptor(target, key, mayRead) : undefined);
@@ -134,13 +126,7 @@ function beginPublic(
   return beginOwn(target, key, site, before, valueOf, !!registry || !typeTests);
 }
 
-function beginProperty(
-  target: object,
-  key: PropertyKey,
-  site: Site,
-  access: Access,
-  value: unknown,
-): Finish | undefined {
+function beginProperty(target: object, key: PropertyKey, site: Site, access: Access, value: unknown) {
   const hasItems = (typeof key === "number" || key === "length") && isArray(target);
   if (!isHeard(target, key, hasItems)) return undefined;
 
@@ -160,13 +146,7 @@ function beginProperty(
  * Looks at a property just before a write. Gives nothing if nobody would hear it.
  * `key` is a primitive. `value` is what will be assigned, or for a definition its descriptor.
  */
-export function beginWrite(
-  target: unknown,
-  key: unknown,
-  site: Site,
-  access: Access,
-  value?: unknown,
-): Finish | undefined {
+export function beginWrite(target: unknown, key: unknown, site: Site, access: Access, value?: unknown) {
   if (!isObject(target)) return undefined;
   shared.guards?.checkWrite(target, key, site, access, value);
   try {

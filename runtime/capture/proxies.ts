@@ -2,19 +2,13 @@
 // running effect depend on what we looked at. So its records hold only what the writing line itself knows.
 import { publish, record } from "../delivery/publish.ts";
 import { apply, recordKey, type Method, type Site } from "../state/values.ts";
-import { beginSetter, type Finish } from "./accessors.ts";
+import { beginSetter } from "./accessors.ts";
 import { planSplice } from "./splice-plan.ts";
 
 /** `isStore` is false for `delete` and definitions. A definition passes its descriptor as `definition`. */
-export function beginProxyWrite(
-  target: object,
-  key: PropertyKey,
-  site: Site,
-  isStore: boolean,
-  definition: unknown,
-): Finish {
+export function beginProxyWrite(target: object, key: PropertyKey, site: Site, isStore: boolean, definition: unknown) {
   if (isStore) return beginSetter(target, key, site, undefined);
-  return (result) => {
+  return (result?: unknown) => {
     const value = (definition as PropertyDescriptor | undefined)?.value as unknown;
     const change = record(definition ? "update" : "delete", target, recordKey(target, key), value, undefined, site);
     if (result) publish(change, key, false);

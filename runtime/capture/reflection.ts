@@ -39,13 +39,7 @@ const plainDescriptor = (given: unknown): PropertyDescriptor => ({
 });
 
 /** Calls a writing function of `Object` or `Reflect`, and reports each key that changed. */
-export function mutateReflectively(
-  name: string,
-  method: Method,
-  namespace: unknown,
-  args: unknown[],
-  site: Site,
-): unknown {
+export function mutateReflectively(name: string, method: Method, namespace: unknown, args: unknown[], site: Site) {
   const first = args[0];
   // `Reflect.set` stores on its receiver.
   const target = name === "set" && args.length > 3 ? args[3] : first;

@@ -2,21 +2,22 @@
 //
 // Uncompiled code may have changed the object with no record. So at each change, the whole object is compared with its
 // node.
-import { audiencesChanged } from "../state/shared.ts";
+import { growthOf } from "../delivery/publish.ts";
 import { sizeOf } from "../state/natives.ts";
+import { audiencesChanged } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
 import { isArray, isMap, isObject, isProxy, isView } from "../state/values.ts";
 import { childAt, nodeOf, type Comparison, type TreeNode } from "./tree.ts";
 import { noteUnderConstruction } from "./under-construction.ts";
 import {
-  syncNode,
   createWork,
   finishWork,
   isOpaque,
   isStillLeaf,
-  setChild,
   MAX_SMALL_SIZE,
+  setChild,
   spliceChildren,
+  syncNode,
   valueAt,
   type PendingWork,
 } from "./walk.ts";
@@ -25,11 +26,6 @@ import {
 const PAUSE_FACTOR = 50;
 
 const clock = (globalThis.performance as { now(): number } | undefined) ?? Date;
-
-function growthOf({ type, value, oldValue }: Change): number {
-  if (type === "splice") return (value as unknown[]).length - (oldValue as unknown[]).length;
-  return type === "add" ? 1 : type === "delete" ? -1 : 0;
-}
 
 /** Applies the change to the node. Returns whether the record shows that an earlier change was missed. */
 function applyChange(node: TreeNode, object: object, change: Change, work: PendingWork): boolean {
@@ -51,7 +47,7 @@ function applyChange(node: TreeNode, object: object, change: Change, work: Pendi
   return hasMissedChange || size !== contents.size;
 }
 
-function completeWork(work: PendingWork): void {
+function finishChange(work: PendingWork): void {
   if (!work.edits) return;
   finishWork(work);
   if (!work.newObjects.length) return;
@@ -70,7 +66,7 @@ function syncAndCompare(node: TreeNode, object: object, work: PendingWork): Comp
 function recheck(node: TreeNode, object: object): void {
   const work = createWork();
   const comparison = syncAndCompare(node, object, work);
-  completeWork(work);
+  finishChange(work);
   node.tree?.onWrite?.(node, undefined, comparison);
 }
 
@@ -91,7 +87,7 @@ function followInspectable(node: TreeNode, object: object, change: Change, work:
   const isDue = hasMissedChange || !large || started >= large.nextCompareAt;
   const comparison = isDue ? syncAndCompare(node, object, work) : "skipped";
   const { onWrite } = node.tree!;
-  completeWork(work);
+  finishChange(work);
   onWrite?.(node, change, comparison);
   // On a coarse or stopped clock the comparison seems to take no time, so its size sets the least pause.
   if (large && isDue) large.nextCompareAt = started + PAUSE_FACTOR * Math.max(clock.now() - started, large.size / 1e5);
@@ -109,6 +105,6 @@ export function followChange(node: TreeNode, object: object, change: Change): vo
   if (node === root && keys) syncNode(node, object, work);
   else if (!isOpaque(node, object)) return followInspectable(node, object, change, work);
   else if (change.type !== "splice") setChild(node, change.key, change.value, work);
-  completeWork(work);
+  finishChange(work);
   onWrite?.(node, change, "skipped");
 }

@@ -1,7 +1,7 @@
 // Each `deep` subscription has a tree of the objects below its root. This is the follower that updates all trees at
 // each write, and adds the jobs for their subscriptions.
-import { addFollower, removeFollower } from "../delivery/followers.ts";
 import { addJob } from "../delivery/audience.ts";
+import { addFollower, removeFollower } from "../delivery/followers.ts";
 import { weakRef, type Weak } from "../state/host.ts";
 import type { Follower, Job, Subscription } from "../state/shared-types.ts";
 import { shared } from "../state/shared.ts";
@@ -10,7 +10,7 @@ import { isProxy } from "../state/values.ts";
 import { followChange } from "./follow.ts";
 import { createNode, forEachChild, liveNode, pathTo, type OnWrite, type Tree, type TreeNode } from "./tree.ts";
 import { recheckUnderConstruction } from "./under-construction.ts";
-import { syncNode, createWork, finishWork, valueAt } from "./walk.ts";
+import { createWork, finishWork, syncNode, valueAt } from "./walk.ts";
 
 /** All trees. Other copies of the runtime use the forest of the copy that made it, so its fields' names are frozen. */
 export interface Forest extends Follower {

@@ -5,8 +5,8 @@
 // Nodes never refer to objects, so a child that lives on does not keep the root alive.
 //
 // Guards and `patches` of other copies of the runtime read these nodes, so a field that they read keeps its name.
-import type { Channel } from "../state/shared-types.ts";
 import { forEachItem, MAX_SCAN } from "../state/array-items.ts";
+import type { Channel } from "../state/shared-types.ts";
 import type { Change } from "../state/types.ts";
 
 /** Runs at the time of each write, before any listener. With no `change`, the object may have changed unseen. */

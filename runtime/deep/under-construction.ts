@@ -25,10 +25,8 @@ function recheckForLastTime(): void {
 }
 
 /** Only an object that a write attached, or one just below it, can be a `this` under construction. */
-export function noteUnderConstruction(
-  { newObjects, newNodes }: PendingWork,
-  recheck: (node: TreeNode, object: object) => void,
-): void {
+export function noteUnderConstruction(work: PendingWork, recheck: (node: TreeNode, object: object) => void): void {
+  const { newObjects, newNodes } = work;
   for (let index = 0; index < newObjects.length && index < MAX_WAITING; index++) {
     const [object, node] = [newObjects[index]!, newNodes[index]!];
     if (!isOfSubclass(object)) continue;

@@ -5,15 +5,15 @@ import { entryOf, forEachEntry, hasEntry, sizeOf } from "../state/natives.ts";
 import type { Change } from "../state/types.ts";
 import { isArray, isMap, isProxy, isView, peek, toIndex } from "../state/values.ts";
 import {
+  addReference,
   childAt,
   contentsOf,
   createNode,
   forEachChild,
-  addReference,
   isItem,
   nodeOf,
-  removeReference,
   reattachOrDrop,
+  removeReference,
   type TreeNode,
 } from "./tree.ts";
 

@@ -3,7 +3,7 @@
 // both ways, from our writes to its trees, and from its writes to our followers.
 import { ALL_BITS, openGate } from "../state/gate.ts";
 import type { Channel, Job, Subscription } from "../state/shared-types.ts";
-import { globalRegistry, shared } from "../state/shared.ts";
+import { globalRegistry, internalSubscription, shared } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
 import { byDeliveryOrder, toAudience } from "./audience.ts";
 
@@ -51,7 +51,7 @@ function startRelay(passOn: (change: Change) => void): void {
     relayed.add(change);
     passOn(change);
   };
-  const subscription = { order: -1, priority: Infinity, active: true, notify, onError: undefined, end() {} };
+  const subscription = { ...internalSubscription(-1, notify), priority: Infinity };
   globalRegistry.members.add(subscription);
   listenFirst(subscription);
   const { onQueue } = shared;

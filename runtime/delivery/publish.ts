@@ -2,7 +2,7 @@
 import type { Job, Registry } from "../state/shared-types.ts";
 import { globalRegistry, registries, shared } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
-import { descriptorOf, is, isArray, type Site } from "../state/values.ts";
+import { descriptorOf, is, isArray, type MaybeDescriptor, type Site } from "../state/values.ts";
 import { addJob, orderedCalls, toAudience } from "./audience.ts";
 import { isInFirstReleaseTree, tellFirstRelease, tellFirstReleaseOfIndex } from "./first-release.ts";
 import { batch, deliver } from "./queue.ts";
@@ -15,6 +15,12 @@ export const record = (
   oldValue: unknown,
   site: Site,
 ): Change => ({ type, target, key, value, oldValue, site });
+
+/** By how many items, entries or properties a change makes its target larger. */
+export function growthOf({ type, value, oldValue }: Change): number {
+  if (type === "splice") return (value as unknown[]).length - (oldValue as unknown[]).length;
+  return type === "add" ? 1 : type === "delete" ? -1 : 0;
+}
 
 /** Whether a change of `key` reaches this registry. In a collection it may also move an index, `length` or `size`. */
 export const hears = (registry: Registry | undefined, key: unknown, isCollection?: boolean): boolean =>
@@ -36,36 +42,29 @@ const addJobForKey = (registry: Registry | undefined, key: unknown, change: Chan
 /** The jobs for the target's own subscriptions and those of `on`. Deep trees add theirs as followers. */
 export function directJobs(registry: Registry | undefined, key: unknown, change: Change): Job | undefined {
   const jobs = addJob(globalRegistry.any, change, addJob(registry?.any, change, undefined));
-  return change.type === "splice"
-    ? jobs
-    : addJobForKey(globalRegistry, key, change, addJobForKey(registry, key, change, jobs));
+  if (change.type === "splice") return jobs;
+  return addJobForKey(globalRegistry, key, change, addJobForKey(registry, key, change, jobs));
+}
+
+/** The record for an item that a splice takes from `before` to `after`. Nothing if it stays the same. */
+export function itemChange({ target, site }: Change, index: number, before: MaybeDescriptor, after: MaybeDescriptor) {
+  if (!before === !after && is(before?.value, after?.value)) return undefined;
+  return record(after ? (before ? "update" : "add") : "delete", target, index, after?.value, before?.value, site);
 }
 
 /** What a splice that has just been made did to one index, if anything. */
-export function indexChange({ target, key, value, oldValue, site }: Change, index: number): Change | undefined {
-  const removed = oldValue as unknown[];
-  const offset = index - (key as number);
+export function indexChange(splice: Change, index: number): Change | undefined {
+  const { target, key, value, oldValue } = splice as Change<unknown, number, unknown[]>;
+  const offset = index - key;
   // A splice through a Proxy has no key.
   if (!(offset >= 0)) return undefined;
-  const before =
-    offset < removed.length
-      ? descriptorOf(removed, offset)
-      : descriptorOf(target, index - removed.length + (value as unknown[]).length);
-  const after = descriptorOf(target, index);
-  return !before === !after && is(before?.value, after?.value)
-    ? undefined
-    : record(after ? (before ? "update" : "add") : "delete", target, index, after?.value, before?.value, site);
+  const oldIndex = index - oldValue.length + value.length;
+  const before = offset < oldValue.length ? descriptorOf(oldValue, offset) : descriptorOf(target, oldIndex);
+  return itemChange(splice, index, before, descriptorOf(target, index));
 }
 
 /** Adds the records that only keyed listeners get: a moved index, `length` and `size`. */
-function addDerivedJobs(
-  registry: Registry | undefined,
-  change: Change,
-  size: number,
-  oldSize: number,
-  jobs: Job | undefined,
-) {
-  if (!registry?.dependents) return jobs;
+function addDerivedJobs(registry: Registry, change: Change, size: number, oldSize: number, jobs: Job | undefined) {
   const { target, site } = change;
   if (change.type === "splice") {
     for (const [key, channel] of registry.channels.entries()) {
@@ -76,9 +75,8 @@ function addDerivedJobs(
     }
   }
   const key = isArray(target) ? "length" : "size";
-  return size === oldSize
-    ? jobs
-    : addJobForKey(registry, key, record("update", target, key, size, oldSize, site), jobs);
+  if (size === oldSize) return jobs;
+  return addJobForKey(registry, key, record("update", target, key, size, oldSize, site), jobs);
 }
 
 export function deliverAll(jobs: Job | undefined): void {
@@ -103,7 +101,8 @@ export function publish(change: Change, key: unknown, holdsValue: boolean, size 
   const registry = registries.get(change.target as object);
   let jobs = directJobs(registry, key, change);
   if (size !== oldSize || change.type === "splice") {
-    jobs = addDerivedJobs(globalRegistry, change, size, oldSize, addDerivedJobs(registry, change, size, oldSize, jobs));
+    if (registry?.dependents) jobs = addDerivedJobs(registry, change, size, oldSize, jobs);
+    if (globalRegistry.dependents) jobs = addDerivedJobs(globalRegistry, change, size, oldSize, jobs);
   }
   jobs = tellFirstRelease(change, holdsValue, jobs);
   deliverAll(tellFollowers(change, key, jobs));

@@ -1,5 +1,5 @@
 // Reads and copies the items of an array without running any of the program's code.
-import { descriptorOf, toIndex } from "./values.ts";
+import { defineValue, descriptorOf, toIndex } from "./values.ts";
 
 /** In a range longer than this, visit only the keys that exist: the range may be nearly all holes. */
 export const MAX_SCAN = 2 ** 22;
@@ -18,8 +18,7 @@ export function forEachItem(array: unknown[], start: number, end: number, visit:
 
 export function putItem(items: unknown[], index: number, value: unknown): void {
   // A program may have put a setter for this index on `Array.prototype`.
-  if (index in items)
-    Reflect.defineProperty(items, index, { value, writable: true, enumerable: true, configurable: true });
+  if (index in items) defineValue(items, index, value);
   else items[index] = value;
 }
 

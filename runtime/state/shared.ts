@@ -1,7 +1,6 @@
 // The one object that all copies of the runtime in a realm share, so that each sees the others' subscriptions.
 // Released copies use its fields by name: a field can be added, but never renamed or given another meaning.
 import type {
-  CachedAudience,
   Channel,
   Follower,
   Guards,
@@ -13,54 +12,6 @@ import type {
 } from "./shared-types.ts";
 import { SmallMap, SmallSet } from "./small-collections.ts";
 import type { Change } from "./types.ts";
-
-interface SharedState {
-  /** The registry of each observed object. */
-  watches: WeakMap<object, Registry>;
-  /** The registry for the subscriptions of `on`, which hear every object. */
-  bus: Registry;
-  /** How many subscriptions can hear an object that has no registry: those of `on`, deep ones, guards, `/reactive`. */
-  wide: number;
-  /** The last object written that nobody listens to. Most writes go to the same object as the one before. */
-  unheard: unknown;
-  /** Goes up whenever an audience may have changed. */
-  version: number;
-  /** Open batches, plus one while listeners run. Above zero, jobs are queued instead of delivered. */
-  held: number;
-  /** The ends of that queue. */
-  first: Job | undefined;
-  last: Job | undefined;
-  /** Lets `onwrite run` see a queued change at the time of the write. */
-  onQueue: ((change: Change) => void) | undefined;
-  /** The last value reported for each accessor, to notice a setter that reports its own key. */
-  setters: WeakMap<object, Map<unknown, ReportedValue | undefined>>;
-  isReadingGetter: boolean;
-  gate: number;
-  /** How many subscriptions hold each combination of the gate's bits open. */
-  gateCounts: Map<number, number>;
-  /** For each loaded copy of `/internal`, the function that sets its `listening` to the gate. */
-  gateMirrors: { (gate: number): void; knowsFollowers?: true }[];
-  /** Whether compiled code has loaded, `emit` was used, or the warning about neither was given. */
-  hasSource: boolean;
-
-  // A copy of an earlier release may have made the object, so every later field is optional.
-
-  /** The first of a linked list. */
-  follower?: Follower | undefined;
-  /** The deep trees, while a deep subscription is live. */
-  trees?: Follower | undefined;
-  guards?: Guards | undefined;
-  /** Replaces the host's test for a Proxy. `onwrite run` sets it in a page, which has none, and under Jest. */
-  isProxy?: (value: unknown) => boolean;
-  /** The computed value or effect that is running, and that reads add dependencies to. */
-  reader?: unknown;
-  tracking?: Tracking | undefined;
-  /** Tells each loaded copy of `/internal` that `tracking` has been set. */
-  onTracking?: (() => void)[];
-  /** These two belong to delivery/first-release.ts. */
-  forest?: unknown;
-  relayed?: WeakSet<Change> | undefined;
-}
 
 export function indexListener(index: Registry["byListener"], listener: object, subscription: Subscription): void {
   index.set(listener, (index.get(listener) ?? new Set()).add(subscription));
@@ -74,7 +25,7 @@ export class LazyRegistry implements Registry {
   any: Channel | undefined;
   dependents = 0;
   routes: Registry["routes"];
-  lastRoute: CachedAudience | undefined;
+  lastRoute: Registry["lastRoute"];
   #byListener: Registry["byListener"] | undefined;
 
   get hasIndex(): boolean {
@@ -89,30 +40,58 @@ export class LazyRegistry implements Registry {
   }
 }
 
-const createSharedState = (): SharedState => ({
-  watches: new WeakMap(),
-  bus: new LazyRegistry(),
-  forest: undefined,
+const createSharedState = () => ({
+  /** The registry of each observed object. */
+  watches: new WeakMap<object, Registry>(),
+  /** The registry for the subscriptions of `on`, which hear every object. */
+  bus: new LazyRegistry() as Registry,
+  /** It belongs to delivery/first-release.ts, as does `relayed`. */
+  forest: undefined as unknown,
+  /** How many subscriptions can hear an object that has no registry: those of `on`, deep ones, guards, `/reactive`. */
   wide: 0,
-  unheard: undefined,
+  /** The last object written that nobody listens to. Most writes go to the same object as the one before. */
+  unheard: undefined as unknown,
+  /** Goes up whenever an audience may have changed. */
   version: 0,
+  /** Open batches, plus one while listeners run. Above zero, jobs are queued instead of delivered. */
   held: 0,
-  first: undefined,
-  last: undefined,
-  setters: new WeakMap(),
+  /** The ends of that queue. */
+  first: undefined as Job | undefined,
+  last: undefined as Job | undefined,
+  /** The last value reported for each accessor, to notice a setter that reports its own key. */
+  setters: new WeakMap<object, Map<unknown, ReportedValue | undefined>>(),
   isReadingGetter: false,
-  onQueue: undefined,
-  gateCounts: new Map(),
+  /** Lets `onwrite run` see a queued change at the time of the write. */
+  onQueue: undefined as ((change: Change) => void) | undefined,
+  /** How many subscriptions hold each combination of the gate's bits open. */
+  gateCounts: new Map<number, number>(),
   gate: 0,
-  gateMirrors: [],
+  /** For each loaded copy of `/internal`, the function that sets its `listening` to the gate. */
+  gateMirrors: [] as { (gate: number): void; knowsFollowers?: true }[],
+  /** Whether compiled code has loaded, `emit` was used, or the warning about neither was given. */
   hasSource: false,
-  // These are read at each write or read, and a field that is there from the start is faster.
-  follower: undefined,
-  reader: undefined,
-  guards: undefined,
-  tracking: undefined,
-  relayed: undefined,
+
+  // A copy of an earlier release may have made the object without the fields below, so each has to start as
+  // `undefined`. They are read at each write or read, and a field that is there from the start is faster.
+
+  /** The first of a linked list. */
+  follower: undefined as Follower | undefined,
+  /** The computed value or effect that is running, and that reads add dependencies to. */
+  reader: undefined as unknown,
+  guards: undefined as Guards | undefined,
+  tracking: undefined as Tracking | undefined,
+  relayed: undefined as WeakSet<Change> | undefined,
 });
+
+/** With the later fields that are absent until something needs them. */
+type SharedState = ReturnType<typeof createSharedState> & {
+  /** The deep trees, while a deep subscription is live. */
+  trees?: Follower | undefined;
+  /** Replaces the host's test for a Proxy. `onwrite run` sets it in a page, which has none, and under Jest. */
+  isProxy?: (value: unknown) => boolean;
+  /** Tells each loaded copy of `/internal` that `tracking` has been set. */
+  onTracking?: (() => void)[];
+};
 
 export const SHARED_KEY = Symbol.for("babel-plugin-onwrite");
 const realm = globalThis as { [SHARED_KEY]?: () => SharedState };
@@ -120,6 +99,11 @@ const realm = globalThis as { [SHARED_KEY]?: () => SharedState };
 export const shared: SharedState = realm[SHARED_KEY]?.() ?? createSharedState();
 // When a test file ends, Jest deletes the properties of each object on the global. A function hides ours from that.
 Reflect.defineProperty(realm, SHARED_KEY, { value: realm[SHARED_KEY] ?? (() => shared) });
+
+/** A subscription that no user made or can end, for the runtime's own entries in an audience. */
+export function internalSubscription(order: number, notify: Subscription["notify"] = () => {}): Subscription {
+  return { order, active: true, notify, onError: undefined, end() {} };
+}
 
 export const { watches: registries, bus: globalRegistry } = shared;
 

@@ -3,6 +3,8 @@ import { typeTests } from "./host.ts";
 import { shared } from "./shared.ts";
 
 export type Site = string | undefined;
+/** What a key holds; nothing if it is absent. */
+export type MaybeDescriptor = PropertyDescriptor | undefined;
 export type Method = (...args: unknown[]) => unknown;
 
 export const { getOwnPropertyDescriptor: descriptorOf, getPrototypeOf, is } = Object;
@@ -18,6 +20,10 @@ export const isProxy = (value: unknown): boolean => !!(shared.isProxy ?? typeTes
 
 /** An own data property's value. It never runs a getter. */
 export const peek = (target: object, key: PropertyKey): unknown => descriptorOf(target, key)?.value;
+
+/** As `target[key] = value`, but it runs no inherited setter, such as that of `__proto__`. */
+export const defineValue = (target: object, key: PropertyKey, value: unknown): boolean =>
+  Reflect.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true });
 
 /** An array index as a number, any other property key as a string or symbol. */
 export function toIndex(key: unknown): PropertyKey {

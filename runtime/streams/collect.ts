@@ -35,10 +35,7 @@ export function collect<T extends object>(
 export function collect(target: object, listener: Listener<never>, options?: CollectOptions): Unsubscribe {
   checkTarget(target);
   const debounce = options?.debounce;
-  checkArgument(
-    debounce === undefined || (Number.isFinite(debounce) && debounce >= 0),
-    "milliseconds, 0 or more, as debounce",
-    debounce,
-  );
+  const isValid = debounce === undefined || (Number.isFinite(debounce) && debounce >= 0);
+  checkArgument(isValid, "milliseconds, 0 or more, as debounce", debounce);
   return subscribe(target, undefined, listener as Listener<Change[]>, options, collectAdapter(debounce));
 }

@@ -3,9 +3,10 @@
 import { childAt, forEachChild, keyOf, nodeOf, type Comparison, type TreeNode } from "../deep/tree.ts";
 import type { Change } from "../state/types.ts";
 import { descriptorOf, isArray, isObject, isView, peek, toIndex } from "../state/values.ts";
-import { childLocation, putItems, putValue, type Json, type Output, type JsonLocation } from "./json-edits.ts";
+import { childLocation, putItems, putValue, type Json, type JsonLocation, type Output } from "./json-edits.ts";
 
 type Edges = Map<TreeNode, [key: unknown, child: TreeNode][]>;
+type Visit = (value: object, node: TreeNode, location: JsonLocation) => void;
 
 /** What `JSON.stringify` shows of a value under `key`, which `toJSON` is told. Nothing if it leaves the value out. */
 function stringify(key: string | number, value: unknown): string | undefined {
@@ -51,7 +52,7 @@ export class JsonCopy {
   follow(root: object, changed: TreeNode, change: Change | undefined, comparison: Comparison): void {
     const edges = edgesAbove(changed);
     const ancestors = new Set<TreeNode>();
-    const visit = (value: object, node: TreeNode, location: JsonLocation) => {
+    const visit: Visit = (value, node, location) => {
       const copy = location.holder[location.key];
       const hasToJson = typeof (value as Json).toJSON === "function" || (node === changed && change?.key === "toJSON");
       const isSameKind =
@@ -69,13 +70,7 @@ export class JsonCopy {
   }
 
   /** Returns false if the child was not there, and the whole parent has been sent again. */
-  #visitChild(
-    parent: object,
-    key: unknown,
-    child: TreeNode,
-    location: JsonLocation,
-    visit: (value: object, node: TreeNode, location: JsonLocation) => void,
-  ) {
+  #visitChild(parent: object, key: unknown, child: TreeNode, location: JsonLocation, visit: Visit) {
     const copy = location.holder[location.key] as Json;
     // The key can also be a map's, or one that JSON hides.
     if (!isInJson(parent, key) && (isArray(parent) || isObject(key) || !Object.hasOwn(copy, key as string)))
@@ -92,13 +87,7 @@ export class JsonCopy {
     putValue(location, stringify(location.key, value) ?? (mustHoldValue ? "null" : undefined), this.#output);
   }
 
-  #update(
-    object: object,
-    node: TreeNode,
-    location: JsonLocation,
-    change: Change | undefined,
-    comparison: Comparison,
-  ): void {
+  #update(object: object, node: TreeNode, location: JsonLocation, change: Change | undefined, comparison: Comparison) {
     if (comparison === "differed") return this.#putWhole(location, object);
     if (change && isArray(object)) this.#updateItems(object, location, change);
     else if (change?.type === "splice") this.#putWhole(location, object);

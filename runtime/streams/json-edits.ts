@@ -1,6 +1,6 @@
 // Edits a JSON document, and outputs the operation for each edit. Operations made from records alone could fail to
 // apply after an unseen write. These always apply, because the receiver's document equals this one.
-import { isArray } from "../state/values.ts";
+import { defineValue, isArray } from "../state/values.ts";
 import { diffArrays, type Edit } from "./array-diff.ts";
 
 /** One RFC 6902 operation. */
@@ -42,25 +42,14 @@ function replace({ holder, key, path }: JsonLocation, text: string | undefined, 
     if (had) output({ op: "remove", path }, { op: "add", path, value: old });
     delete holder[key];
   } else if (!had || toText(old) !== text) {
-    // A definition, since the key may be "__proto__".
-    Object.defineProperty(holder, key, {
-      value: JSON.parse(text),
-      writable: true,
-      enumerable: true,
-      configurable: true,
-    });
+    defineValue(holder, key, JSON.parse(text));
     const undo: Operation = had ? { op: "replace", path, value: old } : { op: "remove", path };
     output({ op: had ? "replace" : "add", path, value: JSON.parse(text) }, undo);
   }
 }
 
-function applyEdit(
-  location: JsonLocation,
-  { start, removed, added }: Edit,
-  texts: string[],
-  offset: number,
-  output: Output,
-) {
+function applyEdit(location: JsonLocation, edit: Edit, texts: string[], offset: number, output: Output) {
+  const { start, removed, added } = edit;
   const array = location.holder[location.key] as unknown[];
   const at = (index: number) => childLocation(location, offset + index);
   for (let index = start + removed - 1; index >= start + added; index--) {

@@ -6,8 +6,8 @@ import { untracked } from "../state/shared.ts";
 import type { Change, Listener, Options, Unsubscribe } from "../state/types.ts";
 import { subscribe, type Adapter } from "../subscriptions/subscribe.ts";
 import { createBuffer } from "./buffer.ts";
-import type { Operation } from "./json-edits.ts";
 import { JsonCopy } from "./json-copy.ts";
+import type { Operation } from "./json-edits.ts";
 
 type Step = [operation: Operation, undo: Operation];
 

@@ -7,7 +7,7 @@ import { checkArgument, checkOptions, checkTarget, isKey, isOptions } from "../s
 import { gateBits, openGate } from "../state/gate.ts";
 import { inMicrotask } from "../state/host.ts";
 import type { Follower, Guards, Subscription } from "../state/shared-types.ts";
-import { nextOrder, shared, untracked } from "../state/shared.ts";
+import { internalSubscription, nextOrder, shared, untracked } from "../state/shared.ts";
 import type {
   AnyChange,
   Change,
@@ -22,8 +22,8 @@ import { attempt, channelKey, hasEntries, is, isArray, isObject, toIndex, type S
 import { onAbort } from "./abort.ts";
 import { disposable } from "./listeners.ts";
 import { keysOf } from "./observe.ts";
-import { warnIfNothingIsCompiled } from "./warning.ts";
 import { registryOf } from "./registry.ts";
+import { warnIfNothingIsCompiled } from "./warning.ts";
 
 /** Returning `false` refuses the change. */
 type Check<Payload> = (change: Payload) => unknown;
@@ -71,11 +71,8 @@ function createAllGuards(): AllGuards {
     const own = byTarget.get(target);
     let predicted: Change[] | undefined;
     const changes = () => (predicted ??= attempt(predict, !!own?.size) ?? []);
-    const keyOf = ({ key }: Change) => channelKey(target, key);
     for (const guard of own ?? []) {
-      const heard = guard.keys
-        ? [...guard.keys].flatMap((key) => changesOfKey(target, changes(), key, keyOf))
-        : changes();
+      const heard = guard.keys ? [...guard.keys].flatMap((key) => changesOfKey(target, changes(), key)) : changes();
       for (const change of heard) ask(guard, guard.isDeep ? { ...change, path: [change.key] } : change);
     }
     const first = (shared.trees as Forest | undefined)?.nodes.get(target);
@@ -104,15 +101,8 @@ function createAllGuards(): AllGuards {
   }
 
   const has = (target: object) => !!byTarget.get(target)?.size;
-  const allGuards: AllGuards = {
-    byTarget,
-    count: 0,
-    checkWrite,
-    checkCall,
-    has,
-    follow: (_, __, jobs) => jobs,
-    next: undefined,
-  };
+  const follow: Follower["follow"] = (_change, _key, jobs) => jobs;
+  const allGuards: AllGuards = { byTarget, count: 0, checkWrite, checkCall, has, follow, next: undefined };
   addFollower(allGuards);
   return allGuards;
 }
@@ -131,22 +121,11 @@ function createRemover(allGuards: AllGuards, guards: Set<Guard>, guard: Guard, c
   };
 }
 
-const ignore = () => {};
-
 function addGuard(target: object, keyList: unknown[] | undefined, check: Guard["check"], options: GuardOptions) {
   const allGuards = (shared.guards ??= createAllGuards()) as AllGuards;
   const keys = keyList && new Set(keyList.map(channelKey.bind(undefined, target)));
   const isDeep = !!options.deep;
-  const guard: Guard = {
-    order: nextOrder(),
-    active: true,
-    notify: ignore,
-    onError: undefined,
-    end: ignore,
-    check,
-    keys,
-    isDeep,
-  };
+  const guard: Guard = { ...internalSubscription(nextOrder()), check, keys, isDeep };
   const guards = allGuards.byTarget.get(target) ?? new Set();
   allGuards.byTarget.set(target, guards.add(guard));
   allGuards.count++;

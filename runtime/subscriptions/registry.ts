@@ -1,8 +1,8 @@
 // Puts a subscription into an object's registry, and takes it out.
-import { SmallSet } from "../state/small-collections.ts";
 import { finalizationRegistry } from "../state/host.ts";
 import type { Channel, Registry, Subscription } from "../state/shared-types.ts";
 import { LazyRegistry, registries } from "../state/shared.ts";
+import { SmallSet } from "../state/small-collections.ts";
 
 /** A collected object's subscriptions never end, and their gate bits would stay open. This closes them. */
 const collectedTargets = /* @__PURE__ */ finalizationRegistry<Registry["gates"]>((gates) =>

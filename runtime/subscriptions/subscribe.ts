@@ -8,8 +8,8 @@ import type { Change, Listener, Options, Unsubscribe } from "../state/types.ts";
 import { channelKey } from "../state/values.ts";
 import { onAbort } from "./abort.ts";
 import { callFor, checkListener, disposable, type Call } from "./listeners.ts";
-import { warnIfNothingIsCompiled } from "./warning.ts";
 import { editChannels, registryOf } from "./registry.ts";
+import { warnIfNothingIsCompiled } from "./warning.ts";
 
 /**
  * How a stream adapts a subscription. `wrap` turns its listener into one that takes records, and `onWrite` goes to its
@@ -40,14 +40,9 @@ class LiveSubscription implements Subscription {
   keys: unknown[] | undefined;
   closeGate: () => void;
 
-  constructor(
-    registry: Registry,
-    keys: unknown[] | undefined,
-    closeGate: () => void,
-    { onError, priority = 0 }: Options,
-  ) {
-    this.priority = priority;
-    this.onError = onError;
+  constructor(registry: Registry, keys: unknown[] | undefined, closeGate: () => void, options: Options) {
+    this.priority = options.priority ?? 0;
+    this.onError = options.onError;
     this.registry = registry;
     this.keys = keys;
     this.closeGate = closeGate;
@@ -96,13 +91,9 @@ export function subscribe<Payload = Change>(
   const isDeep = !!target && !!options.deep;
   const keys = keyList && new Set(keyList.map(channelKey.bind(undefined, target)));
   const closeGate = openGate(gateBits(isDeep ? undefined : keys), isDeep || !target);
+  const registry = target ? registryOf(target) : globalRegistry;
   // A spread allocates spare capacity, which would be kept for as long as the subscription. `slice` drops it.
-  const subscription = new LiveSubscription(
-    target ? registryOf(target) : globalRegistry,
-    keys && [...keys].slice(),
-    closeGate,
-    options,
-  );
+  const subscription = new LiveSubscription(registry, keys && [...keys].slice(), closeGate, options);
   subscription.indexByListener(listener, !!options.weak);
 
   const call = callFor(listener, options, subscription);
