@@ -203,6 +203,12 @@ export const load = (url, context, next) => url.endsWith("app.cjs")
     expect(stderr.includes("between.mjs is an ES module loaded by require()")).toBe(version === "20");
   });
 
+  test("an entry that is an ES module only by its syntax gets no such warning", async () => {
+    const cwd = createProject({ ...COMMONJS, "app.js": 'import "./leaf.js";', "leaf.js": `${W} export {};` });
+    const { sites, stderr } = await compareTraced(version, cwd, ["app.js"]);
+    expect([sites, stderr]).toEqual([["leaf.js:1:21"], expect.not.stringContaining("cannot be seen")]);
+  });
+
   test("a Node that may not require ES modules is traced", async () => {
     const cwd = createProject({
       "app.cjs": `${W}\nconsole.log(process.features.require_module);\nimport("./m.mjs");`,

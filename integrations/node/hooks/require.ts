@@ -69,7 +69,8 @@ export function hookRequire(loader: Loader): void {
     const isEntry = this.id === ".";
     if (isEntry && withHooksPaused(() => isModuleEntry(loader, code, filename)))
       return void import(pathToFileURL(filename).href);
-    if (skipsHooksBelowRequire && format !== "commonjs" && !isTypeScriptOrJsx(filename))
+    // Node imports an entry that turns out to be an ES module, so the hooks do get that one's imports.
+    if (skipsHooksBelowRequire && !isEntry && format !== "commonjs" && !isTypeScriptOrJsx(filename))
       warnOfUnseenImports(loader, code, filename);
     const ready = withHooksPaused(() => prepareRequired(loader, code, filename, format));
     return compile.call(this, ready.code, filename, ready.format);
