@@ -37,17 +37,25 @@ const UNSUPPORTED_BY_NODE = /^(Decorator|ClassAccessorProperty|JSXElement|JSXFra
 
 const nameOf = (node: t.Identifier | t.StringLiteral) => (node.type === "Identifier" ? node.name : node.value);
 
-const isInType = ({ parent }: NodePath) =>
-  /^TS(TypeReference|QualifiedName|TypeQuery|ExpressionWithTypeArguments|ClassImplements|InterfaceHeritage)$/.test(
-    parent.type,
-  );
+const TYPE_USE =
+  /^TS(TypeReference|QualifiedName|TypeQuery|ExpressionWithTypeArguments|ClassImplements|InterfaceHeritage)$/;
 
-function importOf(path: NodePath<t.ImportDeclaration>): Import {
+/** Babel's list of a binding's references leaves out those in annotations, such as `let a: Shape`. So find them here. */
+function namesInTypes(ast: t.File): Set<string> {
+  const names = new Set<string>();
+  loadBabel().types.traverse(ast, (node, ancestors) => {
+    if (node.type === "Identifier" && TYPE_USE.test(ancestors.at(-1)!.node.type)) names.add(node.name);
+  });
+  return names;
+}
+
+function importOf(path: NodePath<t.ImportDeclaration>, usedInTypes: Set<string>): Import {
   const found: Import = { specifier: path.node.source.value, kind: "import", typeNames: [], unusedNames: [] };
   for (const specifier of path.node.specifiers) {
     if (specifier.type !== "ImportSpecifier" || specifier.importKind === "type") continue;
     const uses = path.scope.getBinding(specifier.local.name)?.referencePaths ?? [];
-    if (uses.every(isInType)) found[uses.length ? "typeNames" : "unusedNames"].push(nameOf(specifier.imported));
+    if (!uses.every(({ parent }) => TYPE_USE.test(parent.type))) continue;
+    found[usedInTypes.has(specifier.local.name) ? "typeNames" : "unusedNames"].push(nameOf(specifier.imported));
   }
   return found;
 }
@@ -81,6 +89,7 @@ function summarise(ast: t.File): SyntaxSummary {
     hasDecorators: false,
     nodeMode: "strip",
   };
+  const usedInTypes = namesInTypes(ast);
   const add = (specifier: string | undefined, kind: Import["kind"]) =>
     specifier && summary.imports.push({ specifier, kind, typeNames: [], unusedNames: [] });
   const literal = (node: t.Node | undefined) => (node?.type === "StringLiteral" ? node.value : undefined);
@@ -104,7 +113,7 @@ function summarise(ast: t.File): SyntaxSummary {
 
       if (path.isProgram()) summary.usesCommonJs = usesCommonJs(path);
       else if (path.isImportDeclaration()) {
-        if (isModuleSyntax(path.node)) summary.imports.push(importOf(path));
+        if (isModuleSyntax(path.node)) summary.imports.push(importOf(path, usedInTypes));
       } else if (node.type === "ExportAllDeclaration" || node.type === "ExportNamedDeclaration") {
         if (isModuleSyntax(node)) add(node.source?.value, "import");
       } else if (node.type === "ImportExpression") add(literal(node.source), "import()");
