@@ -4,8 +4,9 @@ import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { constants, tmpdir } from "node:os";
 import path from "node:path";
 import { isatty } from "node:tty";
+import { attempt } from "../../runtime/state/values.ts";
 import { addNote } from "../../tracer/protocol/notes.ts";
-import { stderrIdentity, type Session } from "../../tracer/protocol/session.ts";
+import { streamIdentity, type Session } from "../../tracer/protocol/session.ts";
 import { hasColour, writeFully } from "../../tracer/protocol/terminal.ts";
 import { TRACE_START } from "../../tracer/protocol/trace-file.ts";
 import { prepareOutputFile } from "../output-file.ts";
@@ -47,7 +48,7 @@ function createSession(flags: Flags): Session {
     isQuiet: !!flags.summary,
     isTerminal: isatty(2),
     hasColour: hasColour(2),
-    stderr: stderrIdentity(),
+    stderr: streamIdentity(2),
   };
 }
 
@@ -97,7 +98,8 @@ export async function traceProgram(
     if (!failedToStart(results, code)) writeFully(2, await conclude(results));
     if (flags.html !== undefined) await writeHtml(session, flags);
   } finally {
-    rmSync(session.folder, { recursive: true, force: true });
+    // On Windows this fails while a process that outlives the program has a file open. The exit code matters more.
+    attempt((folder) => rmSync(folder, { recursive: true, force: true }), session.folder);
   }
   process.exitCode = signal ? 128 + constants.signals[signal] : code!;
   if (signal) process.removeAllListeners(signal).kill(process.pid, signal);

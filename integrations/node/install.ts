@@ -37,7 +37,14 @@ function registerAsyncHooks(factory: LoaderFactory): void {
   // Async hooks cannot be removed, and Node evaluates a URL only once. The query makes each registration a new copy.
   let copies = 0;
   const registerCopy = () => register(`./hooks/async-hooks.js?${copies++}`, import.meta.url, { data: factory });
+  const earlier = new Set([process.stdout, process.stderr].flatMap((stream) => stream.listeners("error")));
   registerAfterOthers("register", registerCopy);
+  // Node pipes the hooks' thread into stdout and stderr, and that adds a listener which rethrows errors. With it,
+  // a `console.log` after `| head` has closed would crash a program that otherwise ignores the error.
+  for (const stream of [process.stdout, process.stderr]) {
+    for (const listener of stream.listeners("error"))
+      if (!earlier.has(listener)) stream.off("error", listener as never);
+  }
 }
 
 const INSTALLED = Symbol.for("babel-plugin-onwrite.loader");

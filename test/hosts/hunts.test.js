@@ -4,7 +4,7 @@ import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { hostsFolder, root } from "../support/babel.js";
 import { compareTraced } from "../support/hosts.js";
-import { NODES } from "../support/nodes.js";
+import { NODES, pathFor } from "../support/nodes.js";
 import { outputOf, run, start } from "../support/process.js";
 import { binary, createProject, installed, link, onwrite } from "../support/project.js";
 
@@ -206,7 +206,7 @@ const TESTS = `
 
 describe("modes", () => {
   it("is calm", () => { setMode("calm"); });
-  it("pollutes", async () => { await new Promise((resolve) => setTimeout(resolve, 5)); setMode("loud"); });
+  it("pollutes", async () => { await new Promise((resolve) => setTimeout(resolve)); setMode("loud"); });
 });`;
 const COMMONJS = { "helper.js": HELPER, "a.test.js": `const { setMode } = require("./helper.js");${TESTS}` };
 const TYPED = {
@@ -252,6 +252,7 @@ describe.concurrent("which test", () => {
     ]);
     expect(changes.at(-2).stack[0]).toMatch(new RegExp(`a\\.test\\.${extension}:4:\\d+\\)?$`));
     expect(changes.flatMap(({ stack }) => stack).join()).not.toContain("onwrite/");
+    expect(stderr).not.toContain("Could not hook");
     expect(stderr).toContain(`  modes pollutes\n    1  ${site}  process.env.MODE = mode;\n`);
   });
 
@@ -312,6 +313,32 @@ describe.concurrent("the terminal", () => {
       "$ONWRITE run -w n app.cjs 2>&1 | head -1; echo ${PIPESTATUS[0]}",
     );
     expect(stdout).toBe("Object#1.n  0 → 1  app.cjs:2:19\n0\n");
+  });
+
+  // The program waits on its stdin, which ends once the reader has closed the pipe.
+  const afterClose = (version, app, command) =>
+    shell(
+      createProject({ "app.cjs": `process.exitCode = 7;\n${app}` }),
+      `PATH="${pathFor(version)}"; mkfifo closed; ${command} <closed | { exec 3>closed; head -1; exec <&-; }; echo \${PIPESTATUS[0]}`,
+    );
+  const WAIT = 'require("fs").readFileSync(0);';
+
+  test.for([20, 24])(
+    "may be closed by our line, and a program that logs keeps its exit code on Node %s",
+    async (version) => {
+      const app = `({}).n = 1; ${WAIT} console.log(1); setImmediate(() => console.log(2));`;
+      const { stdout } = await afterClose(version, app, "$ONWRITE run -w n -- node app.cjs 2>&1");
+      expect(stdout).toBe("Object#1.n  (absent) → 1  app.cjs:2:1\n7\n");
+    },
+  );
+
+  test.for([
+    ["once", "console.log(2);", 7],
+    ["for ever", "setInterval(() => console.log(2));", 1],
+  ])("may be closed by the program's line, and one that logs %s ends as it would", async ([, log, code]) => {
+    const app = `console.log(1); ${WAIT} ({}).n = 1; ${log}`;
+    for (const command of ["node app.cjs 2>&1", "$ONWRITE run -w n app.cjs 2>&1"])
+      expect((await afterClose(20, app, command)).stdout).toBe(`1\n${code}\n`);
   });
 
   test("is told if a process was killed in a flood, and the trace is whole", async () => {

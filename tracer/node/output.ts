@@ -8,10 +8,11 @@ import { escapeControls, isInDependency } from "../core/text.ts";
 import type { CountKey, Note, StackFrame, TraceEntry } from "../core/types.ts";
 import { Counter } from "../protocol/counts.ts";
 import { addNote } from "../protocol/notes.ts";
-import { spoolFile, stderrIdentity, type Session } from "../protocol/session.ts";
+import { spoolFile, streamIdentity, type Session } from "../protocol/session.ts";
 import { palette, writeFully } from "../protocol/terminal.ts";
 import { TRACE_VERSION } from "../protocol/trace-file.ts";
 import { LineLimiter } from "./line-limiter.ts";
+import { noteLinePrinted } from "./shared-pipe.ts";
 import { foldedFrames, frameText, locationOf, MAX_CALLERS, programFrames } from "./stack.ts";
 
 /** Finding the user's line behind a dependency's write takes a stack, which is slow. Unprinted changes get this many. */
@@ -58,9 +59,10 @@ export class Output {
 
   #print(text: string): void {
     // A parent may be reading this process's stderr, and must not find our lines in it.
-    this.#terminal ??= stderrIdentity() === this.#session.stderr ? 2 : openSync(spoolFile(this.#session), "a");
+    this.#terminal ??= streamIdentity(2) === this.#session.stderr ? 2 : openSync(spoolFile(this.#session), "a");
     // Once nobody reads, as after `| head`, making lines would only slow the program.
     if (!writeFully(this.#terminal, text)) this.#isQuiet = true;
+    else if (this.#terminal === 2 && !this.#session.isTerminal) noteLinePrinted();
   }
 
   #printEntry(

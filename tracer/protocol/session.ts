@@ -18,16 +18,16 @@ export interface Session extends Query {
   isQuiet: boolean;
   isTerminal: boolean;
   hasColour: boolean;
-  /** The `stderrIdentity` of the command. */
+  /** The `streamIdentity` of the command's stderr. */
   stderr: string;
 }
 
 /** A process whose stderr is not the command's appends its lines to this file, and the command prints them. */
 export const spoolFile = (session: Session): string => path.join(session.folder, "spool");
 
-/** Equal in two processes if their stderr is the same terminal, pipe or file. */
-export function stderrIdentity(): string {
-  const { dev, ino } = fstatSync(2);
+/** Equal for two descriptors, also of two processes, if they are the same terminal, pipe or file. */
+export function streamIdentity(descriptor: number): string {
+  const { dev, ino } = fstatSync(descriptor);
   return `${dev}:${ino}`;
 }
 
