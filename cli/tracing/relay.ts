@@ -1,5 +1,5 @@
 // What the command prints while the program runs: the lines of processes that cannot print them, and progress.
-import { openSync, readSync } from "node:fs";
+import { closeSync, openSync, readSync } from "node:fs";
 import { escapeControls } from "../../tracer/core/text.ts";
 import { compileUnderWay } from "../../tracer/protocol/notes.ts";
 import { spoolFile, type Session } from "../../tracer/protocol/session.ts";
@@ -8,8 +8,7 @@ import { writeFully } from "../../tracer/protocol/terminal.ts";
 const INTERVAL_MS = 20;
 
 /** Returns the function that copies what is new in the spool to stderr. */
-function openSpool(session: Session): () => void {
-  const spool = openSync(spoolFile(session), "a+");
+function followSpool(spool: number): () => void {
   const buffer = Buffer.alloc(1 << 16);
   let position = 0;
   return () => {
@@ -20,7 +19,7 @@ function openSpool(session: Session): () => void {
 }
 
 /** Returns the function that says, after a second and then every five, that a file is still being compiled. */
-function openProgress(session: Session): () => void {
+function followProgress(session: Session): () => void {
   let last = "";
   return () => {
     const { name, seconds = 0 } = compileUnderWay(session) ?? {};
@@ -31,11 +30,14 @@ function openProgress(session: Session): () => void {
 
 /** Returns the function that prints the rest and stops. */
 export function startRelay(session: Session): () => void {
-  const tasks = [openSpool(session), ...(session.isTerminal ? [openProgress(session)] : [])];
+  const spool = openSync(spoolFile(session), "a+");
+  const tasks = [followSpool(spool), ...(session.isTerminal ? [followProgress(session)] : [])];
   const work = () => tasks.forEach((task) => task());
   const timer = setInterval(work, INTERVAL_MS);
   return () => {
     clearInterval(timer);
     work();
+    // Windows cannot remove a folder that holds an open file.
+    closeSync(spool);
   };
 }

@@ -1,10 +1,10 @@
 // Starts the user's program with the tracer preloaded. Its stdio, arguments and signals pass through.
-import { spawn } from "node:child_process";
 import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
 import { isatty } from "node:tty";
 import { fileURLToPath } from "node:url";
+import spawn from "cross-spawn";
 import { EXTENSIONS } from "../../integrations/node/typescript/choose-compiler.ts";
 import { SESSION_VARIABLE, type Session } from "../../tracer/protocol/session.ts";
 import { UsageError } from "../usage-error.ts";
@@ -37,10 +37,9 @@ export function spawnProgram(
   const preload = `--require ${JSON.stringify(fileURLToPath(new URL("../../tracer/preload.cjs", import.meta.url)))}`;
   // Under Plug'n'Play our files are inside a zip archive, which Node can read only once Yarn's hook has loaded.
   const yarn = process.versions.pnp && `--require ${JSON.stringify(createRequire(import.meta.url).resolve("pnpapi"))}`;
+  // On Windows, npm and npx are batch files, which need a shell and arguments quoted for it. cross-spawn does both.
   const child = spawn(command, args, {
     stdio: "inherit",
-    // On Windows, commands such as npm are batch files.
-    shell: process.platform === "win32" && command !== process.execPath,
     env: {
       ...process.env,
       NODE_OPTIONS: [yarn, preload, process.env.NODE_OPTIONS].filter(Boolean).join(" "),

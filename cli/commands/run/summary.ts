@@ -76,6 +76,8 @@ export async function summarise(results: Results): Promise<string> {
     const { adviceFor } = await import("./advice.ts");
     remarks.push(...unmatched.flatMap((watch) => adviceFor(watch, results)), ...describeUnreached(results));
   }
-  const table = tableOf(session, shown, new Set(notes("tracedFile")));
+  // Vite spells a Windows path `C:/app`, and Node `C:\app`.
+  const tracedFiles = new Set(notes("tracedFile").map((file) => path.normalize(file)));
+  const table = tableOf(session, shown, tracedFiles);
   return `\n${[bold(heading), ...table, ...remarks.map((remark) => yellow(`  ${escapeControls(remark)}`))].join("\n")}\n`;
 }
