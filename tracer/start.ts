@@ -36,7 +36,7 @@ function start(session: Session): void {
     report: (countKey, describe) => output.report(countKey, describe),
     note: (note) => output.note(note),
   });
-  const testName = followTestRunners({ settings, tracer });
+  const testName = followTestRunners({ settings, tracer, output });
 
   const addToVite = async (config: object, command: string, isPreview: unknown) =>
     (await import("./hosts/vite-plugins.ts")).withTracing(session, output, config, command, isPreview);

@@ -6,16 +6,20 @@ import { afterAll, beforeAll } from "vitest";
 
 export const POLL = { timeout: 30_000 };
 
+export function chromiumPath() {
+  const onPath = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) =>
+    process.env.PATH.split(path.delimiter).map((folder) => path.join(folder, name)),
+  );
+  const found = process.env.CHROMIUM ?? onPath.find(existsSync);
+  if (!found) throw new Error("Install Chromium, or set CHROMIUM to its path.");
+  return found;
+}
+
 /** Starts Chromium for a file's tests. Returns the function that opens a page, whose `errors` lists what it threw. */
 export function useChromium() {
   let browser;
   beforeAll(async () => {
-    const onPath = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) =>
-      process.env.PATH.split(path.delimiter).map((folder) => path.join(folder, name)),
-    );
-    const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
-    if (!executablePath) throw new Error("Install Chromium, or set CHROMIUM to its path.");
-    browser = await chromium.launch({ executablePath, args: ["--disable-quic"] });
+    browser = await chromium.launch({ executablePath: chromiumPath(), args: ["--disable-quic"] });
   }, 60_000);
   afterAll(() => browser?.close());
   return async (options) => {

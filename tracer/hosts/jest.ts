@@ -13,6 +13,7 @@ import { shared } from "../../runtime/state/shared.ts";
 import { currentRealm, followRealms } from "../node/realms.ts";
 import { noteRunnerMap } from "../node/stack.ts";
 import type { Session } from "../protocol/session.ts";
+import { confirmHook, HOOKS, needHook } from "./hooks.ts";
 import { createLoader } from "./loader.ts";
 import type { RunnerContext, TestRunner } from "./test-runner.ts";
 
@@ -41,7 +42,10 @@ interface JestTransform {
 const MATCHERS = Symbol.for("$$jest-matchers-object");
 
 interface ExpectState {
+  /** The test that started last. */
   currentTestName?: string;
+  /** The test in whose asynchronous context the caller runs. */
+  currentConcurrentTestName?(): string | undefined;
 }
 
 function addCalls(
@@ -90,18 +94,18 @@ function addCalls(
   return { ...result, code: output, sourceMapPath: mapFile };
 }
 
-/** Returns what to hand out in place of the package @jest/transform. */
+/** Returns what to hand out in place of the package @jest/transform. `beforeFile` is called before each file runs. */
 function wrapTransform(
   exported: JestTransform,
   session: Session,
   loader: Loader,
-  enterRealm: () => void,
+  beforeFile: () => void,
 ): JestTransform {
   const done = new WeakMap<Transformed, Transformed>();
 
   function finish(transformer: Transformer, filename: string, options: Options, result: Transformed): Transformed {
     if (options?.isInternalModule) return result;
-    enterRealm();
+    beforeFile();
     if (!done.has(result)) done.set(result, addCalls(session, loader, transformer, filename, options, result));
     return done.get(result)!;
   }
@@ -118,6 +122,8 @@ function wrapTransform(
   return Object.defineProperty({ ...exported, createScriptTransformer }, "__esModule", { value: true });
 }
 
+const expectState = () => (currentRealm() as { [MATCHERS]?: { state?: ExpectState } })[MATCHERS]?.state;
+
 export function followJest({ settings, tracer }: RunnerContext): TestRunner {
   let wrapped: JestTransform | undefined;
 
@@ -125,17 +131,24 @@ export function followJest({ settings, tracer }: RunnerContext): TestRunner {
     // Jest's `process.env` is a Proxy that only ignores the case of its keys, so it is safe to look at.
     shared.isProxy = (value) => types.isProxy(value) && value !== currentRealm().process.env;
     const enterRealm = followRealms((realm) => !!realm.process, tracer.enterRealm);
-    return wrapTransform(exported, settings, createLoader({ ...settings, isInLauncher: false }), enterRealm);
+    return wrapTransform(exported, settings, createLoader({ ...settings, isInLauncher: false }), () => {
+      enterRealm();
+      if (currentRealm() === globalThis) return;
+      confirmHook(settings, HOOKS.jestTransform);
+      needHook(settings, HOOKS.jestNames);
+      if (expectState()) confirmHook(settings, HOOKS.jestNames);
+    });
   }
 
   return {
-    onRequire: (request, _, exported) =>
-      request === "@jest/transform" ? (wrapped ??= start(exported as JestTransform)) : undefined,
+    onRequire(request, _, exported) {
+      const isTransform = request === "@jest/transform" && "createScriptTransformer" in (exported as object);
+      return isTransform ? (wrapped ??= start(exported as JestTransform)) : undefined;
+    },
     testName() {
       // Vitest's `expect` keeps its state under the same symbol.
-      if (!wrapped) return undefined;
-      const state = (currentRealm() as { [MATCHERS]?: { state?: ExpectState } })[MATCHERS]?.state;
-      return state?.currentTestName;
+      const state = wrapped && expectState();
+      return state?.currentConcurrentTestName?.() ?? state?.currentTestName;
     },
   };
 }

@@ -9,6 +9,7 @@ import { addNote, announceCompile } from "../protocol/notes.ts";
 import type { Session } from "../protocol/session.ts";
 import { createFileFilter } from "../transform/file-filter.ts";
 import { createPlanner } from "../transform/plan.ts";
+import { needHooksFor } from "./hooks.ts";
 import { patchVite } from "./vite-patch.ts";
 
 /** Node's thread for module hooks imports this file, and calls `createLoader` with a copy of the settings. */
@@ -34,8 +35,9 @@ export function createLoader(session: LoaderSettings): Loader {
       const { properties, reads } = readOptions(own.options);
       return { ...plan, options: { properties: [...plan.options.properties!, ...properties], reads } };
     },
-    patch: patchVite,
+    patch: (filename) => patchVite(session, filename),
     onFile(name, isWanted) {
+      if (name.includes("node_modules")) needHooksFor(session, name);
       if (isWanted || !session.isInLauncher) addNote(session, { kind: isWanted ? "tracedFile" : "untracedFile", name });
     },
     onUnsupported: () => addNote(session, { kind: "unsupported", name: "" }),

@@ -1,5 +1,6 @@
 // mocha loads tests through Node, so only their names need a hook. Every test and hook is started by `Runnable#run`.
-import type { TestRunner } from "./test-runner.ts";
+import { confirmHook, HOOKS } from "./hooks.ts";
+import type { RunnerContext, TestRunner } from "./test-runner.ts";
 
 interface Runnable {
   type: string;
@@ -8,13 +9,15 @@ interface Runnable {
   run(...args: unknown[]): unknown;
 }
 
-type RunnableClass = { prototype: Runnable; Runnable?: RunnableClass };
+type RunnableClass = { prototype?: Runnable; Runnable?: RunnableClass };
 
-export function followMocha(): TestRunner {
+export function followMocha({ settings }: RunnerContext): TestRunner {
   let name: string | undefined;
   let isWrapped = false;
 
   function wrapRun({ prototype }: RunnableClass): void {
+    if (!prototype?.run || !prototype.fullTitle) return;
+    confirmHook(settings, HOOKS.mochaNames);
     const { run } = prototype;
     prototype.run = function (...args) {
       // A `beforeEach` or `afterEach` counts as the test that it runs for.

@@ -24,17 +24,30 @@ interface InlineConfig {
   cacheDir?: string;
 }
 
+type DefineCacheKey = (generator: (module: { id: string }) => false | undefined) => void;
+
+/** What Vitest passes to `configureVitest`. Its release 4 has the function under the second name, and 3 under neither. */
+interface VitestContext {
+  project: { config: { browser?: { enabled?: boolean } } };
+  defineCacheKeyGenerator?: DefineCacheKey;
+  experimental_defineCacheKeyGenerator?: DefineCacheKey;
+}
+
+const BROWSER_MODE =
+  "Vitest's browser mode runs its tests outside Node. Add --browser.enabled=false, or trace the page: onwrite run … -- vite";
+
 function transformerFor(session: Session, runtime: RuntimeChoice): Transformer {
   const filter = createFileFilter(session.include, false);
+  const { root, watch, include, isDeep, hasVariables, hasCreated } = session;
   const planFor = createPlanner(session);
   const isOfDependency = runtime.format === "global";
   const { passFor, transform } = createTransformer({}, true, {
-    filter: (filename, root) => !filename.startsWith(OWN_FOLDER) && filter(filename, root),
+    filter: (filename, root) => !path.normalize(filename).startsWith(OWN_FOLDER) && filter(filename, root),
     // A pre-bundled dependency may run where no tracer is loaded, as in a worker. So it gets no calls to the tracer.
     planFor: (code) => ({ ...planFor(code), ...(isOfDependency && { extension: undefined }) }),
   });
   return {
-    cacheKey: JSON.stringify([buildId(), session.watch, session.include, session.isDeep]),
+    cacheKey: JSON.stringify([buildId(), root, watch, include, isDeep, hasVariables, hasCreated]),
     hasInclude: session.include.length > 0,
     passFor: (id, root) => (id.startsWith(PAGE_MODULE) ? undefined : passFor(id, root)),
     transform(module) {
@@ -59,6 +72,7 @@ function tracePlugins(session: Session, output: Output): object[] {
   const forNode = transformerFor(session, { format: "import", source: RUNTIME_FILES.import });
   const forPage = transformerFor(session, { format: "import", source: PAGE_MODULE });
   let isVitest = false;
+  let isBrowserMode = false;
 
   const passes = (["pre", "post"] as const).map((pass) => {
     const [node, page] = [forNode, forPage].map((transformer) => vitePlugin(transformer, pass, getRoot).transform);
@@ -66,6 +80,7 @@ function tracePlugins(session: Session, output: Output): object[] {
       name: `onwrite:trace:${pass}`,
       enforce: pass,
       transform(this: never, code: string, id: string, options?: { ssr?: boolean }) {
+        if (isBrowserMode) return undefined;
         return (isVitest || options?.ssr ? node! : page!).call(this, code, id);
       },
     };
@@ -90,6 +105,17 @@ function tracePlugins(session: Session, output: Output): object[] {
           ? dependencyOptions(forDependencies, getRoot, !!this?.meta?.rolldownVersion)
           : {},
       };
+    },
+    // Vitest 4 starts a second server for the browser, on which `configureVitest` is not called.
+    configResolved({ plugins }: { plugins: { name: string }[] }) {
+      isBrowserMode ||= plugins.some(({ name }) => name === "vitest:browser:tests");
+    },
+    configureVitest({ project, defineCacheKeyGenerator, experimental_defineCacheKeyGenerator }: VitestContext) {
+      isBrowserMode = !!project.config.browser?.enabled;
+      if (isBrowserMode) output.warnUnreachable(BROWSER_MODE);
+      // Vitest caches compiled modules on disk, and would serve those of another query. `false` keeps a module out.
+      const define = defineCacheKeyGenerator ?? experimental_defineCacheKeyGenerator;
+      define?.(({ id }) => (forNode.passFor(id, session.root) ? false : undefined));
     },
     configureServer(vite: ViteServer) {
       if (!isVitest) receiveFromPages(session, output, vite);
