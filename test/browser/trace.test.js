@@ -70,7 +70,8 @@ test("a hot loop leaves the page alive and is counted, and what a page sends is 
   const cwd = createProject({ ...PLAIN, ".env": "SECRET=1" });
   const { page, running, prints, trace } = await serve(cwd, ["-w", "total"]);
   await page.evaluate("flood()");
-  await page.waitForTimeout(200);
+  // The page sends its counts, and starts a new budget, from a timer that was set before this one.
+  await page.evaluate(() => new Promise((resolve) => setTimeout(resolve, 50)));
   await page.evaluate(() => {
     const entry = {
       site: ".env:1:1",
@@ -165,7 +166,8 @@ $effect(() => { s.status = "loading"; });
   async function use({ page }) {
     await page.click("#vue");
     await page.click("#svelte");
-    await page.waitForTimeout(100);
+    // Both frameworks render before the next frame.
+    await page.evaluate(() => new Promise(requestAnimationFrame));
     return page.locator("button").allTextContents();
   }
   const traced = await serve(cwd, ["-w", "status", "-w", "slots"]);
