@@ -54,7 +54,7 @@ export function flood() {
   return million / one;
 }
 
-/** Against a warm run: a hunt for a name that the libraries do not have, and for one that acorn has. */
+/** Against a warm run: watching a name that the libraries do not have, and one that acorn has. */
 export function secondHunt() {
   const run = (name) =>
     trace("-w", name, ...LIBRARIES.flatMap((each) => ["--include", each]), "libraries.js").milliseconds;

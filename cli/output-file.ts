@@ -3,8 +3,8 @@ import path from "node:path";
 import { UsageError } from "./usage-error.ts";
 
 /**
- * Creates or empties the file for a flag, and returns its absolute path. A slip such as `--json app.js` would destroy the
- * user's work, so a file with content is emptied only if it begins with `start`, as our earlier output does.
+ * Creates or empties the file for a flag, and returns its absolute path. A slip such as `--json app.js` would destroy
+ * the user's work, so a file with content is emptied only if it begins with `start`, as our earlier output does.
  */
 export function prepareOutputFile(flag: string, file: string, start: string, kind: string): string {
   try {

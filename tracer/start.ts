@@ -14,6 +14,7 @@ import { VITE_HOOK } from "./hosts/vite-patch.ts";
 import { Output } from "./node/output.ts";
 import { currentRealm } from "./node/realms.ts";
 import { conditionIn } from "./protocol/condition.ts";
+import { addNote } from "./protocol/notes.ts";
 import { SESSION_VARIABLE, type Session } from "./protocol/session.ts";
 import { writeFully } from "./protocol/terminal.ts";
 import { isLauncher } from "./transform/file-filter.ts";
@@ -34,9 +35,9 @@ function start(session: Session): void {
     condition: session.when === undefined ? undefined : conditionIn(currentRealm, session.when),
     testName: () => testName(),
     report: (countKey, describe) => output.report(countKey, describe),
-    note: (note) => output.note(note),
+    note: (note) => addNote(session, note),
   });
-  const testName = followTestRunners({ settings, tracer, output });
+  const testName = followTestRunners({ settings, tracer });
 
   const addToVite = async (config: object, command: string, isPreview: unknown) =>
     (await import("./hosts/vite-plugins.ts")).withTracing(session, output, config, command, isPreview);
@@ -50,7 +51,7 @@ function start(session: Session): void {
   process.on("uncaughtExceptionMonitor", (error: NodeJS.ErrnoException) => {
     if (error?.code !== BAD_SOURCE || !isMainThread || process.listenerCount("uncaughtException")) return;
     writeFully(2, `onwrite: ${escapeControls(error.message)}\n`);
-    output.note({ kind: "syntaxError", name: "" });
+    addNote(session, { kind: "syntaxError", name: "" });
     process.exit(1);
   });
 }

@@ -11,7 +11,7 @@ import {
   placeOnPath,
   positionsOf,
   type NewPosition,
-  type Position,
+  type PathPosition,
 } from "./positions.ts";
 import { keyText } from "./preview.ts";
 import type { WatchPath } from "./query.ts";
@@ -51,7 +51,10 @@ export class Matcher {
     }
   }
 
-  /** Notes that a variable holds `value`. That matters to `--watch state.rows` and `--watch state --deep`, but not to `--watch state`. */
+  /**
+   * Notes that a variable holds `value`. That matters to `--watch state.rows` and `--watch state --deep`, but not to
+   * `--watch state`.
+   */
   noteVariable(name: string, label: () => string, value: unknown): void {
     for (const watchPath of this.#watchPaths) {
       if ((watchPath.steps.length > 1 || this.#isDeep) && watchPath.matches[0]!(name))
@@ -77,7 +80,7 @@ export class Matcher {
     };
   }
 
-  #matchAtPosition(position: Position, change: Change): Match | undefined {
+  #matchAtPosition(position: PathPosition, change: Change): Match | undefined {
     const { watchPath, depth } = position;
     const label = () => labelOf(change.target as object, position);
     const step = watchPath.steps[depth];

@@ -1,5 +1,5 @@
-// Tells kinds of object apart without running the program's code. `instanceof` fails across realms, as in Jest, so it is
-// only the fallback for a page, which lacks Node's `util.types`.
+// Tells kinds of object apart without running the program's code. `instanceof` fails across realms, as in Jest, so it
+// is only the fallback for a page, which lacks Node's `util.types`.
 import { typeTests } from "../../runtime/state/host.ts";
 import { attempt, hasEntries, isArray, isObject, isProxy, isView } from "../../runtime/state/values.ts";
 

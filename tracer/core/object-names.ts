@@ -1,4 +1,5 @@
-// What the output calls an object: the name that it has in code (`process.env`, `Cart.prototype`), or else an id (`Account#2`).
+// What the output calls an object: the name that it has in code (`process.env`, `Cart.prototype`), or else an id
+// (`Account#2`).
 import { getPrototypeOf, isObject, isProxy, peek } from "../../runtime/state/values.ts";
 import { withoutProxy } from "./object-kinds.ts";
 
@@ -48,8 +49,8 @@ export function idOf(object: object): string {
 }
 
 /**
- * The label of an object that a variable holds. For plain data, `state` says more than `Object#1`. An instance keeps its
- * id, because a variable such as `req` holds a different one in each call.
+ * The label of an object that a variable holds. For plain data, `state` says more than `Object#1`. An instance keeps
+ * its id, because a variable such as `req` holds a different one in each call.
  */
 export const variableLabel = (name: string, object: object): string =>
   ownName(object) ?? (/^(Object|Array|Map|Set|Proxy)$/.test(className(withoutProxy(object))) ? name : idOf(object));

@@ -1,5 +1,5 @@
-// The runtime reports `row.qty = 2` with the row alone. To match that to `--watch state.rows.*.qty`, we have to know that
-// the row is at `state.rows[1]`. So each object that is found on a watched path gets a position on it.
+// The runtime reports `row.qty = 2` with the row alone. To match that to `--watch state.rows.*.qty`, we have to know
+// that the row is at `state.rows[1]`. So each object that is found on a watched path gets a position on it.
 //
 // A position is checked against the live objects each time it is used. So an object that moves needs no clean-up.
 import { valueAt } from "../../runtime/deep/walk.ts";
@@ -10,14 +10,16 @@ import { idOf, ownName } from "./object-names.ts";
 import { keyText } from "./preview.ts";
 import type { WatchPath } from "./query.ts";
 
-export interface Position {
+export interface PathPosition {
   watchPath: WatchPath;
-  /** How many steps of the path lead here. Under `--deep`, everything below the end has the number of steps plus one. */
+  /**
+   * How many steps of the path lead here. Under `--deep`, everything below the end has the number of steps plus one.
+   */
   depth: number;
   /** The object that holds this one. There is none if a variable holds it. */
   owner: WeakRef<object> | undefined;
   /** The owner's position. There is none at the first step. */
-  parent: Position | undefined;
+  parent: PathPosition | undefined;
   /** The key in `owner`, or a variable's label. */
   key: unknown;
   /** Whether we can read `owner[key]` to check this position. We cannot for a getter, a private name or a Proxy. */
@@ -26,9 +28,9 @@ export interface Position {
   isReplaced: boolean;
 }
 
-export type NewPosition = Pick<Position, "watchPath" | "depth" | "parent" | "key"> & { owner: object | undefined };
+export type NewPosition = Pick<PathPosition, "watchPath" | "depth" | "parent" | "key"> & { owner: object | undefined };
 
-const positions = new WeakMap<object, Position[]>();
+const positions = new WeakMap<object, PathPosition[]>();
 const references = new WeakMap<object, WeakRef<object>>();
 
 function referenceTo(object: object): WeakRef<object> {
@@ -43,8 +45,8 @@ export const peekValue = (owner: unknown, key: unknown): unknown =>
 export const hasPosition = (object: object): boolean => positions.has(object);
 
 /** Whether the object is still where the position says. An item that has moved in its array is found again. */
-function isCurrent(object: object, start: Position): boolean {
-  for (let position: Position | undefined = start; position; position = position.parent) {
+function isCurrent(object: object, start: PathPosition): boolean {
+  for (let position: PathPosition | undefined = start; position; position = position.parent) {
     if (position.isReplaced) return false;
     if (!position.owner) return true;
     const owner = position.owner.deref();
@@ -59,13 +61,13 @@ function isCurrent(object: object, start: Position): boolean {
   return true;
 }
 
-const NONE: Position[] = [];
+const NONE: PathPosition[] = [];
 
-export const positionsOf = (object: object): Position[] =>
+export const positionsOf = (object: object): PathPosition[] =>
   positions.get(object)?.filter((position) => isCurrent(object, position)) ?? NONE;
 
 /** `Cart#1.items`, `state.rows[0]`. */
-export function labelOf(object: object, start: Position): string {
+export function labelOf(object: object, start: PathPosition): string {
   let text = "";
   for (let position = start; ; position = position.parent) {
     const name = ownName(object);
@@ -76,7 +78,9 @@ export function labelOf(object: object, start: Position): string {
   }
 }
 
-/** `isCurrent` cannot read a variable or an invisible key. So a write to one ends the position of its old value here. */
+/**
+ * `isCurrent` cannot read a variable or an invisible key. So a write to one ends the position of its old value here.
+ */
 export function noteReplaced(oldValue: unknown, owner: object | undefined, key: unknown): void {
   for (const position of (isObject(oldValue) && positions.get(oldValue)) || NONE) {
     if (position.owner?.deref() === owner && (!owner || (!position.isVisible && position.key === key)))
@@ -97,7 +101,7 @@ function childrenOf(object: object, step: string | undefined): [key: unknown, ch
 }
 
 /** Returns the position if it is new, in which case the object's children need theirs. */
-function addPosition(object: object, { watchPath, depth, owner, parent, key }: NewPosition): Position | undefined {
+function addPosition(object: object, { watchPath, depth, owner, parent, key }: NewPosition): PathPosition | undefined {
   const all = positions.get(object) ?? [];
   const index = all.findIndex((position) => position.watchPath === watchPath && position.depth === depth);
   const old = all[index];

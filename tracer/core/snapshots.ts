@@ -1,5 +1,5 @@
-// `--watch config` does not report `config.port = 1`, which needs `--deep`. To know whether to advise that flag, we take
-// a small snapshot of each watched object, and compare it when the program ends.
+// `--watch config` does not report `config.port = 1`, which needs `--deep`. To know whether to advise that flag, we
+// take a small snapshot of each watched object, and compare it when the program ends.
 import { attempt, isObject, isProxy, isView } from "../../runtime/state/values.ts";
 import { peekValue } from "./positions.ts";
 

@@ -1,6 +1,6 @@
-// The tracer subscribes to the runtime, matches each change against the query, and hands the matches to its environment.
-// The runtime reports only writes. For the rest (variables, definitions, which object is held under which name), the
-// visitors in `transform/` add calls to the `api` below.
+// The tracer subscribes to the runtime, matches each change against the query, and hands the matches to its
+// environment. The runtime reports only writes. For the rest (variables, definitions, which object is held under which
+// name), the visitors in `transform/` add calls to the `api` below.
 import { addFollower } from "../../runtime/delivery/followers.ts";
 import { record } from "../../runtime/delivery/publish.ts";
 import { ALL_BITS, openGate } from "../../runtime/state/gate.ts";
@@ -15,7 +15,7 @@ import { idOf, nameGlobals, variableLabel } from "./object-names.ts";
 import { hasPosition, noteReplaced, peekValue } from "./positions.ts";
 import { GLOBAL_NAMES, parseWatchPaths, TRACER_GLOBAL, type Query } from "./query.ts";
 import { Snapshots } from "./snapshots.ts";
-import type { CountKey, Note, NoteKind, TraceEntry } from "./types.ts";
+import type { CountKey, Describe, Note, NoteKind } from "./types.ts";
 
 /** What the tracer needs of Node, or of a page. */
 export interface Environment {
@@ -24,8 +24,8 @@ export interface Environment {
   /** `--when`. */
   condition: ((change: Change) => unknown) | undefined;
   testName(): string | undefined;
-  /** Counts a change. Describing it is slow, so `describe` is called only if the change is to be printed or saved. */
-  report(countKey: CountKey, describe: (time: number) => TraceEntry): void;
+  /** Counts a change, and prints or saves it if the flags ask for that. */
+  report(countKey: CountKey, describe: Describe): void;
   note(note: Note): void;
 }
 
@@ -60,7 +60,10 @@ export function startTracer(query: Query, environment: Environment) {
     snapshots.take(object, text);
   });
 
-  /** A program can make the tracer throw, as by deleting a built-in method. The error is noted, and never reaches the program. */
+  /**
+   * A program can make the tracer throw, as by deleting a built-in method. The error is noted, and never reaches the
+   * program.
+   */
   function safely<Args extends unknown[], Result>(task: (...args: Args) => Result) {
     return (...args: Args): Result | undefined => {
       try {
@@ -89,13 +92,8 @@ export function startTracer(query: Query, environment: Environment) {
       // Before the filter, so that an object has the same id with and without `--when`.
       const object = label ? label() : idOf(change.target as object);
       const test = environment.testName();
-      const countKey = {
-        site: change.site ?? "unknown",
-        watch: watchPath.text,
-        outcome: outcomeOf(change),
-        test,
-        caller: undefined,
-      };
+      const site = change.site ?? "unknown";
+      const countKey = { site, watch: watchPath.text, outcome: outcomeOf(change), test, caller: undefined };
       environment.report(countKey, (time) => describeChange(change, object, isCreated, time, test));
     } finally {
       isReporting = false;

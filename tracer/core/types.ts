@@ -25,6 +25,9 @@ export interface TraceEntry {
   to: string;
 }
 
+/** Makes the entry for a change. That is slow, so it is called only if the change is printed or saved. */
+export type Describe = (time: number) => TraceEntry;
+
 /** What a change is counted under. Changes with equal keys make one row of the summary. */
 export interface CountKey {
   site: string;

@@ -32,16 +32,11 @@ export const HOOKS = {
   },
 } satisfies Record<string, Hook>;
 
-const noted = new Set<string>();
+export const needHook = (session: Session, { description }: Hook): void =>
+  void addNote(session, { kind: "hookNeeded", name: description });
 
-function noteOnce(session: Session, kind: "hookNeeded" | "hookConfirmed", { description }: Hook): void {
-  if (!noted.has(kind + description)) addNote(session, { kind, name: description });
-  noted.add(kind + description);
-}
-
-export const needHook = (session: Session, hook: Hook): void => noteOnce(session, "hookNeeded", hook);
-
-export const confirmHook = (session: Session, hook: Hook): void => noteOnce(session, "hookConfirmed", hook);
+export const confirmHook = (session: Session, { description }: Hook): void =>
+  void addNote(session, { kind: "hookConfirmed", name: description });
 
 /** Called for each file that Node loads. */
 export function needHooksFor(session: Session, filename: string): void {

@@ -9,7 +9,7 @@ import { addNote, announceCompile } from "../protocol/notes.ts";
 import type { Session } from "../protocol/session.ts";
 import { createFileFilter } from "../transform/file-filter.ts";
 import { createPlanner } from "../transform/plan.ts";
-import { needHooksFor } from "./hooks.ts";
+import { needHook, needHooksFor } from "./hooks.ts";
 import { patchVite } from "./vite-patch.ts";
 
 /** Node's thread for module hooks imports this file, and calls `createLoader` with a copy of the settings. */
@@ -22,7 +22,7 @@ export interface LoaderSettings extends Session {
 }
 
 export function createLoader(session: LoaderSettings): Loader {
-  redirectFailedHooks((name) => addNote(session, { kind: "hookNeeded", name }));
+  redirectFailedHooks((description) => needHook(session, { description }));
   const own = session.registerOptions && takeFilter(session.registerOptions);
   const filter = createFileFilter(session.include, session.isInLauncher);
   const planFor = createPlanner(session);

@@ -6,7 +6,9 @@ import { followNodeTest } from "./node-test.ts";
 import type { RunnerContext, TestRunner } from "./test-runner.ts";
 import { followVitest } from "./vitest.ts";
 
-/** Each is called in every traced thread, before the program starts. One that can tell it is not in use returns nothing. */
+/**
+ * Each is called in every traced thread, before the program starts. One that can tell it is not in use returns nothing.
+ */
 const RUNNERS: ((context: RunnerContext) => TestRunner | undefined)[] = [
   followJest,
   followMocha,

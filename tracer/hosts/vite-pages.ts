@@ -1,5 +1,5 @@
-// Receives what `browser/sender.ts` sends over Vite's own channel. Any script that reaches the dev server can send there
-// too, so every field is checked and cut to size.
+// Receives what `browser/sender.ts` sends over Vite's own channel. Any script that reaches the dev server can send
+// there too, so every field is checked and cut to size.
 import { createMapper } from "../../files/source-maps.ts";
 import { shorten } from "../core/text.ts";
 import type { CountKey, StackFrame, TraceEntry } from "../core/types.ts";
@@ -73,14 +73,12 @@ export function receiveFromPages(session: Session, output: Output, vite: ViteSer
   vite.ws.on(CHANNEL, (data) => {
     const message = fieldsOf(data);
     const id = textOf(message.page, 40);
-    if (!pages.has(id) && pages.size < 10_000) {
-      pages.set(id, pages.size + 1);
-      addNote(session, { kind: "pageOpened", name: "" });
-    }
+    if (!pages.has(id) && pages.size < 10_000) pages.set(id, pages.size + 1);
+    addNote(session, { kind: "pageOpened", name: "" });
     for (const item of listOf(message.items, MAX_BATCH)) {
       const watch = oneOf(item.watch, ...session.watch);
       if (item.note) {
-        output.note({
+        addNote(session, {
           kind: oneOf(item.note, "holdsObject", "changedInside", "alsoMatched", "tracerFailed"),
           name: watch,
         });

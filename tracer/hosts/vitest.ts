@@ -4,6 +4,7 @@ import vm from "node:vm";
 import { mapNamedIn } from "../../files/source-maps.ts";
 import { currentRealm, followRealms, type Realm } from "../node/realms.ts";
 import { noteRunnerMap } from "../node/stack.ts";
+import { addNote } from "../protocol/notes.ts";
 import { confirmHook, HOOKS } from "./hooks.ts";
 import type { RunnerContext, TestRunner } from "./test-runner.ts";
 
@@ -33,7 +34,9 @@ const fullName = ({ name, suite }: Task): string => (suite ? `${fullName(suite)}
 
 const isConcurrent = (task: Task | undefined): boolean => !!task && (!!task.concurrent || isConcurrent(task.suite));
 
-/** Calls `listener` before each script that `node:vm` evaluates, in the three ways that Vitest's pools and releases use. */
+/**
+ * Calls `listener` before each script that `node:vm` evaluates, in the three ways that Vitest's pools and releases use.
+ */
 function onEvaluate(listener: (code: string, options: vm.ScriptOptions | string | undefined) => void): void {
   const { runInThisContext, runInContext } = vm;
   vm.runInThisContext = (code, options) => {
@@ -60,14 +63,14 @@ function onEvaluate(listener: (code: string, options: vm.ScriptOptions | string 
   syncBuiltinESMExports();
 }
 
-export function followVitest({ settings, tracer, output }: RunnerContext): TestRunner | undefined {
+export function followVitest({ settings, tracer }: RunnerContext): TestRunner | undefined {
   if (!process.env.VITEST) return undefined;
   // The pools vmThreads and vmForks make a realm for each test file.
   const enterRealm = followRealms(
     (realm) => !!workerState(realm),
     (realm) => {
       tracer.enterRealm(realm);
-      output.note({ kind: "unreachable", name: VM_DEPENDENCIES });
+      addNote(settings, { kind: "unreachable", name: VM_DEPENDENCIES });
     },
   );
   // Vitest evaluates each module itself, so Node knows nothing of its source map. `--stack` needs it.

@@ -5,17 +5,19 @@ import { runInThisContext } from "node:vm";
 import { threadId } from "node:worker_threads";
 import { relativeName } from "../../files/paths.ts";
 import { escapeControls, isInDependency } from "../core/text.ts";
-import type { CountKey, Note, StackFrame, TraceEntry } from "../core/types.ts";
+import type { CountKey, Describe, StackFrame, TraceEntry } from "../core/types.ts";
 import { Counter } from "../protocol/counts.ts";
 import { addNote } from "../protocol/notes.ts";
 import { spoolFile, streamIdentity, type Session } from "../protocol/session.ts";
-import { palette, writeFully } from "../protocol/terminal.ts";
+import { palette, writeFully, type Palette } from "../protocol/terminal.ts";
 import { TRACE_VERSION } from "../protocol/trace-file.ts";
 import { LineLimiter } from "./line-limiter.ts";
 import { noteLinePrinted } from "./shared-pipe.ts";
 import { foldedFrames, frameText, locationOf, MAX_CALLERS, programFrames } from "./stack.ts";
 
-/** Finding the user's line behind a dependency's write takes a stack, which is slow. Unprinted changes get this many. */
+/**
+ * Finding the user's line behind a dependency's write takes a stack, which is slow. Unprinted changes get this many.
+ */
 const MAX_COUNTED_CALLERS = 2000;
 
 // Taken before a test's fake timers can replace them.
@@ -35,11 +37,12 @@ function createBreakpoint(print: (text: string) => void): () => void {
   return pause;
 }
 
+type CallContext = { caller: string | undefined; frames: StackFrame[] | undefined; page: number | undefined };
+
 export class Output {
   readonly #session: Session;
-  readonly #colours: ReturnType<typeof palette>;
+  readonly #colours: Palette;
   readonly #limiter: LineLimiter | undefined;
-  readonly #notes = new Set<string>();
   #counter: Counter | undefined;
   #terminal: number | undefined;
   #json: number | undefined;
@@ -65,11 +68,7 @@ export class Output {
     else if (this.#terminal === 2 && !this.#session.isTerminal) noteLinePrinted();
   }
 
-  #printEntry(
-    { path, from, to, site, test }: TraceEntry,
-    caller: string | undefined,
-    frames: StackFrame[] | undefined,
-  ): void {
+  #printEntry({ path, from, to, site, test }: TraceEntry, { caller, frames }: CallContext): void {
     const { bold, cyan, dim, green, red } = this.#colours;
     const parts = [
       bold(escapeControls(path)),
@@ -84,37 +83,16 @@ export class Output {
     this.#print(`${parts.join("  ")}\n${callers.join("")}`);
   }
 
-  #writeJson(
-    entry: TraceEntry,
-    caller: string | undefined,
-    frames: StackFrame[] | undefined,
-    page: number | undefined,
-  ): void {
-    const { root, json } = this.#session;
-    const { type, object, key, oldValue, value, site, path, time, test, born } = entry;
-    const stack = frames?.slice(0, MAX_CALLERS).map((frame) => frameText(root, frame));
-    const known = {
-      version: TRACE_VERSION,
-      pid: process.pid,
-      thread: threadId,
-      type,
-      object,
-      key,
-      oldValue,
-      value,
-      site,
-      stack,
-    };
-    this.#json ??= openSync(json!, "a");
-    writeFully(this.#json, `${JSON.stringify({ ...known, path, time, test, caller, born, page })}\n`, true);
+  #writeJson(entry: TraceEntry, { caller, frames, page }: CallContext): void {
+    const stack = frames?.slice(0, MAX_CALLERS).map((frame) => frameText(this.#session.root, frame));
+    const header = { version: TRACE_VERSION, pid: process.pid, thread: threadId };
+    // The wording is for the terminal alone.
+    const line = JSON.stringify({ ...header, ...entry, from: undefined, to: undefined, stack, caller, page });
+    this.#json ??= openSync(this.#session.json!, "a");
+    writeFully(this.#json, `${line}\n`, true);
   }
 
-  #report(
-    countKey: CountKey,
-    describe: (time: number) => TraceEntry,
-    getFrames: () => StackFrame[],
-    page: number | undefined,
-  ): void {
+  #report(countKey: CountKey, describe: Describe, getFrames: () => StackFrame[], page: number | undefined): void {
     const { root, json, hasStack, hasBreak } = this.#session;
     if (countKey.outcome !== "shown") return this.count(countKey, 1);
     const isPrinted = !this.#isQuiet && (this.#limiter?.admits(countKey.site) ?? true);
@@ -127,19 +105,20 @@ export class Output {
     this.count(countKey, 1);
     if (isDescribed) {
       const entry = describe(Math.round((timeOrigin + now()) * 1000) / 1000);
-      if (isPrinted) this.#printEntry(entry, countKey.caller, hasStack ? frames : undefined);
-      if (json !== undefined) this.#writeJson(entry, countKey.caller, hasStack ? frames : undefined, page);
+      const context = { caller: countKey.caller, frames: hasStack ? frames : undefined, page };
+      if (isPrinted) this.#printEntry(entry, context);
+      if (json !== undefined) this.#writeJson(entry, context);
     }
     if (hasBreak && page === undefined) (this.#pause ??= createBreakpoint((text) => this.#print(text)))();
   }
 
   /** Counts, prints and saves one change. For a change in a page, the caller passes that page's frames and number. */
-  report(countKey: CountKey, describe: (time: number) => TraceEntry, getFrames = programFrames, page?: number): void {
+  report(countKey: CountKey, describe: Describe, getFrames = programFrames, page?: number): void {
     try {
       if (!this.#hasStopped) this.#report(countKey, describe, getFrames, page);
     } catch (error) {
-      // Writing fails on a full disk, or once the command has ended. That stops the trace, and must not stop the program.
-      // A stack overflow loses only this change: the next write may be made from a shallower stack.
+      // Writing fails on a full disk, or once the command has ended. That stops the trace, and must not stop the
+      // program. A stack overflow loses only this change: the next write may be made from a shallower stack.
       this.#hasStopped = !(error instanceof RangeError);
       if (this.#hasStopped)
         writeFully(2, `onwrite: tracing stopped in process ${process.pid}: ${(error as Error).message}\n`);
@@ -164,14 +143,9 @@ export class Output {
     if (this.#limiter?.isFolding) this.#limiter.flush();
   }
 
-  note(note: Note): void {
-    if (!this.#notes.has(note.kind + note.name)) addNote(this.#session, note);
-    this.#notes.add(note.kind + note.name);
-  }
-
   /** Says at once, and again in the summary, that something cannot be traced. */
   warnUnreachable(why: string): void {
-    if (!this.#notes.has(`unreachable${why}`)) this.#print(`onwrite: this cannot be traced: ${why}\n`);
-    this.note({ kind: "unreachable", name: why });
+    if (addNote(this.#session, { kind: "unreachable", name: why }))
+      this.#print(`onwrite: this cannot be traced: ${why}\n`);
   }
 }

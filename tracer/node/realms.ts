@@ -1,5 +1,6 @@
-// A test runner may run each test file in a `vm` context: a realm with a global object of its own. The runtime is loaded
-// again in there, and would start with no subscriptions. So each new context is given our runtime's shared state.
+// A test runner may run each test file in a `vm` context: a realm with a global object of its own. The runtime is
+// loaded again in there, and would start with no subscriptions. So each new context is given our runtime's shared
+// state.
 import { syncBuiltinESMExports } from "node:module";
 import vm from "node:vm";
 import { SHARED_KEY } from "../../runtime/state/shared.ts";

@@ -1,6 +1,6 @@
-// In `onwrite run … 2>&1 | head -1`, our line is the one that `head` reads before it closes the pipe. The program's next
-// output then fails with EPIPE, which can end it with code 1. So the program is forgiven one such error for each line
-// of ours in the pipe. Not all are forgiven: a program that prints for ever relies on that error to stop.
+// In `onwrite run … 2>&1 | head -1`, our line is the one that `head` reads before it closes the pipe. The program's
+// next output then fails with EPIPE, which can end it with code 1. So the program is forgiven one such error for each
+// line of ours in the pipe. Not all are forgiven: a program that prints for ever relies on that error to stop.
 import { isMainThread } from "node:worker_threads";
 import { streamIdentity } from "../protocol/session.ts";
 

@@ -26,7 +26,10 @@ function callSites(): NodeJS.CallSite[] {
   }
 }
 
-/** The maps of code that a test runner evaluates itself, which Node knows nothing of. Each is read when it is first needed. */
+/**
+ * The maps of code that a test runner evaluates itself, which Node knows nothing of. Each is read when it is first
+ * needed.
+ */
 const runnerMaps = new Map<string, () => ReturnType<typeof createMapper> | undefined>();
 
 export function noteRunnerMap(filename: string, read: () => object | undefined): void {

@@ -1,5 +1,5 @@
-// The counts for the summary. Each thread has two files: `.keys` has a line of JSON for each `CountKey`, and `.counts` has
-// a 64-bit number for each, after a first number that is 1 while some counts are unsaved.
+// The counts for the summary. Each thread has two files: `.keys` has a line of JSON for each `CountKey`, and `.counts`
+// has a 64-bit number for each, after a first number that is 1 while some counts are unsaved.
 //
 // A process that is killed runs no exit handler, so each count is written before the program goes on. That is too slow
 // for a hot loop. In a long burst the counts are written only now and then, and the first number says so.

@@ -14,8 +14,15 @@ const compilingFile = ({ folder }: Session) => path.join(folder, "compiling");
 /** A process may outlive the command, and then the folder is gone. */
 const ifStillThere = (action: () => void) => void attempt(action, undefined);
 
-export const addNote = (session: Session, note: Note): void =>
+const added = new Set<string>();
+
+/** Returns false, and does nothing, if this thread has added the same note before. */
+export function addNote(session: Session, note: Note): boolean {
+  if (added.has(note.kind + note.name)) return false;
+  added.add(note.kind + note.name);
   ifStillThere(() => appendFileSync(notesFile(session), `${JSON.stringify(note)}\n`));
+  return true;
+}
 
 /** Gives the names of all notes of one kind, each once. */
 export type Notes = (kind: NoteKind) => string[];
@@ -25,7 +32,9 @@ export function readNotes(session: Session): Notes {
   return (kind) => [...new Set(notes.filter((note) => note.kind === kind).map(({ name }) => name))];
 }
 
-/** A process cannot print progress while it compiles, so it asks the command to. Returns what to call when it is done. */
+/**
+ * A process cannot print progress while it compiles, so it asks the command to. Returns what to call when it is done.
+ */
 export function announceCompile(session: Session, name: string, length: number): (() => void) | undefined {
   if (length < LARGE_FILE || !session.isTerminal) return undefined;
   ifStillThere(() => writeFileSync(compilingFile(session), name));

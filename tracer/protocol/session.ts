@@ -1,5 +1,5 @@
-// One run of the command. Its settings reach every traced process in an environment variable. The processes answer through
-// files in a private folder, because what is on disk survives a process that is killed.
+// One run of the command. Its settings reach every traced process in an environment variable. The processes answer
+// through files in a private folder, because what is on disk survives a process that is killed.
 import { existsSync, fstatSync, readFileSync } from "node:fs";
 import path from "node:path";
 import type { Query } from "../core/query.ts";

@@ -36,7 +36,9 @@ function textsOf(line: TraceLine): Record<TextColumn, string> {
   };
 }
 
-/** A trace from elsewhere can name any path, and the report may be shared. So only source files in the project are read. */
+/**
+ * A trace from elsewhere can name any path, and the report may be shared. So only source files in the project are read.
+ */
 function projectFile(root: string, name: string): string | undefined {
   const file = attempt((given) => realpathSync(given), path.resolve(root, name));
   const isInside = file?.startsWith(path.join(realpathSync(root), path.sep));

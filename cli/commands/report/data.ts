@@ -1,4 +1,5 @@
-// The data that the report's viewer loads. Changes are kept by column, and each text once, so that 100,000 of them load fast.
+// The data that the report's viewer loads. Changes are kept by column, and each text once, so that 100,000 of them load
+// fast.
 
 export const TEXT_COLUMNS = ["object", "key", "from", "to", "site", "test", "caller", "stack"] as const;
 

@@ -43,7 +43,9 @@ function problemWith(value: unknown): string | undefined {
   return wrong && `its "${wrong}" is missing or of the wrong type`;
 }
 
-/** A process that is killed can leave half a line. That starts as a line of a trace, and never closes its first brace. */
+/**
+ * A process that is killed can leave half a line. That starts as a line of a trace, and never closes its first brace.
+ */
 function isCutOffLine(text: string): boolean {
   if (!TRACE_START.startsWith(text.slice(0, TRACE_START.length))) return false;
   const outsideStrings = text.replace(/\\./g, "").replace(/"[^"]*"?/g, "");

@@ -1,5 +1,5 @@
-// `{ items: [] }` and a class field define a property without a write, so the runtime never hears of them. These visitors
-// tell the tracer what a watched name starts out holding and, under `--created`, at which site.
+// `{ items: [] }` and a class field define a property without a write, so the runtime never hears of them. These
+// visitors tell the tracer what a watched name starts out holding and, under `--created`, at which site.
 import type { NodePath, Visitor } from "@babel/core";
 import type * as t from "@babel/types";
 import { isExportsObject } from "../../../plugin/analysis/commonjs-exports.ts";

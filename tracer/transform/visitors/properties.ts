@@ -10,7 +10,9 @@ import { rememberInner } from "../../../plugin/builders/callee-text.ts";
 import type { Context } from "../../../plugin/context.ts";
 import { callTracer, mayEdit, type WatchedNames } from "./builders.ts";
 
-/** Whether the member is simply read. Wrapping a callee would lose its `this`, and a write's target has its own record. */
+/**
+ * Whether the member is simply read. Wrapping a callee would lose its `this`, and a write's target has its own record.
+ */
 function isValue(path: NodePath): boolean {
   const outer = withWrappers(path);
   const { parent, key } = outer;

@@ -1,4 +1,4 @@
-// Real hunts. Each has to end at the first try, or at the second with the flags that the first one printed.
+// Questions that users bring to the command. Each has to be answered at the first try, or at the second with the flags that the first one printed.
 import { cpSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
@@ -12,7 +12,7 @@ const changesIn = ({ stderr }) => stderr.split("\n").filter((line) => /^\S.* {2}
 
 const trace = (cwd, flags, args = ["app.cjs"]) => compareTraced(20, cwd, args, { flags });
 
-/** Hunts with `flags`, which must find nothing, and again with those that it suggests. */
+/** Traces with `flags`, which must find nothing, and again with those that it suggests. */
 async function secondTry(cwd, flags, args) {
   const first = await trace(cwd, flags, args);
   expect(first.stderr).toContain("no write seen");
@@ -109,7 +109,7 @@ s.rows = [{ qty: 9 }];`,
     ]);
   });
 
-  test.for(["leaked", "globalThis.*"])("leaks a global, hunted as %s", async (watch) => {
+  test.for(["leaked", "globalThis.*"])("leaks a global, watched as %s", async (watch) => {
     const cwd = createProject({ "app.cjs": "function f() { let own; own = 1; leaked = 1; }\nf();" });
     expect(changesIn(await secondTry(cwd, ["-w", watch]))).toEqual(["globalThis.leaked  (absent) → 1  app.cjs:1:34"]);
   });
