@@ -1,20 +1,27 @@
 // What compiled code imports. Published libraries contain calls to these, so their meaning can never change.
 //
 // In an import cycle, compiled code can run before this module has. Hence `var` and function declarations:
-// `listening` is then undefined, and every write takes its native branch.
+// `listening` is then undefined, so every write is made as if nobody listened.
+//
+// While coverage is on, compiled code calls `toKey`, `before` and `emit` without testing the gate. So `toKey` and
+// `before` test `listening` themselves, before they touch any import: in a cycle, the imports are not initialised yet.
 import { reportingCaller, type Caller } from "./capture/calls.ts";
 import { afterStore, beforeStore, type Write } from "./capture/fast-path.ts";
 import type { Access } from "./capture/properties.ts";
+import { convertKey } from "./capture/reflection.ts";
 import type { ReadKind } from "./state/read-kinds.ts";
 import { shared } from "./state/shared.ts";
-
-export { toKey } from "./capture/reflection.ts";
 
 /** A bit for each group of keys that somebody listens to; zero while nobody listens. */
 // eslint-disable-next-line no-var
 export var listening: number = shared.gate;
 shared.gateMirrors.push(Object.assign((gate: number) => (listening = gate), { knowsFollowers: true as const }));
 shared.hasSource = true;
+
+/** For `o[key] = v`, where `key` may be an object. While nobody listens, the store converts the key itself. */
+export function toKey(target: unknown, key: unknown): unknown {
+  return listening ? convertKey(target, key) : key;
+}
 
 /** Called just before a store. `value` is what will be stored; the first release gave it only for a `length`. */
 export function before(
@@ -24,7 +31,8 @@ export function before(
   access: Access,
   value?: unknown,
 ): Write | undefined {
-  return target === shared.unheard ? undefined : beforeStore(target, key, site, access, value);
+  if (!listening || target === shared.unheard) return undefined;
+  return beforeStore(target, key, site, access, value);
 }
 
 /** Called with what `before` returned and the result of the store, which it passes on. */

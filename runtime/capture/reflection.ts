@@ -7,7 +7,7 @@ import { rememberReports } from "./accessors.ts";
 import { beginWrite, type Access } from "./properties.ts";
 
 /** Converts an object used as a key, once, so that the write and its record share the result. */
-export function toKey(target: unknown, key: unknown): unknown {
+export function convertKey(target: unknown, key: unknown): unknown {
   // A write to `null` or `undefined` throws before it converts its key.
   return isObject(key) && target != null ? Reflect.ownKeys({ [key as never]: 0 })[0] : key;
 }
@@ -64,7 +64,7 @@ export function mutateReflectively(name: string, method: Method, namespace: unkn
     batch(() => apply(method, namespace, args));
     return target;
   }
-  args[1] = toKey(first, args[1]);
+  args[1] = convertKey(first, args[1]);
   if (name !== "set") {
     const descriptor = name === "defineProperty" ? plainDescriptor(args[2]) : undefined;
     return writeAndReport(target, args[1], site, "own", descriptor, () => apply(method, namespace, args));
