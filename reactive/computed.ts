@@ -1,6 +1,6 @@
-// The objects that a computed value read lead to its node in the graph. If the node led on to the function, no unused
-// computed value could be collected while those objects live. So the function and its result are apart, in a
-// `Computation`, which the node holds weakly from the next microtask on.
+// A computed value that the program has dropped should be collected. But each object that it read keeps a source, and
+// each source refers to its node in the graph. If the node held the function and the result, they would live as long as
+// those objects. So they are in a separate `Computation`, which the node holds weakly from the next microtask on.
 import { batch } from "../runtime/delivery/queue.ts";
 import { finalizationRegistry, inMicrotask, weakRef, type Weak } from "../runtime/state/host.ts";
 import { shared } from "../runtime/state/shared.ts";
@@ -23,7 +23,7 @@ import {
   updateAndPropagate,
   type Owner,
 } from "./graph.ts";
-import { addReader, removeReader } from "./sources.ts";
+import { retainSources, releaseSources } from "./sources.ts";
 
 interface Computation extends Owner {
   node: ComputedNode;
@@ -33,10 +33,11 @@ interface Computation extends Owner {
   hasThrown: boolean;
 }
 
+/** Takes a node out of the graph once its `Computation` has been collected. */
 const collected = /* @__PURE__ */ finalizationRegistry<Node>((node) => {
   node.depsTail = undefined;
   dropUnread(node);
-  removeReader();
+  releaseSources();
 });
 
 /** The nodes that hold their computation strongly. Going through a `WeakRef` at each use would be slow. */
@@ -51,6 +52,7 @@ function weakenAll(): void {
   }
 }
 
+/** `track` passes one argument to what it runs. The user's function should get none. */
 const callWithoutArguments = (compute: () => unknown) => compute();
 
 class ComputedNode extends Node {
@@ -145,7 +147,7 @@ export class ComputedValue<Value> {
     const { node } = computation;
     if (node.flags & (DIRTY | PENDING)) {
       if (isRunning(node)) throwCycleError(node);
-      if (!node.computation && !node.weakComputation) addReader();
+      if (!node.computation && !node.weakComputation) retainSources();
       if (!node.computation) node.holdStrongly(computation);
       // Listeners must not run in the middle of it, if it writes.
       if (shared.held) node.refresh();

@@ -20,11 +20,11 @@ import {
   type Owner,
 } from "./graph.ts";
 import { causesOf, enqueue, type Runnable } from "./scheduler.ts";
-import { addReader, removeReader } from "./sources.ts";
+import { retainSources, releaseSources } from "./sources.ts";
 
 /**
- * It gets the changes behind this run, `[]` at first. A function that it returns runs before the next run, and at the
- * end.
+ * `causes` are the changes that made it run; `[]` on the first run. If it returns a function, that is called before the
+ * next run, and when the effect ends.
  */
 export type EffectFunction = (causes: Change[]) => unknown;
 
@@ -100,9 +100,9 @@ class Effect extends Node implements Runnable, Owner {
     }
   }
 
-  /** If it is running, `run` calls this again for what the rest of the run leaves. */
+  /** An effect may end itself and then go on reading. In that case `run` calls this again, to drop those reads too. */
   end(): void {
-    if (this.body) removeReader();
+    if (this.body) releaseSources();
     this.body = this.parent = undefined;
     this.removeAbortListener?.();
     this.removeAbortListener = undefined;
@@ -119,7 +119,7 @@ class Effect extends Node implements Runnable, Owner {
 export function startEffect(body: EffectFunction, { signal, onError }: EffectOptions, parent?: Owner): () => void {
   const effect = new Effect(body, onError, parent);
   const end = effect.end.bind(effect);
-  addReader();
+  retainSources();
   if (signal?.aborted) effect.end();
   else if (signal) effect.removeAbortListener = onAbort(signal, end);
   if (parent) (parent.children ??= []).push(end);

@@ -4,14 +4,21 @@ import { createReactiveSystem, type Link, type ReactiveNode } from "alien-signal
 import { shared } from "../runtime/state/shared.ts";
 
 // alien-signals' flags. It declares them as a const enum, which a file compiled by itself cannot use.
+
+/** The node has a value that others can depend on: a source or a computed value. */
 export const MUTABLE = 1;
+/** An effect that is to be notified of changes. Cleared while it is queued. */
 export const WATCHING = 2;
+/** The node's function is running. */
 const RECURSED_CHECK = 4;
+/** A change must still be passed on through this node, although it is already marked. */
 export const RECURSED = 8;
+/** Known to be out of date. */
 export const DIRTY = 16;
+/** Possibly out of date: something that it depends on was marked. `checkDirty` finds out. */
 export const PENDING = 32;
 
-/** With both set, alien-signals passes over a node. So what a function writes does not invalidate its own run. */
+/** alien-signals does not mark a node that has both flags, so a function's writes do not invalidate its own run. */
 export const RUNNING = RECURSED_CHECK | DIRTY;
 
 export const isRunning = (node: Node): boolean => !!(node.flags & RECURSED_CHECK);
@@ -28,7 +35,7 @@ export abstract class Node {
     return true;
   }
 
-  /** For a watching node: something below it may have changed. */
+  /** For an effect: something that it depends on may have changed. */
   notify(): void {}
 
   /** Whether the run with this number read its value, and then replaced it. */
@@ -120,9 +127,10 @@ export function track<Input, Result>(node: Node, owner: Owner, run: (input: Inpu
 }
 
 /**
- * For a node whose run, with this number, wrote something. Returns the flags that say how much of it is now out of
- * date.
- * Only replacing a value that it read makes it dirty. Adding does not: a function may fill a set that it also asks.
+ * Called after a run that wrote something. Returns `DIRTY` or `PENDING` if the run has made itself out of date, else 0.
+ * `run` is the run's number.
+ * Replacing a value that it read makes it dirty, as in `if (o.x < 5) o.x++`. Adding a key does not: `if (!seen.has(x))
+ * seen.add(x)` should not run twice.
  */
 export function afterOwnWrites(node: Node, run: number, isFirstRun: boolean): number {
   let flags = 0;

@@ -1,3 +1,5 @@
+// `readAs`, which tracks reads that the engine makes for the program: in destructuring, loops and `JSON.stringify`.
+//
 // In `const { a: { b } } = o`, compiled code never holds `o.a`, so it cannot report the read of `b`. The pattern is
 // therefore given a wrapper of `o`, which forwards each step and tracks the values that come back.
 import type { ReadKind, Shape } from "../runtime/state/read-kinds.ts";
@@ -53,7 +55,7 @@ function replacerFor(given: unknown): unknown {
 
 /** Returns the value, or a wrapper that tracks what a nested pattern takes from it. */
 export function readAs(value: unknown, kind: ReadKind | null | undefined): unknown {
-  // A loop goes on after a `yield`, when nobody may be tracking.
+  // A wrapper can outlive the run that made it: a generator's loop may resume when no effect is running.
   if (!kind || !shared.reader) return value;
   if (kind === "replacer") return replacerFor(value);
   if (!isObject(value)) return value;

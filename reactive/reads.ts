@@ -37,7 +37,11 @@ function builtInPrototypeOf(target: object): object | undefined {
   return isDate(target) ? Date.prototype : undefined;
 }
 
-/** What else a read of this key depends on, until the key changes. */
+/**
+ * Some reads depend on more than their key. `list.map` depends on all items, and an inherited property on the
+ * prototype's key too. Returns the function that tracks the rest, or `null`. The source caches it until the key
+ * changes.
+ */
 function impliedReadOf(target: object, source: Source): (() => void) | null {
   const key = source.key as PropertyKey;
   // A module namespace throws for an export that is not yet initialised.
@@ -55,8 +59,8 @@ function impliedReadOf(target: object, source: Source): (() => void) | null {
 }
 
 /**
- * For a key with no source yet, or with one under another spelling (`"0"` for `0`). Nothing if the read needs no
- * source.
+ * For a key that `findSource` did not find: it is new, or is `"0"` where the source is under `0`. Returns `undefined`
+ * if the read needs no source of its own.
  */
 function firstSource(target: object, key: unknown): Source | undefined {
   // Converting an object to a key would run its code.

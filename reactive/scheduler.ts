@@ -49,6 +49,7 @@ function dequeue(): Runnable {
   return effect;
 }
 
+/** Notes a write for `causesOf`. That is needed only while an effect is queued, or some tracked function is running. */
 export function logCause(source: Node, change: Change): void {
   if (first || isFlushing || current.owner) newest = { source, change, write: current.write, earlier: newest };
 }
@@ -105,8 +106,8 @@ function flush(): void {
 const audience: Audience = { subscriptions: [internalSubscription(2 ** 53, flush)], calls: [flush] };
 
 /**
- * Adds the job that runs the effects. The runtime drops its queue to stop a loop, so an "is scheduled" flag could
- * stick.
+ * Adds the job that runs the effects, unless the queue already ends with it. We look at the queue instead of keeping an
+ * "is scheduled" flag: the runtime drops its queue to stop a loop, and such a flag would then stay set for ever.
  */
 export function withFlush(change: Change, jobs: Job | undefined): Job | undefined {
   const isNeeded = (first || current.owner) && !isFlushing && shared.last?.audience !== audience;

@@ -33,8 +33,8 @@ export class Source extends Node {
   oldValue: unknown = undefined;
   newValue: unknown = undefined;
   /**
-   * Tracks what a read of this key implies, such as all items for `map`. `null` if nothing, `undefined` if not yet
-   * known.
+   * Tracks what else a read of this key depends on. Reading `list.map` depends on all items, since the built-in reads
+   * them unseen. `null` if there is nothing else, `undefined` if that is not known yet.
    */
   readImplied: (() => void) | null | undefined = undefined;
   /** Whether the key was found to be an own data property, which can be read without running code. */
@@ -62,8 +62,9 @@ export class Source extends Node {
   }
 
   /**
-   * A run's writes to its own scratch objects must not make it run again. We cannot see an object being made, so a
-   * source that first appears in a later run is assumed to belong to one.
+   * A function may make a temporary object, read it and write to it. Running it again for that would never end, since
+   * each run makes a new object. We cannot see an object being made, so after the first run, a source that was created
+   * during the run is taken to belong to such an object.
    */
   override wasOverwrittenIn(run: number, isFirstRun: boolean): boolean {
     return this.overwrittenInRun >= run && !this.wasAddedOrDeleted && (isFirstRun || this.createdInRun < run);
@@ -170,18 +171,18 @@ const follower: Follower = {
   next: undefined,
 };
 
-let readerCount = 0;
+let retainCount = 0;
 let closeGate: () => void;
 
-/** Writes reach the sources while there is an effect, or a computed value that has run. */
-export function addReader(): void {
-  if (readerCount++) return;
+/** Call it for each new effect, and each computed value that first runs. Writes reach the sources while any is left. */
+export function retainSources(): void {
+  if (retainCount++) return;
   addFollower(follower);
   closeGate = openGate(ALL_BITS, true);
 }
 
-export function removeReader(): void {
-  if (--readerCount) return;
+export function releaseSources(): void {
+  if (--retainCount) return;
   removeFollower(follower);
   closeGate();
   // Writes go unheard from now on, so what the sources know of their keys cannot be trusted again.

@@ -15,7 +15,9 @@ import { shared } from "./state/shared.ts";
 /** A bit for each group of keys that somebody listens to; zero while nobody listens. */
 // eslint-disable-next-line no-var
 export var listening: number = shared.gate;
+// Keeps `listening` equal to the shared gate. `knowsFollowers` tells delivery/first-release.ts that this copy is newer.
 shared.gateMirrors.push(Object.assign((gate: number) => (listening = gate), { knowsFollowers: true as const }));
+// Only compiled code imports this file, so the warning that nothing is compiled is not needed.
 shared.hasSource = true;
 
 /** For `o[key] = v`, where `key` may be an object. While nobody listens, the store converts the key itself. */
@@ -53,6 +55,7 @@ var Slot: (new (target: unknown, store: Store, key: unknown) => object) | undefi
  * `slot(…).value`, whose setter runs `store`, the usual compiled write.
  */
 export function slot(target: unknown, key: unknown, store: Store): object {
+  // The class is made on first use: in an import cycle, one at the top level would not exist yet.
   Slot ??= class {
     #target;
     #store;

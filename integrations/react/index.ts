@@ -18,7 +18,7 @@ export function useObserved<T extends object, const K extends Exclude<KeyOf<T>, 
   key: K,
   options?: HookOptions,
 ): ValueOf<T, K>;
-/** For a type parameter, whose kind is not known. */
+/** For a target typed as a type parameter, where TypeScript cannot resolve `KeyOf<T>`. */
 export function useObserved<T extends object, const K extends keyof T>(target: T, key: K, options?: HookOptions): T[K];
 export function useObserved(target: object, second?: unknown, third?: HookOptions): unknown {
   checkTarget(target);
@@ -26,6 +26,7 @@ export function useObserved(target: object, second?: unknown, third?: HookOption
   const key = hasNoKey ? undefined : second;
   const deep = !!(hasNoKey ? (second as HookOptions) : third)?.deep;
   const { subscribe, getSnapshot, getServerSnapshot } = useMemo(() => {
+    // React needs the same snapshot at each call. It is kept in an array, since it may itself be `undefined`.
     let onServer: [unknown] | undefined;
     return {
       ...storeFor(target, key, deep),
@@ -41,7 +42,7 @@ export function useComputed<Value>(compute: () => Value, deps: readonly unknown[
   const { subscribe, getSnapshot } = useMemo(() => {
     const result = computed(compute);
     return {
-      // If it throws, the next render does.
+      // If `compute` throws, render again: `getSnapshot` then throws the error where an error boundary can catch it.
       subscribe: (notify: () => void) => observe(result, "value", notify, { onError: notify }),
       getSnapshot: () => result.value,
     };

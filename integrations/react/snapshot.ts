@@ -1,6 +1,7 @@
 // React and `useMemo` compare by identity, so they miss a mutation. A snapshot gives the same contents a new identity.
 import { hasEntries, isArray, isObject, isPlain, type Method } from "../../runtime/state/values.ts";
 
+/** Whether it is a built-in whose methods change it in place: an array, a map, a set or a date. */
 export const isCollection = (value: unknown): value is object =>
   isObject(value) && (isArray(value) || hasEntries(value) || value instanceof Date);
 
@@ -10,7 +11,10 @@ const forwarders = new WeakMap<Method, Method>();
 /** Matches the source of a function that may use `this`. Hermes shows `[bytecode]` in place of any source. */
 const MAY_USE_THIS = /^(?!class\b).*(\bthis\b|\[bytecode])/s;
 
-/** A method that, called on a copy, works on the original. Any other value stays as it is. */
+/**
+ * A component may call `snapshot.increment()`, which would change the copy and not the observed object. So a function
+ * that uses `this` is wrapped, to run on the original. Any other value is returned as it is.
+ */
 function forwarding(value: unknown): unknown {
   if (typeof value !== "function" || !MAY_USE_THIS.test(Function.prototype.toString.call(value))) return value;
   const method = value as Method;

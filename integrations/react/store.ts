@@ -60,6 +60,7 @@ function createStore(target: object, key: unknown, deep: boolean, onIdle: () => 
   let timer: ReturnType<typeof setTimeout> | undefined;
 
   function start(): void {
+    // Writes were missed while the store was not listening, so compare. A deep store cannot, and assumes a change.
     isStale ||= deep || !Object.is(original, read(target, key)) || !isStillSnapshotOf(snapshot, original);
     stop = listen(target, key, deep, () => {
       isStale = true;

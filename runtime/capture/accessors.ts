@@ -31,8 +31,9 @@ export function readGetter(read: ReadProperty, target: object): unknown {
 }
 
 /**
- * A setter or a trap may write its own key, and then the outer write would report the same change again. To notice
- * that, the outer write calls `rememberReports`, and compares this before and after.
+ * The last value reported for a key. `set x(v) { super.x = v; }` makes two writes to `x`, which should give one record.
+ * So the outer write calls `rememberReports`, and reads `lastReport` before and after the setter. If the two differ,
+ * the inner write has been reported.
  */
 export const lastReport = (target: object, key: PropertyKey): ReportedValue | undefined =>
   shared.setters.get(target)?.get(key);
@@ -42,14 +43,15 @@ export function rememberReports(target: object, key: PropertyKey, report = lastR
   shared.setters.set(target, reports.set(key, report));
 }
 
+/** Updates `lastReport`, but only for a key that `rememberReports` was called for. */
 export function noteReported({ target, value }: Change, key: PropertyKey): void {
   if (shared.setters.get(target as object)?.has(key)) rememberReports(target as object, key, { value });
 }
 
 /**
- * A setter's own writes call listeners, and one of those may assign the same accessor before the setter has returned.
- * The outer write has to be reported first, so it is noted here. If a setter throws, nobody tells us and the note
- * stays.
+ * A write whose setter has not returned yet. The setter's own writes call listeners, and a listener may assign the same
+ * accessor again. That second write finishes first, but must be reported second, so it looks for the first one here. If
+ * a setter throws, `emit` is never called, and the entry stays until the next write replaces it.
  */
 interface RunningSetter {
   /** Whether a listener made the write. Delivery then waits, so no other listener can interrupt it. */
@@ -74,6 +76,7 @@ function markRunning(target: object, key: PropertyKey, write: RunningSetter): ()
 /** Without `read`, the record carries the assigned value. */
 export function beginSetter(target: object, key: PropertyKey, site: Site, read: ReadProperty | undefined): Finish {
   const outer = runningSetters.get(target)?.get(key);
+  // Set if a listener makes this write while the setter of an earlier write to the same key is still running.
   const interrupted = outer && !outer.isByListener && areListenersRunning() ? outer : undefined;
   interrupted?.reportSoFar?.();
 
@@ -91,6 +94,8 @@ export function beginSetter(target: object, key: PropertyKey, site: Site, read: 
     publish(change, key, false);
   };
 
+  // With no getter to read, the earlier write cannot be reported until its setter returns, so this one waits for it. If
+  // that setter throws, the microtask reports this one.
   if (interrupted && !interrupted.reportSoFar) {
     return (assigned) => {
       interrupted.deferred.push(() => report(assigned));

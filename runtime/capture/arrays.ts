@@ -12,7 +12,10 @@ function isSameItem(a: unknown[], indexA: number, b: unknown[], indexB: number):
   return !first === !second && is(first?.value, second?.value);
 }
 
-/** Reports the difference between `removed` and what stands in its place, without the ends that are unchanged. */
+/**
+ * Reports one splice, given the items that were at `start` before the change. Equal items at both ends are left out:
+ * from `[1, 2, 3]` to `[1, 9, 3]`, the record says that 9 replaced 2. `length` is the array's new length.
+ */
 export function reportDifference(
   array: unknown[],
   length: number,
@@ -39,9 +42,9 @@ export function beginResize(array: unknown[], site: Site, length: unknown): (() 
   const start = typeof length === "number" ? min(length >>> 0, oldLength) : 0;
   const removed = sliceItems(array, start, oldLength);
   const finish = () => reportDifference(array, array.length, start, removed, oldLength, site);
-  let isBlocked = false;
-  if (length === start) forEachItem(array, start, oldLength, (item) => (isBlocked ||= !item.configurable));
-  if (!isBlocked) return finish;
+  let hasUndeletableItem = false;
+  if (length === start) forEachItem(array, start, oldLength, (item) => (hasUndeletableItem ||= !item.configurable));
+  if (!hasUndeletableItem) return finish;
   // The store will cut up to an item that cannot be deleted and then throw, so `emit` will never run.
   // Make the same cut now, and report it. The store still throws.
   Reflect.set(array, "length", length);
@@ -50,8 +53,9 @@ export function beginResize(array: unknown[], site: Site, length: unknown): (() 
 }
 
 /**
- * The items from `start` on, as they were before a method threw while moving those after `removed` by `growth`.
- * The method stopped at the first read-only item in its way, so the old order follows from the new one.
+ * `shift`, `unshift` and `splice` move the later items one by one, and throw half way if they meet a read-only one. We
+ * copied only `removed` beforehand, so this works out the other old items from where the method must have stopped. It
+ * returns the old items from `start` on. `growth` is how far the items were to move: -1 for `shift`.
  */
 function itemsBeforeFailedMove(array: unknown[], start: number, removed: unknown[], growth: number, oldLength: number) {
   const end = start + removed.length;

@@ -1,6 +1,6 @@
-// Decides whether a call such as `a.push(x)` is a built-in mutator. The property's name proves nothing, and an iframe
-// has its own `Array.prototype.push`, so a built-in is known by the name in its source: `function push() { [native
-// code] }`.
+// Decides whether a call such as `a.push(x)` runs a built-in mutator. Any object can have a method named `push`, so the
+// name is not enough. Comparing with `Array.prototype.push` would miss an iframe's arrays. So we read the function's
+// source text, which for a built-in is `function push() { [native code] }`.
 import { hears, isHeard } from "../delivery/publish.ts";
 import { timeOf } from "../state/natives.ts";
 import { registries, shared } from "../state/shared.ts";
@@ -70,6 +70,7 @@ function callerNamed(name: string): Caller {
 
   function mutatorFor(receiver: object, args: unknown[]): Mutate | undefined {
     if (ofArrays && attempt(isArray, receiver)) {
+      // A mutator can change any index. Index 0 stands for them all: with `true`, a listener of any index counts.
       const isDirect = hears(registries.get(receiver), 0, true);
       if (isDirect) return mutateArray;
       return isHeard(receiver, 0, true) ? (isProxy(receiver) ? mutateProxiedArray : mutateArray) : undefined;
@@ -93,6 +94,7 @@ const nativeCallers = new WeakMap<Method, Caller>();
 const callReflective: Caller = (method, receiver, args, site) =>
   mutateReflectively(nativeName(method) || method.name, method, receiver, args, site);
 
+/** Turns the second argument of `f.apply` into an array, by the engine's own rules and with its errors. */
 const toList = (list: unknown) => apply((...items: unknown[]) => items, undefined, (list ?? []) as unknown[]);
 
 /** For `f.call(a, x)` and `f.apply(a, [x])`, where `f` is a built-in. */
@@ -104,7 +106,7 @@ const callThroughCallOrApply: Caller = (callOrApply, method: Method, args, site)
 
 const isMutatorCache = new WeakMap<object, boolean>();
 
-/** The answer is kept, since programs borrow `hasOwnProperty` and their own functions in hot loops. */
+/** Whether `value` is a built-in mutator. Hot loops often hold `hasOwnProperty.call(…)`, so the answer is cached. */
 function isMutator(value: unknown): boolean {
   if (typeof value !== "function") return false;
   let answer = isMutatorCache.get(value);

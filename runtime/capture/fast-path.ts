@@ -51,6 +51,10 @@ function isKnownAsData(target: object, key: unknown): boolean {
   return false;
 }
 
+/**
+ * For an object with no registry. It may still be heard by `on`, a deep subscription, a guard or an effect:
+ * `shared.wide` counts those. If none hears it, it goes into `shared.unheard`, so that its next write returns at once.
+ */
 function beforeUnobservedStore(target: object, key: unknown, site: Site, access: Access, value: unknown) {
   if (shared.wide !== 0) {
     if (typeof access === "function" && !shared.guards && isKnownAsData(target, key)) {
@@ -64,6 +68,7 @@ function beforeUnobservedStore(target: object, key: unknown, site: Site, access:
   return undefined;
 }
 
+/** `routes` holds the cached audience of each key. The name is frozen, since other copies of the runtime use it. */
 const findCachedAudience = (registry: Registry, key: unknown) => (registry.lastRoute = registry.routes?.get(key));
 
 export function beforeStore(target: object, key: unknown, site: Site, access: Access, value: unknown) {
@@ -97,7 +102,7 @@ export function beforeStore(target: object, key: unknown, site: Site, access: Ac
 export function afterStore(write: Write, assigned: unknown): void {
   if (typeof write === "function") return write(assigned);
   const { target, key, audience, site, read, oldValue } = write;
-  // Read again: sloppy code ignores a refused store.
+  // The assigned value may not have been stored: in sloppy mode, a write to a frozen object fails silently. So read it.
   let value;
   try {
     value = read(target as never);

@@ -72,6 +72,7 @@ function tryOnCopy(name: string, items: unknown[], args: unknown[]): unknown[] |
 }
 
 function predictSplice(name: string, array: unknown[], args: unknown[], site: Site): Change[] {
+  // Reading a Proxy's length or items would run its traps, so this record has no index and no removed items.
   if (isProxy(array)) return [record("splice", array, undefined, planSplice(name, 0, args).added, [], site)];
   const length = isView(array) ? typedLength(array) : array.length;
   const { start, end, added } = planTypedSplice(name, length, args);
@@ -97,6 +98,7 @@ export function predictCall(name: string, receiver: object, args: unknown[], sit
   return hasEntries(receiver) ? planEntries(name, receiver, args, site) : predictDate(name, receiver, args, site);
 }
 
+/** What a splice that has not been made yet will do to one index, if anything. */
 function predictIndex(splice: Change, index: number): Change[] {
   const { target, key, value: added, oldValue, site } = splice as Change<unknown, number, unknown[] | undefined>;
   const offset = index - key;
@@ -110,6 +112,7 @@ function predictIndex(splice: Change, index: number): Change[] {
   return change ? [change] : [];
 }
 
+/** What these changes will do to an array's `length`, or to the `size` of a map or set. */
 function predictSize(target: object, changes: Change[], key: "length" | "size"): Change[] {
   const oldSize = key === "size" ? sizeOf(target) : (target as unknown[]).length;
   let size = oldSize;

@@ -1,5 +1,6 @@
 // The general way to see a property write: compare descriptors before and after it.
 // Each `begin…` function runs before the store, and returns the function that reports it afterwards.
+// `mayRead` says whether we may run the object's getters and Proxy traps to learn a value.
 import { orderedCalls, toAudience } from "../delivery/audience.ts";
 import { directJobs, hears, isFollowed, isHeard, publish, record } from "../delivery/publish.ts";
 import { typeTests } from "../state/host.ts";
@@ -37,7 +38,7 @@ import { beginProxyWrite } from "./proxies.ts";
  * - a function such as `o => o.x`, for a store to a named property or a private field;
  * - `{ get }`, for a private accessor;
  * - `"set"`, for any other store;
- * - `"own"`, for `delete` and definitions, which run no setter.
+ * - `"own"`, for `delete` and `Object.defineProperty`, which run no setter.
  */
 export type Access = ReadProperty | { get?: ReadProperty } | "set" | "own";
 
@@ -72,7 +73,7 @@ export function inheritedDescriptor(target: object, key: PropertyKey, mayRead: b
 }
 
 /** For a write that runs no setter. `valueOf` gives the property's value from its descriptor. */
-function beginOwn(
+function beginWithoutSetter(
   target: object,
   key: PropertyKey,
   site: Site,
@@ -105,6 +106,7 @@ function beginOwn(
   };
 }
 
+/** For a public property: finds out whether the write will run a setter, own or inherited. */
 function beginPublic(target: object, key: PropertyKey, site: Site, access: Access, mayRead: boolean) {
   const isStore = access !== "own";
   const before = descriptorOf(target, key);
@@ -123,10 +125,11 @@ function beginPublic(target: object, key: PropertyKey, site: Site, access: Acces
   const needsRead = (own: MaybeDescriptor) => (own ? isAccessor(own) : isStore && !found);
   const valueOf = (own: MaybeDescriptor): unknown =>
     mayRead && needsRead(own) ? readGetter(readerOf(key), target) : own?.value;
-  return beginOwn(target, key, site, before, valueOf, !!registry || !typeTests);
+  return beginWithoutSetter(target, key, site, before, valueOf, !!registry || !typeTests);
 }
 
-function beginProperty(target: object, key: PropertyKey, site: Site, access: Access, value: unknown) {
+/** If somebody hears the key, picks the `begin…` function for this kind of property. */
+function beginIfHeard(target: object, key: PropertyKey, site: Site, access: Access, value: unknown) {
   const hasItems = (typeof key === "number" || key === "length") && isArray(target);
   if (!isHeard(target, key, hasItems)) return undefined;
 
@@ -150,7 +153,7 @@ export function beginWrite(target: unknown, key: unknown, site: Site, access: Ac
   if (!isObject(target)) return undefined;
   shared.guards?.checkWrite(target, key, site, access, value);
   try {
-    return beginProperty(target, toIndex(key), site, access, value);
+    return beginIfHeard(target, toIndex(key), site, access, value);
   } catch {
     // The object refuses inspection, as a revoked Proxy does. The write raises its own error.
     return undefined;

@@ -15,7 +15,10 @@ export function beginProxyWrite(target: object, key: PropertyKey, site: Site, is
   };
 }
 
-/** Calls an array's mutator. The splice has no key, and its items are those that the call took and gave back. */
+/**
+ * Calls a mutator of a proxied array. We may not read the array, so the record has no index. Its added items come from
+ * the call's arguments, and its removed items from the call's result.
+ */
 export function mutateProxiedArray(name: string, method: Method, array: object, args: unknown[], site: Site): unknown {
   const { added = [] } = planSplice(name, 0, args);
   const result = apply(method, array, args);

@@ -6,7 +6,10 @@ import { apply, isObject, isProxy, peek, toIndex, type Method, type Site } from 
 import { rememberReports } from "./accessors.ts";
 import { beginWrite, type Access } from "./properties.ts";
 
-/** Converts an object used as a key, once, so that the write and its record share the result. */
+/**
+ * In `o[key] = v`, an object `key` has its `toString` called. The write and its record both need the result, but the
+ * call must happen only once. A computed key in an object literal converts it just as the write would.
+ */
 export function convertKey(target: unknown, key: unknown): unknown {
   // A write to `null` or `undefined` throws before it converts its key.
   return isObject(key) && target != null ? Reflect.ownKeys({ [key as never]: 0 })[0] : key;
@@ -29,6 +32,8 @@ function writeAndReport(
   try {
     return (result = write());
   } finally {
+    // `false` means that the write threw or was refused. A failed assignment changed nothing, unless it was to
+    // `length`. For `delete` and definitions, `finish` finds out by itself.
     if (result !== false || access === "own" || key === "length") finish?.(access === "own" ? result : value);
   }
 }

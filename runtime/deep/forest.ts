@@ -7,7 +7,7 @@ import type { Follower, Job, Subscription } from "../state/shared-types.ts";
 import { shared } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
 import { isProxy } from "../state/values.ts";
-import { followChange } from "./follow.ts";
+import { updateTree } from "./update.ts";
 import { createNode, forEachChild, liveNode, pathTo, type OnWrite, type Tree, type TreeNode } from "./tree.ts";
 import { recheckUnderConstruction } from "./under-construction.ts";
 import { createWork, finishWork, syncNode, valueAt } from "./walk.ts";
@@ -34,14 +34,17 @@ function createForest(): Forest {
     const { type, target, key, value, oldValue, site } = change;
     for (let node = liveNode(nodes.get(target as object)); node; node = node.next = liveNode(node.next)) {
       const tree = node.tree!;
-      followChange(node, target as object, change);
+      updateTree(node, target as object, change);
       // The root's own changes reach the subscription as they would without `deep`.
       if (node.parent) jobs = addJob(tree, { type, target, key, value, oldValue, site, path: pathTo(node, key) }, jobs);
     }
     return jobs;
   }
 
-  /** Deletes the nodes of an ended tree, as far as its objects still lead to them. The rest go with their objects. */
+  /**
+   * Deletes the nodes of an ended tree, by walking the objects from the root. It misses an object that uncompiled code
+   * has detached. That node is in a `WeakMap`, so it is collected with its object.
+   */
   function deleteNodes(tree: Tree, root: object): void {
     const objects = [root];
     for (const object of objects) {
@@ -56,7 +59,7 @@ function createForest(): Forest {
     }
   }
 
-  /** A function of its own, so that the result holds the root only weakly. */
+  /** Made outside `addSubscription`: a closure made there would share its scope, and keep the root alive. */
   const createRemover = (tree: Tree, root: Weak<object>, subscription: Subscription) => () => {
     tree.members.delete(subscription);
     tree.audience = undefined;

@@ -34,7 +34,7 @@ export interface TreeNode {
   parent: TreeNode | undefined;
   /** Where in `parent` it was last seen. */
   key: unknown;
-  /** The references to it besides the one from `parent`: sharing and cycles. */
+  /** The references to it besides the one from `parent`. In `{ a: item, b: item }`, `b` is one. */
   others: OtherReferences | undefined;
   contents: Contents | undefined;
   /** Whether its object is no Proxy, map or typed array. `undefined` until a write has asked. */
@@ -54,7 +54,7 @@ interface OtherReferences {
 export interface Contents {
   /** An array's items. Splicing this along with the array spares renumbering them. */
   items: (TreeNode | undefined)[] | undefined;
-  /** Properties and map values. */
+  /** The children under property names and map keys. */
   slots: Map<unknown, TreeNode> | undefined;
   /** How many items, entries or properties the object should have. */
   size: number;
@@ -65,7 +65,8 @@ export interface Contents {
 }
 
 /**
- * A new parent must still lead to the root. Beyond this many steps we give up checking, and sort out the whole subtree.
+ * A node that loses its parent can take another referrer as parent, if that one still leads to the root. Checking this
+ * climbs the tree. After this many steps we assume that it does not, and `reattachOrDrop` decides the slow way.
  */
 const MAX_STEPS_TO_ROOT = 100;
 
@@ -198,7 +199,10 @@ export function reattachOrDrop(detached: TreeNode[]): void {
   }
 }
 
-/** A splice moves items without updating their `key`. This looks for one, unless searches have used up their steps. */
+/**
+ * A splice moves items without updating each node's `key`. This searches for the node's index, and corrects its `key`.
+ * It gives up once all searches of this array add up to its length: renumbering every item is then cheaper.
+ */
 function searchItems(node: TreeNode, contents: Contents): boolean {
   const items = contents.items ?? [];
   const seen = typeof node.key === "number" ? Math.min(node.key, items.length - 1) : 0;

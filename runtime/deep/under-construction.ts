@@ -1,6 +1,9 @@
-// A base class's constructor can put `this` into a tree before the subclass has defined its fields. Defining a field is
-// not reported, so the tree would miss what the fields hold. Each new instance of a subclass is therefore compared
-// again whenever an object outside the trees is written, and a last time in a microtask.
+// Take `class Base { constructor() { app.items.push(this); } }` and `class Item extends Base { tags = []; }`. The item
+// joins the tree of `app` before `tags` exists. Defining a field is not reported, so the tree would never learn of that
+// array.
+//
+// So each subclass instance that joins a tree is compared with its node again: whenever an object outside the trees is
+// written (it may be `tags`), and a last time in a microtask.
 import { inMicrotask } from "../state/host.ts";
 import { getPrototypeOf, isPlain, isProxy } from "../state/values.ts";
 import type { TreeNode } from "./tree.ts";

@@ -64,7 +64,7 @@ export function setChild(node: TreeNode, key: unknown, value: unknown, work: Pen
   else contents.slots!.delete(key);
 }
 
-/** What an object holds under a key, as a walk would find it. */
+/** A map's entry, or else an own data property's value. It runs no getter. */
 export const valueAt = (object: object, key: unknown): unknown =>
   isMap(object) && hasEntry(object, key) ? entryOf(object, key) : isKey(key) ? peek(object, key) : undefined;
 
@@ -79,6 +79,7 @@ function setAllChildren(node: TreeNode, object: object, work: PendingWork): numb
   const symbols = getOwnPropertySymbols(object);
   for (let index = 0; index < symbols.length; index++) setOwnChild(node, object, symbols[index]!, work);
   if (isArray(object)) {
+    // Indexes are listed first, then `length`. If `length` is at this position, there is no hole and no name to parse.
     const dense = names[object.length] === "length" ? object.length : 0;
     contentsOf(node).items ??= [];
     for (let index = 0; index < names.length; index++)

@@ -25,5 +25,6 @@ export function orderedCalls(jobs: Job | undefined): { subscription: Subscriptio
     const { audience, change } = jobs;
     calls = calls.concat(audience.subscriptions.map((subscription) => ({ subscription, change })));
   }
+  // `addJob` puts each job in front. Reversing lets a subscription with several records get them oldest first.
   return calls.reverse().sort((a, b) => byDeliveryOrder(a.subscription, b.subscription));
 }

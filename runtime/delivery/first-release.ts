@@ -16,19 +16,22 @@ const state = shared as typeof shared & { forest?: OldForest };
 
 export const isInFirstReleaseTree = (target: object): boolean => !!state.forest?.nodes.has(target);
 
-/** Gives its trees a record that our followers are about to get. Returns `jobs`, with those of its trees in front. */
+/** Gives the first release's trees a record from this copy. Returns `jobs`, with the jobs of those trees in front. */
 export function tellFirstRelease(change: Change, holdsValue: boolean, jobs: Job | undefined): Job | undefined {
   if (state.forest) jobs = state.forest.follow(change, holdsValue, jobs);
   state.relayed?.add(change);
   return jobs;
 }
 
-/** Its trees that follow one index of an array also need the record of what a splice did to that index. */
+/** A first-release tree below one index of an array also needs the record of what a splice did to that index. */
 export function tellFirstReleaseOfIndex(change: Change): void {
   state.forest?.follow(change, true, undefined, true);
 }
 
-/** Puts a subscription first in the audience of `on("*")`. It is no member, so `listenerCount` and `off` miss it. */
+/**
+ * Puts a subscription first in the audience of `on("*")`. It is left out of that channel's `members`, so that
+ * `listenerCount` does not count it and `off` cannot end it.
+ */
 function listenFirst(subscription: Subscription): void {
   const withIt = (channel: Channel | undefined): Channel => {
     const members = channel?.members ?? new Set();
@@ -41,7 +44,10 @@ function listenFirst(subscription: Subscription): void {
   });
 }
 
-/** Hears every record, delivered or queued, ahead of all listeners. Passes on those that no follower has had. */
+/**
+ * The first release tells no follower of its writes, but does deliver them to `on("*")`. So this listens there, ahead
+ * of all listeners, and passes on each record that the followers have not had.
+ */
 function startRelay(passOn: (change: Change) => void): void {
   if (shared.relayed || !shared.follower || shared.gateMirrors.every((setGate) => setGate.knowsFollowers)) return;
   const relayed = (shared.relayed = new WeakSet());

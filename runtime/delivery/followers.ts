@@ -1,4 +1,5 @@
-// The list of followers, which get each record at the time of the write. `Follower` says why.
+// The list of followers. A listener may get a record late, after a `batch`. Deep trees and computed values must never
+// be out of date, so they are followers: they get each record at the time of the write.
 import type { Follower } from "../state/shared-types.ts";
 import { audiencesChanged, shared } from "../state/shared.ts";
 import { channelKey } from "../state/values.ts";

@@ -5,7 +5,7 @@ import type { Change } from "../state/types.ts";
 import { descriptorOf, is, isArray, type MaybeDescriptor, type Site } from "../state/values.ts";
 import { addJob, orderedCalls, toAudience } from "./audience.ts";
 import { isInFirstReleaseTree, tellFirstRelease, tellFirstReleaseOfIndex } from "./first-release.ts";
-import { batch, deliver } from "./queue.ts";
+import { batch, deliver, NO_VERSION } from "./queue.ts";
 
 export const record = (
   type: Change["type"],
@@ -22,7 +22,10 @@ export function growthOf({ type, value, oldValue }: Change): number {
   return type === "add" ? 1 : type === "delete" ? -1 : 0;
 }
 
-/** Whether a change of `key` reaches this registry. In a collection it may also move an index, `length` or `size`. */
+/**
+ * Whether this one registry has a subscription for a change of `key`. With `isCollection`, any subscription to an
+ * index, `length` or `size` counts, since a change of one item can change those too.
+ */
 export const hears = (registry: Registry | undefined, key: unknown, isCollection?: boolean): boolean =>
   !!registry &&
   !!(registry.any || (isCollection && registry.dependents) || (registry.channels.size && registry.channels.has(key)));
@@ -33,6 +36,7 @@ export function isFollowed(target: object): boolean {
   return isInFirstReleaseTree(target);
 }
 
+/** Whether anybody needs the record: the object's own subscriptions, those of `on`, or a follower. */
 export const isHeard = (target: object, key: unknown, isCollection?: boolean): boolean =>
   hears(registries.get(target), key, isCollection) || hears(globalRegistry, key, isCollection) || isFollowed(target);
 
@@ -63,8 +67,11 @@ export function indexChange(splice: Change, index: number): Change | undefined {
   return itemChange(splice, index, before, descriptorOf(target, index));
 }
 
-/** Adds the records that only keyed listeners get: a moved index, `length` and `size`. */
-function addDerivedJobs(registry: Registry, change: Change, size: number, oldSize: number, jobs: Job | undefined) {
+/**
+ * `list.shift()` gives one splice record. A listener of `list[0]` or of `length` needs a record of its own key instead,
+ * and so does a listener of a map's `size`. This adds the jobs for those.
+ */
+function addIndexAndSizeJobs(registry: Registry, change: Change, size: number, oldSize: number, jobs: Job | undefined) {
   const { target, site } = change;
   if (change.type === "splice") {
     for (const [key, channel] of registry.channels.entries()) {
@@ -82,8 +89,8 @@ function addDerivedJobs(registry: Registry, change: Change, size: number, oldSiz
 export function deliverAll(jobs: Job | undefined): void {
   if (jobs?.next) {
     const ordered = orderedCalls(jobs);
-    batch(() => ordered.forEach((call) => deliver(toAudience([call.subscription]), call.change, -1)));
-  } else if (jobs) deliver(jobs.audience, jobs.change, -1);
+    batch(() => ordered.forEach((call) => deliver(toAudience([call.subscription]), call.change, NO_VERSION)));
+  } else if (jobs) deliver(jobs.audience, jobs.change, NO_VERSION);
 }
 
 /** Tells each follower, and adds the jobs that they have. */
@@ -101,8 +108,8 @@ export function publish(change: Change, key: unknown, holdsValue: boolean, size 
   const registry = registries.get(change.target as object);
   let jobs = directJobs(registry, key, change);
   if (size !== oldSize || change.type === "splice") {
-    if (registry?.dependents) jobs = addDerivedJobs(registry, change, size, oldSize, jobs);
-    if (globalRegistry.dependents) jobs = addDerivedJobs(globalRegistry, change, size, oldSize, jobs);
+    if (registry?.dependents) jobs = addIndexAndSizeJobs(registry, change, size, oldSize, jobs);
+    if (globalRegistry.dependents) jobs = addIndexAndSizeJobs(globalRegistry, change, size, oldSize, jobs);
   }
   jobs = tellFirstRelease(change, holdsValue, jobs);
   deliverAll(tellFollowers(change, key, jobs));

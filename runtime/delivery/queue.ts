@@ -1,4 +1,5 @@
-// Calls listeners. During a `batch`, or while a listener runs, records wait in a queue, so that all see one order.
+// Calls listeners. If a listener's own write were delivered at once, later listeners would get it before the write that
+// caused it. So while a listener runs, and during a `batch`, records wait in a queue.
 import { checkArgument } from "../state/arguments.ts";
 import { throwUncaught } from "../state/host.ts";
 import type { Audience, Job, Subscription } from "../state/shared-types.ts";
@@ -12,6 +13,9 @@ const shared = importedShared;
 export const MAX_ROUNDS = 1000;
 /** A loop that multiplies its writes would exhaust memory long before `MAX_ROUNDS`, so writes are counted too. */
 const MAX_LISTENER_WRITES = 1_000_000;
+
+/** Never equals `shared.version`. Pass it for an audience that may hold ended subscriptions. */
+export const NO_VERSION = -1;
 
 /** Hands an error to `onError`, or else to the host as uncaught. It never throws. */
 export function handleError(onError: Subscription["onError"], error: unknown): void {
@@ -29,8 +33,8 @@ export const loopError = (sites: Iterable<string>, who = "listeners"): Error =>
 export const siteOrKey = ({ site, key }: Change): string => site ?? (typeof key === "string" ? key : typeof key);
 
 /**
- * A listener may end another's subscription, which must then be skipped. Testing each one is slow, so that is done only
- * if `shared.version` is no longer `version`, at which all were active. With -1, each is tested.
+ * A listener may end a later subscription, which must then be skipped. Testing `active` on each is slow. `version` is a
+ * value of `shared.version` at which all were active, so the test is needed only once that has changed.
  */
 function notifyAll({ subscriptions, calls }: Audience, change: Change, version: number): void {
   for (let index = 0, { length } = calls; index < length; index++) {
@@ -62,7 +66,8 @@ function drain(): void {
         return;
       }
       const tail = shared.last as Job | undefined;
-      notifyAll(job.audience, job.change, -1);
+      notifyAll(job.audience, job.change, NO_VERSION);
+      // Counts the jobs that these listeners added. The first round is left out: a large `batch` is not a loop.
       if (round)
         for (let added = tail ? tail.next : (shared.first as Job | undefined); added; added = added.next)
           listenerWrites++;
@@ -72,6 +77,7 @@ function drain(): void {
 
 let openBatches = 0;
 
+/** `shared.held` counts the open batches, plus one while listeners run. */
 export const areListenersRunning = (): boolean => shared.held > openBatches;
 
 function enqueue(audience: Audience, change: Change): void {
@@ -82,6 +88,7 @@ function enqueue(audience: Audience, change: Change): void {
   shared.last = job;
 }
 
+/** Calls the audience now, or queues the record if a batch is open or a listener is running. */
 export function deliver(audience: Audience, change: Change, version: number): void {
   if (shared.held) return enqueue(audience, change);
   shared.held = 1;

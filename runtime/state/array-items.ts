@@ -17,7 +17,7 @@ export function forEachItem(array: unknown[], start: number, end: number, visit:
 }
 
 export function putItem(items: unknown[], index: number, value: unknown): void {
-  // A program may have put a setter for this index on `Array.prototype`.
+  // A program may have put a setter for this index on `Array.prototype`. Defining the item does not run it.
   if (index in items) defineValue(items, index, value);
   else items[index] = value;
 }

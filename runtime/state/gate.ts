@@ -3,7 +3,10 @@ import { audiencesChanged, shared } from "./shared.ts";
 
 export const ALL_BITS = 0xffff;
 
-/** The gate bit of a key. The plugin writes the same number into compiled code, so it can never change. */
+/**
+ * The gate bit of a key, from the sum of its character codes: `"x"` is 120, and 120 % 16 is 8, so it has bit 8. The
+ * plugin writes the same number into compiled code, so the formula can never change.
+ */
 export function gateBit(key: unknown): number {
   let sum = 0;
   if (typeof key === "string") for (let index = 0; index < key.length; index++) sum += key.charCodeAt(index);
@@ -17,7 +20,8 @@ export function gateBits(keys: Iterable<unknown> | undefined): number {
   return bits;
 }
 
-function countSubscription(bits: number, hearsAnyObject: boolean, step: number): void {
+/** Counts one subscription in (`step` is 1) or out (-1), and gives the new gate to each copy of `/internal`. */
+function updateGate(bits: number, hearsAnyObject: boolean, step: number): void {
   const total = (shared.gateCounts.get(bits) ?? 0) + step;
   if (total) shared.gateCounts.set(bits, total);
   else shared.gateCounts.delete(bits);
@@ -34,9 +38,9 @@ function countSubscription(bits: number, hearsAnyObject: boolean, step: number):
  */
 export function openGate(bits: number, hearsAnyObject: boolean): () => void {
   let isOpen = true;
-  countSubscription(bits, hearsAnyObject, 1);
+  updateGate(bits, hearsAnyObject, 1);
   return () => {
-    if (isOpen) countSubscription(bits, hearsAnyObject, -1);
+    if (isOpen) updateGate(bits, hearsAnyObject, -1);
     isOpen = false;
   };
 }

@@ -1,4 +1,5 @@
-// Asks maps, sets, dates and typed arrays through the built-in methods, since a subclass may override them.
+// Reads maps, sets, dates and typed arrays. A subclass may override `get` or `size`, so these call the built-in
+// methods.
 import { apply, attempt, descriptorOf, getPrototypeOf, isMap, type Method } from "./values.ts";
 
 const methodsOf = (prototype: Map<unknown, unknown> | Set<unknown>) => ({

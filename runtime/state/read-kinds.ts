@@ -1,8 +1,12 @@
 // What the plugin and the runtime must agree on about reads. The plugin imports this file, so it imports nothing.
 
 /**
- * How much of a value compiled code reads: which keys it has, all that it holds, all below it too, or what a pattern
- * takes. `"replacer"` is the second argument of `JSON.stringify`. Published code holds these, so they never change.
+ * How much of a value compiled code reads. Published code holds these strings, so they never change.
+ * - `"keys"`: which keys it has, as in `for (key in o)`;
+ * - `"all"`: its keys and their values, as in `{ ...o }`;
+ * - `"deep"`: those of every object below it too;
+ * - `"replacer"`: the value is the second argument of `JSON.stringify`, to be wrapped;
+ * - a `Shape`: what a destructuring pattern takes.
  */
 export type ReadKind = "keys" | "all" | "deep" | "replacer" | Shape;
 

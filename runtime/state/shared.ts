@@ -45,7 +45,7 @@ const createSharedState = () => ({
   watches: new WeakMap<object, Registry>(),
   /** The registry for the subscriptions of `on`, which hear every object. */
   bus: new LazyRegistry() as Registry,
-  /** It belongs to delivery/first-release.ts, as does `relayed`. */
+  /** The deep trees of the first release, if a copy of it is loaded. See delivery/first-release.ts. */
   forest: undefined as unknown,
   /** How many subscriptions can hear an object that has no registry: those of `on`, deep ones, guards, `/reactive`. */
   wide: 0,
@@ -60,6 +60,7 @@ const createSharedState = () => ({
   last: undefined as Job | undefined,
   /** The last value reported for each accessor, to notice a setter that reports its own key. */
   setters: new WeakMap<object, Map<unknown, ReportedValue | undefined>>(),
+  /** True while the runtime calls a getter. A write that the getter makes must not have it called again. */
   isReadingGetter: false,
   /** Lets `onwrite run` see a queued change at the time of the write. */
   onQueue: undefined as ((change: Change) => void) | undefined,
@@ -68,7 +69,7 @@ const createSharedState = () => ({
   gate: 0,
   /** For each loaded copy of `/internal`, the function that sets its `listening` to the gate. */
   gateMirrors: [] as { (gate: number): void; knowsFollowers?: true }[],
-  /** Whether compiled code has loaded, `emit` was used, or the warning about neither was given. */
+  /** Turns off the warning that nothing is compiled. Compiled code, `emit` and the warning itself each set it. */
   hasSource: false,
 
   // A copy of an earlier release may have made the object without the fields below, so each has to start as
@@ -80,6 +81,7 @@ const createSharedState = () => ({
   reader: undefined as unknown,
   guards: undefined as Guards | undefined,
   tracking: undefined as Tracking | undefined,
+  /** The records that the followers have had, so that delivery/first-release.ts passes none on twice. */
   relayed: undefined as WeakSet<Change> | undefined,
 });
 

@@ -1,9 +1,10 @@
-// Questions about the program's values, asked without running its getters or, where the host can tell a Proxy, traps.
+// Helpers that inspect the program's values. Observing must not run the program's code, so they call no getter. They
+// also avoid a Proxy's traps, on hosts that can tell a Proxy from another object.
 import { typeTests } from "./host.ts";
 import { shared } from "./shared.ts";
 
 export type Site = string | undefined;
-/** What a key holds; nothing if it is absent. */
+/** A property's descriptor, or `undefined` if the object lacks the property. */
 export type MaybeDescriptor = PropertyDescriptor | undefined;
 export type Method = (...args: unknown[]) => unknown;
 
@@ -30,7 +31,7 @@ export function toIndex(key: unknown): PropertyKey {
   if (typeof key === "number" && key >>> 0 === key && key < 2 ** 32 - 1) return key >>> 0;
   if (typeof key === "symbol") return key;
   const name = `${key as string}`;
-  // Most names start with a letter, which comes after the digits.
+  // A quick way out for most names: an index starts with a digit, and the digits' character codes are below 58.
   return name.charCodeAt(0) < 58 && `${+name >>> 0}` === name && +name < 2 ** 32 - 1 ? +name : name;
 }
 
@@ -47,7 +48,8 @@ export function attempt<Input, Output>(read: (input: Input) => Output, input: In
   }
 }
 
-// A brand check works across realms, unlike `instanceof`. Testing the tag first spares plain objects the exception.
+// `instanceof Map` is false for a map from an iframe. So we call the built-in `has` on the value, which throws unless
+// it is a real map or set. Throwing is slow, so objects with no `Symbol.toStringTag` are ruled out first.
 const hasBrand = (prototype: { has(key: unknown): boolean }) => {
   const { has } = prototype;
   const check = (value: object) => Symbol.toStringTag in value && apply(has, value, [value]) !== undefined;

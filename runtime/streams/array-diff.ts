@@ -1,4 +1,5 @@
-// Which items of an array can stay where they are. Two items are the same if their JSON is.
+// Finds the edits that turn one array into another, leaving as many items in place as it can. Each item is given as its
+// JSON text.
 
 /** Returns indexes into `positions`. A position of -1 is left out. */
 function longestIncreasingSubsequence(positions: number[]): number[] {
@@ -22,8 +23,8 @@ function longestIncreasingSubsequence(positions: number[]): number[] {
 }
 
 /**
- * Replaces `removed` items at `start` by `added` items of the new array. `start` counts on the earlier edits being
- * made.
+ * Replaces `removed` items at `start` by `added` items of the new array. Edits are applied in order: `start` is an
+ * index into the array as the earlier edits have left it.
  */
 export interface Edit {
   start: number;

@@ -4,8 +4,8 @@ import type { Subscription } from "../state/shared-types.ts";
 import type { Change } from "../state/types.ts";
 
 /**
- * A listener that writes causes another flush, and endless microtasks would starve the event loop. This counts the
- * chain.
+ * A listener that writes causes another flush in another microtask. An endless chain of those would starve the event
+ * loop. `round` is the running flush's position in its chain, so that we can stop at `MAX_ROUNDS`.
  */
 let round = 0;
 const loopSites = new Set<string>();

@@ -33,6 +33,7 @@ function createStream(
   const pendingReads: ((step: Step) => void)[] = [];
   let overflow: Error | undefined;
   let isEnded = false;
+  // Whether `next` or `subscribe` has been called. If `subscribe` comes first, it takes over the unread changes.
   let hasConsumer = false;
 
   const listen = (update: (change: Change) => void, onEnd: () => void): (() => void) => {
@@ -70,7 +71,7 @@ function createStream(
   // RxJS prefers this protocol to iteration, where it would notice an unsubscribe only at the next change.
   const observable = () => ({
     subscribe(observer: Observer) {
-      const endedUnread = !hasConsumer && isEnded;
+      const endedBeforeFirstUse = !hasConsumer && isEnded;
       const missed = hasConsumer ? [] : [...unread.values()];
       if (!hasConsumer) {
         hasConsumer = true;
@@ -78,15 +79,15 @@ function createStream(
         unread.clear();
       }
       let isOpen = true;
-      const unsubscribe = endedUnread
+      const unsubscribe = endedBeforeFirstUse
         ? undefined
         : listen(
             (change) => observer.next?.(change),
             () => isOpen && observer.complete?.(),
           );
       for (const change of missed) observer.next?.(change);
-      if (endedUnread && overflow) observer.error?.(overflow);
-      else if (endedUnread) observer.complete?.();
+      if (endedBeforeFirstUse && overflow) observer.error?.(overflow);
+      else if (endedBeforeFirstUse) observer.complete?.();
       return {
         unsubscribe() {
           isOpen = false;
@@ -143,7 +144,7 @@ export function changes<T extends object>(
   key: undefined,
   options?: ChangesOptions,
 ): AsyncIterableIterator<AnyChange<T>>;
-/** For `this`, or a type parameter, whose kind is not known. */
+/** For a target typed as `this` or a type parameter, where TypeScript cannot resolve `KeyOf<T>`. */
 export function changes<T extends object, const K extends keyof T>(
   target: T,
   key: K | readonly K[],

@@ -1,5 +1,6 @@
-// Turns changes into JSON Patch operations, against a private copy of what the receiver has.
-// The copy settles what no record can: whether JSON showed a key before, and what uncompiled code has changed.
+// Turns changes into JSON Patch operations. Records alone are not enough: after `o.x = undefined`, `x` exists but JSON
+// leaves it out, so the next write must be an `add`. Uncompiled code also changes values with no record. So we keep a
+// copy of the JSON that the listener has been sent so far, and compare with that.
 import { childAt, forEachChild, keyOf, nodeOf, type Comparison, type TreeNode } from "../deep/tree.ts";
 import type { Change } from "../state/types.ts";
 import { descriptorOf, isArray, isObject, isView, peek, toIndex } from "../state/values.ts";
@@ -11,6 +12,7 @@ type Visit = (value: object, node: TreeNode, location: JsonLocation) => void;
 /** What `JSON.stringify` shows of a value under `key`, which `toJSON` is told. Nothing if it leaves the value out. */
 function stringify(key: string | number, value: unknown): string | undefined {
   const text = JSON.stringify({ __proto__: null, [key]: value });
+  // Cuts `{"key":` from the front and `}` from the end.
   return text === "{}" ? undefined : text.slice(JSON.stringify(`${key}`).length + 2, -1);
 }
 

@@ -1,5 +1,5 @@
-// Edits a JSON document, and outputs the operation for each edit. Operations made from records alone could fail to
-// apply after an unseen write. These always apply, because the receiver's document equals this one.
+// Edits our copy of the JSON document, and outputs one operation for each edit. Whoever applies the operations in order
+// has the same document as ours, so each operation is sure to apply.
 import { defineValue, isArray } from "../state/values.ts";
 import { diffArrays, type Edit } from "./array-diff.ts";
 
@@ -27,8 +27,8 @@ export const childLocation = ({ holder, key, path }: JsonLocation, child: string
 /** About the bytes of an operation, besides its path and value. */
 const OPERATION_SIZE = 36;
 /**
- * For an array edited in place, an operation per item tells the receiver more. It is preferred up to this many extra
- * bytes.
+ * A changed array can be sent whole, or as one operation for each item. The second shows which items changed, so for an
+ * array edited in place we prefer it, even if it is up to this many bytes longer.
  */
 const IN_PLACE_SLACK = 200;
 

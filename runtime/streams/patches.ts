@@ -35,7 +35,7 @@ function patchesAdapter(root: Weak<object>, hasInverse: boolean): Adapter<Operat
     throw notJson("the target cannot be serialised", cause);
   }
 
-  /** The receiver's copy can no longer follow: it gets what came before, then the error. */
+  /** A write has made the target unserialisable. The listener gets the earlier operations, then the error. */
   function endWithError(change: Change | undefined, cause: unknown) {
     const where = change?.site ? ` at ${change.site}` : "";
     inMicrotask(() => {
@@ -53,6 +53,7 @@ function patchesAdapter(root: Weak<object>, hasInverse: boolean): Adapter<Operat
         const operations = ready.map(([operation]) => operation);
         return hasInverse ? call(operations, ready.map(([, undo]) => undo).reverse()) : call(operations);
       }, own);
+      // The records are not needed here: `onWrite` fills the buffer at the time of each write.
       return () => {};
     },
     onWrite(node, change, comparison) {

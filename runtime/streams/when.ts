@@ -53,7 +53,7 @@ export function when<T extends object, const K extends KeyOf<T>>(
   predicate: (value: ValueOf<T, K>) => unknown,
   options?: Pick<Options, "signal">,
 ): Promise<ValueOf<T, K>>;
-/** For `this`, or a type parameter, whose kind is not known. */
+/** For a target typed as `this` or a type parameter, where TypeScript cannot resolve `KeyOf<T>`. */
 export function when<T extends object, const K extends keyof T>(
   target: T,
   key: K,

@@ -1,3 +1,5 @@
+// `guard` asks a check before a write is made, and throws if the check refuses. There is no record yet at that time, so
+// capture/predict.ts works out the records that the write would cause.
 import { changesOfKey, predictAssigned, predictCall, predictWrite } from "../capture/predict.ts";
 import type { Access } from "../capture/properties.ts";
 import { addToForest, type Forest } from "../deep/forest.ts";
@@ -62,7 +64,8 @@ function ask({ check }: Guard, change: Change): void {
 function createAllGuards(): AllGuards {
   const byTarget = new WeakMap<object, Set<Guard>>();
   /**
-   * A refusal must not leave `Object.assign` half done, so guards are asked first. These writes are not asked again.
+   * A refusal must not leave `Object.assign` half done, so the guards are asked about all its writes before it starts.
+   * This holds the writes that they allowed, so that they are not asked again when each write is made.
    */
   let approved: { target: object; values: Map<PropertyKey, unknown> } | undefined;
 
@@ -169,7 +172,7 @@ export function guard<T extends object, const K extends KeyOf<T>>(
   check?: Check<KeyChange<T, K>>,
   options?: GuardOptions,
 ): Unsubscribe;
-/** For `this`, or a type parameter, whose kind is not known. */
+/** For a target typed as `this` or a type parameter, where TypeScript cannot resolve `KeyOf<T>`. */
 export function guard<T extends object, const K extends keyof T>(
   target: T,
   key: K | readonly K[],
@@ -181,11 +184,12 @@ export function guard<T extends object>(target: T, key: SomeKeys<T>, options: Gu
 export function guard(target: object, ...rest: unknown[]): Unsubscribe {
   checkTarget(target);
   const [first, second] = rest;
-  const isEntry =
+  // Any value can be a key of a map or set, even a function. It is one here unless it is the check or the options.
+  const isEntryKey =
     hasEntries(target) &&
     first !== undefined &&
     (typeof second === "function" || (typeof first !== "function" && !isOptions(target, first)));
-  const keys = isKey(first) || isArray(first) || isEntry ? keysOf(target, rest.shift()) : undefined;
+  const keys = isKey(first) || isArray(first) || isEntryKey ? keysOf(target, rest.shift()) : undefined;
   // An argument that is left out may also be given as `undefined`.
   const given = rest.filter((argument) => argument !== undefined);
   const check = typeof given[0] === "function" ? (given.shift() as Check<Change>) : undefined;

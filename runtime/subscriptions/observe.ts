@@ -48,7 +48,7 @@ export function observe<T extends object>(
   listener: Listener<Change<T, string>>,
   options?: Options,
 ): Unsubscribe;
-/** For `this`, or a type parameter, whose kind is not known. */
+/** For a target typed as `this` or a type parameter, where TypeScript cannot resolve `KeyOf<T>`. */
 export function observe<T extends object, const K extends keyof T>(
   target: T,
   key: K | readonly K[],

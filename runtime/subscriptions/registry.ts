@@ -19,8 +19,8 @@ export function registryOf(target: object): Registry {
   return registry;
 }
 
-/** Whether a change of another key can change this one too. */
-const isDerivedKey = (key: unknown) => typeof key === "number" || key === "length" || key === "size";
+/** These keys can change without being written: `list.shift()` changes every index, and `length`. */
+const isIndexOrSize = (key: unknown) => typeof key === "number" || key === "length" || key === "size";
 
 /** Adds the subscription to the channel of each key (of every key, if absent), or deletes it there. */
 export function editChannels(
@@ -41,6 +41,6 @@ export function editChannels(
     const channel = edited(registry.channels.get(key));
     if (channel) registry.channels.set(key, channel);
     else registry.channels.delete(key);
-    if (isDerivedKey(key)) registry.dependents += edit === "add" ? 1 : -1;
+    if (isIndexOrSize(key)) registry.dependents += edit === "add" ? 1 : -1;
   }
 }

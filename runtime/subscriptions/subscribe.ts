@@ -12,8 +12,8 @@ import { editChannels, registryOf } from "./registry.ts";
 import { warnIfNothingIsCompiled } from "./warning.ts";
 
 /**
- * How a stream adapts a subscription. `wrap` turns its listener into one that takes records, and `onWrite` goes to its
- * tree.
+ * What `collect`, `patches` and the other streams add to a subscription. `wrap` turns the stream's listener into a
+ * function that takes one record. `onWrite` is called by a deep subscription's tree at the time of each write.
  */
 export interface Adapter<Payload> {
   wrap?(call: Call<Payload>, subscription: Subscription): Call<Change>;
@@ -52,6 +52,7 @@ class LiveSubscription implements Subscription {
 
   /** Lets `off` find it. `this.listener` would keep a weak listener alive, so that goes straight into the index. */
   indexByListener(listener: object, isWeak: boolean): void {
+    // A registry made by an earlier release has no `hasIndex`, and always needs its index updated.
     if (isWeak || this.registry.hasIndex !== false) {
       indexListener(this.registry.byListener, listener, this);
       this.addCleanup(Set.prototype.delete.bind(this.registry.byListener.get(listener)!, this));
@@ -70,7 +71,8 @@ class LiveSubscription implements Subscription {
     if (listener && registry.hasIndex) registry.byListener.get(listener)!.delete(this);
     registry.gates.delete(this.closeGate);
     this.closeGate();
-    // Someone may keep `end`, and it should not keep the listener.
+    // The user may keep the unsubscribe function, which keeps this object. Let go of the listener, so it can be
+    // collected.
     this.notify = this.end;
     this.listener = this.cleanups = this.keys = undefined;
     for (const cleanup of cleanups) cleanup();

@@ -1,7 +1,7 @@
-// Keeps one tree in step with one change.
+// Updates one tree for one change.
 //
-// Uncompiled code may have changed the object with no record. So at each change, the whole object is compared with its
-// node.
+// Uncompiled code may have changed the same object earlier, and that gave no record. To catch up with such a missed
+// change, we compare the whole object with its node whenever a record for it comes.
 import { growthOf } from "../delivery/publish.ts";
 import { sizeOf } from "../state/natives.ts";
 import { audiencesChanged } from "../state/shared.ts";
@@ -80,7 +80,7 @@ function tryChange(node: TreeNode, object: object, change: Change, work: Pending
 }
 
 /** Comparing a large object is slow, so that is done only after a missed change, or once `nextCompareAt` has come. */
-function followInspectable(node: TreeNode, object: object, change: Change, work: PendingWork): void {
+function updateInspectable(node: TreeNode, object: object, change: Change, work: PendingWork): void {
   const hasMissedChange = tryChange(node, object, change, work);
   const large = node.contents && node.contents.size > MAX_SMALL_SIZE ? node.contents : undefined;
   const started = large ? clock.now() : 0;
@@ -89,11 +89,11 @@ function followInspectable(node: TreeNode, object: object, change: Change, work:
   const { onWrite } = node.tree!;
   finishChange(work);
   onWrite?.(node, change, comparison);
-  // On a coarse or stopped clock the comparison seems to take no time, so its size sets the least pause.
+  // On a coarse or faked clock the comparison seems to take no time. So assume at least 1 ms for 100,000 entries.
   if (large && isDue) large.nextCompareAt = started + PAUSE_FACTOR * Math.max(clock.now() - started, large.size / 1e5);
 }
 
-export function followChange(node: TreeNode, object: object, change: Change): void {
+export function updateTree(node: TreeNode, object: object, change: Change): void {
   const { root, keys, onWrite } = node.tree!;
   // Most writes put a number or a text into a leaf.
   const isPlainUpdate = change.type === "update" && !node.contents && !isObject(change.value);
@@ -103,7 +103,7 @@ export function followChange(node: TreeNode, object: object, change: Change): vo
   }
   const work = createWork();
   if (node === root && keys) syncNode(node, object, work);
-  else if (!isOpaque(node, object)) return followInspectable(node, object, change, work);
+  else if (!isOpaque(node, object)) return updateInspectable(node, object, change, work);
   else if (change.type !== "splice") setChild(node, change.key, change.value, work);
   finishChange(work);
   onWrite?.(node, change, "skipped");
