@@ -3,11 +3,11 @@ import { stripBom } from "../files/bom.ts";
 import { relativeName } from "../files/paths.ts";
 import { isStackOverflow, sourceError, TOO_DEEP } from "../plugin/diagnostics/errors.ts";
 import { readOptions, type Options } from "../plugin/options.ts";
-import { traceBack, type Compiled } from "../plugin/origin/locate.ts";
 import { parse } from "../plugin/origin/parse.ts";
-import { createPlugin, type Api, type PluginHooks } from "../plugin/plugin.ts";
-import type { Hooks } from "../plugin/types.ts";
+import { createLonePlugin } from "../plugin/plugin.ts";
+import type { Api, Hooks } from "../plugin/types.ts";
 import { loadBabel } from "./babel.ts";
+import { isDependency } from "./filter.ts";
 import { mayWrite } from "./may-write.ts";
 
 /** What to compile into one file. */
@@ -16,7 +16,7 @@ export interface Plan {
   /** The options are those of `onwrite run`, on top of whatever the project compiles with. */
   isExtra?: boolean;
   /** More visitors. `id` stands for them in a cache. */
-  extension?: { id: string; visitors: PluginHooks["extension"] } | undefined;
+  extension?: { id: string; visitors: Hooks["extension"] } | undefined;
 }
 
 /** Gives the plan for a file's code; nothing if it is not worth parsing. */
@@ -44,21 +44,15 @@ export interface Request extends Plan {
   needsMap?: boolean;
 }
 
-const pluginWith =
-  ({ options, isExtra, extension }: Plan, hooks: Hooks) =>
-  (api: Api) =>
-    createPlugin(api, options, { isExtra, extension: extension?.visitors, ...hooks });
-
-/** The way back from another tool's output to the file that the user wrote. */
-export const traceToSource = (compiled: Compiled, plan: Plan): ReturnType<typeof traceBack> =>
-  traceBack(loadBabel(), compiled, (hooks) => pluginWith(plan, hooks));
-
 /** Runs the plugin and nothing else: types, JSX and decorators stay for the host to compile. */
 export function compile(request: Request): BabelFileResult {
-  const { filename, root, hooks, caller, language, needsMap = true } = request;
+  const { filename, root, options, isExtra, extension, inputMap, caller, language, needsMap = true } = request;
   const babel = loadBabel();
   const name = relativeName(root, filename);
-  const plugin = pluginWith(request, { isAlone: true, locate: undefined, siteFile: name, ...hooks });
+  // The project's own dist/app.js leads back to src/app.ts. A dependency's sites stay in the file that it ships.
+  const followedMap = isDependency(name) ? undefined : inputMap;
+  const hooks = { isExtra, extension: extension?.visitors, inputMap: followedMap, ...request.hooks };
+  const plugin = (api: Api) => createLonePlugin(api, options, hooks);
   const source = stripBom(request.code);
   const ast = parse(babel, source, language ? `${filename}.${language}` : filename, name);
   try {
@@ -74,7 +68,7 @@ export function compile(request: Request): BabelFileResult {
       sourceType: "unambiguous",
       sourceMaps: needsMap,
       sourceFileName: filename,
-      inputSourceMap: (request.inputMap ?? false) as never,
+      inputSourceMap: (inputMap ?? false) as never,
       ...(caller && { caller }),
       plugins: [plugin],
     })!;

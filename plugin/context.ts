@@ -1,12 +1,14 @@
 import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
 import { relativeName } from "../files/paths.ts";
+import { Unmapped } from "./builders/coverage.ts";
 import { RuntimeReferences } from "./builders/runtime.ts";
 import { Temporaries } from "./builders/temporaries.ts";
-import { exclusion, fileExclusion, isCompiledWrite } from "./analysis/exclusions.ts";
+import { exclusion, fileExclusion, isCompiledWrite, NAMES_RUNTIME } from "./analysis/exclusions.ts";
+import { assignerOf, enclosingName, needsOwnSyntax, usesEs2015, withWrappers } from "./analysis/syntax.ts";
 import type { Settings } from "./options.ts";
-import { readExclusion } from "./analysis/read-exclusions.ts";
-import type { Candidate, Hooks, Origin, Site, Types } from "./types.ts";
+import { isAtModuleLevel, readExclusion } from "./analysis/read-exclusions.ts";
+import type { Candidate, Hooks, Locate, Origin, Position, Site, Types } from "./types.ts";
 
 /** The state of one file's compilation. */
 export class Context {
@@ -18,64 +20,76 @@ export class Context {
   readonly fileExclusion: string | undefined;
   readonly runtime: RuntimeReferences;
   readonly temporaries: Temporaries;
-  readonly #file: string;
+  readonly unmapped: Unmapped | undefined;
+  /** Absent while the code is as the user wrote it. */
+  locate: Locate | undefined;
+  /** In a Babel config there are two turns: before the other plugins, and after them. */
+  turn: "first" | "last" | undefined;
+  readonly #program: t.Program;
   readonly #mayBeCompiled: boolean;
+  #usesEs2015: boolean | undefined;
 
-  constructor(types: Types, settings: Settings, hooks: Hooks, pass: PluginPass, program: NodePath<t.Program>) {
+  constructor(types: Types, settings: Settings, hooks: Hooks, pass: PluginPass, program: NodePath<t.Program>, exclusion?: string) {
     this.t = types;
     this.settings = settings;
     this.hooks = hooks;
     this.pass = pass;
-    this.fileExclusion = fileExclusion(program, pass, !!hooks.isExtra && !hooks.onDecision);
+    this.#program = program.node;
+    this.fileExclusion = exclusion ?? fileExclusion(program, pass, !!hooks.isExtra && (!hooks.onDecision || !!hooks.isDryRun));
     this.#mayBeCompiled =
-      !!hooks.isExtra && /babel-plugin-onwrite\/internal|runtime\/internal\.js/.test(pass.file.code);
+      !!hooks.isExtra && !hooks.isDryRun && NAMES_RUNTIME.test(pass.file.code);
     this.runtime = new RuntimeReferences(types, program, pass, hooks);
-    this.temporaries = new Temporaries(types, program);
-    this.#file = hooks.siteFile ?? (pass.filename ? relativeName(pass.cwd, pass.filename) : "unknown");
+    this.unmapped = hooks.isCovered ? new Unmapped(types) : undefined;
+    this.temporaries = new Temporaries(types, program, () => this.mayUseEs2015);
   }
 
-  originOf(node: t.Node, write?: Candidate): Origin | undefined {
+  /** An ES5 file may be a compiler's output, which nobody will lower again. So it gets no `let` and no arrow from us. */
+  get mayUseEs2015(): boolean {
+    if (this.turn === "first") return true;
+    return (this.#usesEs2015 ??= usesEs2015(this.t, this.#program));
+  }
+
+  positionOf(node: t.Node): Position | undefined {
     if (!node.loc) return undefined;
     const { line, column } = node.loc.start;
     // Editors do not count a byte-order mark.
-    const position = { line, column: line === 1 && this.pass.file.code.startsWith("\uFEFF") ? column : column + 1 };
-    return this.hooks.locate ? this.hooks.locate(position, write) : position;
+    return { line, column: line === 1 && this.pass.file.code.startsWith("\uFEFF") ? column : column + 1 };
   }
 
-  siteAt({ file, line, column }: Origin): string {
-    const name = file && file !== this.pass.filename ? relativeName(this.pass.cwd, file) : this.#file;
-    return `${name}:${line}:${column}`;
+  siteAt({ file = this.pass.filename, line, column }: Origin): string {
+    return `${file ? relativeName(this.pass.cwd, file) : "unknown"}:${line}:${column}`;
   }
 
   /** Decides whether to instrument a write. If so, lists it and returns the expression for its site. */
   accept(path: NodePath, write: Candidate): t.Expression | undefined {
     const { visitor, kind, key, anchor = path.node } = write;
     if (this.#mayBeCompiled && isCompiledWrite(path, this.pass.file.code)) return undefined;
-    // A node with no position is another plugin's.
-    const origin = this.originOf(anchor, write);
+    const origin: Origin | undefined = this.locate ? this.locate(path.node, write) : this.positionOf(anchor);
+    // Another compiler or plugin added this write.
     if (!origin) return undefined;
     const { line, column } = origin;
     const reason = this.fileExclusion ?? write.reason ?? origin.reason ?? exclusion(path);
-    this.hooks.onDecision?.({ visitor, node: path.node, reason, line, column, write });
+    this.hooks.onDecision?.({ visitor, node: path.node, reason, line, column, write, within: enclosingName(path) });
     if (reason || this.hooks.isDryRun) return undefined;
     const site = this.siteAt(origin);
     this.sites.push({ site, kind, key, line, column });
     return this.settings.sites ? this.t.stringLiteral(site) : this.t.unaryExpression("void", this.t.numericLiteral(0));
   }
 
+  /** Whether a read is for this turn, and is the user's or was lowered from the user's. */
+  #isReadDue(path: NodePath, node: t.Node): boolean {
+    if (this.turn !== "last") return !!node.loc && (!this.turn || needsOwnSyntax(node));
+    if (needsOwnSyntax(node) || this.runtime.isReference(node)) return false;
+    // `const { x } = o` may have become `var x = o.x`, with no position. Only Babel's helpers have none above them.
+    return !!path.find((ancestor) => !!ancestor.node.loc && !ancestor.isProgram());
+  }
+
   /** Decides whether to track a read. `node` is the part of `path` that reads. */
   acceptRead(path: NodePath, ownReason: string | undefined, node: t.Node = path.node): boolean {
-    if (!node.loc) return false;
+    if (!this.#isReadDue(path, node)) return false;
+    if (isAtModuleLevel(path)) ownReason ??= "it runs while the module loads, when nothing is tracked";
     const reason = this.fileExclusion ?? ownReason ?? exclusion(path) ?? readExclusion(path, this.pass.file.code);
-    const origin = this.hooks.onDecision && this.originOf(node);
-    if (origin)
-      this.hooks.onDecision!({
-        visitor: `${node.type} (read)`,
-        node,
-        reason,
-        line: origin.line,
-        column: origin.column,
-      });
+    this.hooks.onDecision?.({ visitor: `${node.type} (read)`, node, reason, ...this.positionOf(node)! });
     return !reason;
   }
 
@@ -84,6 +98,10 @@ export class Context {
    * `keepsComments` is for a node that stays inside its replacement.
    */
   replace(write: NodePath, replacement: t.Expression, { keepsComments = false } = {}): void {
+    // The statement must not start with an unmapped token, or it would not be counted either.
+    const hasUnmapped = !!write.node.loc && this.unmapped?.collect(replacement, write.node.loc);
+    if (hasUnmapped && !assignerOf(withWrappers(write)) && !replacement.type.startsWith("Optional"))
+      replacement = this.t.sequenceExpression([this.t.numericLiteral(0), replacement]);
     // Coverage tools count what has a position: the write should count as before, and our branches not at all.
     const isBranch = replacement.type === "ConditionalExpression" || replacement.type === "LogicalExpression";
     if (isBranch && write.parent.type !== "ExpressionStatement") replacement = this.t.sequenceExpression([replacement]);

@@ -1,5 +1,6 @@
 import type { Options } from "./options.ts";
-import { createPlugin, type Api } from "./plugin.ts";
+import { createPlugin } from "./plugin.ts";
+import type { Api } from "./types.ts";
 
 export type { Options };
 

@@ -1,88 +1,126 @@
-import type { ConfigAPI, NodePath, PluginPass, Visitor } from "@babel/core";
+// What happens to one file, and when.
+import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
+import { ignoredNodes } from "./analysis/exclusions.ts";
+import { needsOwnSyntax } from "./analysis/syntax.ts";
 import { Context } from "./context.ts";
-import { warnAboutDeadKeys } from "./diagnostics/uncompiled-keys.ts";
-import { isStackOverflow, TOO_DEEP } from "./diagnostics/errors.ts";
+import { warnOnce } from "./diagnostics/errors.ts";
 import { refuseTrackingWithoutReads } from "./diagnostics/missing-reads.ts";
-import { readOptions, type Options } from "./options.ts";
-import { traceBack } from "./origin/locate.ts";
-import { takeTurnAfterCompiler, waitsForCompiler } from "./react-compiler.ts";
-import type { Babel, Hooks, Locate, Types } from "./types.ts";
-import { visitAssignment } from "./visitors/assignment.ts";
-import { visitCall } from "./visitors/call.ts";
-import { visitDelete } from "./visitors/delete.ts";
-import { visitPatternTarget } from "./visitors/pattern-target.ts";
-import { reads } from "./visitors/reads/index.ts";
-import { visitUpdate } from "./visitors/update.ts";
+import { warnAboutDeadKeys } from "./diagnostics/uncompiled-keys.ts";
+import { instrument } from "./instrument.ts";
+import { readOptions, type Options, type Settings } from "./options.ts";
+import { findOrigins, locateAmong, type Located, type Origins, type Surveyors } from "./origin/locate.ts";
+import { inlineSpreadCalls } from "./origin/lowered-spread.ts";
+import { takeLastTurn } from "./turn.ts";
+import type { Api, Decision, FoundWrite, Hooks, Survey } from "./types.ts";
 
-/** `extension` holds the visitors of `onwrite run`. They go first, while the code is as it was written. */
-export type PluginHooks = Hooks & { extension?: Visitor<Context> | undefined };
+const BABEL_VERSIONS = "^7.22.0 || ^8.0.0-0";
 
-export type Api = ConfigAPI & Babel & { types: Types };
-
-// On exit, so that a write's operands are finished before it moves them, and nothing is visited twice.
-const writes: Visitor<Context> = {
-  AssignmentExpression: { exit: visitAssignment },
-  UpdateExpression: { exit: visitUpdate },
-  UnaryExpression: { exit: visitDelete },
-  MemberExpression: { exit: visitPatternTarget },
-  CallExpression: { exit: visitCall },
-  OptionalCallExpression: { exit: visitCall },
-};
-
-function instrument(program: NodePath<t.Program>, context: Context, extension: PluginHooks["extension"]): void {
-  if (context.fileExclusion && !context.hooks.onDecision) return;
-  if (extension) {
-    // A traversal does not visit its own root.
-    const { Program: atEnd, ...below } = extension as { Program?: { exit(path: NodePath, context: Context): void } };
-    program.traverse(below, context);
-    atEnd?.exit(program, context);
-  }
-  if (context.settings.reads && !context.hooks.isDryRun) program.traverse(reads, context);
-  program.traverse(writes, context);
-  if (!context.runtime.isUsed) return;
-  Object.assign(context.pass.file.metadata, { onwriteHasEdits: true });
-  context.temporaries.declareAll();
-  context.runtime.inject(program);
-  // Other plugins trust the scope: the TypeScript preset deletes an import that it sees no reference to.
-  if (!context.hooks.isAlone) program.scope.crawl();
+function reportMistakes(program: NodePath<t.Program>, context: Context): void {
+  warnAboutDeadKeys(program, context);
+  if (!context.hooks.isExtra) refuseTrackingWithoutReads(program, context);
 }
 
-/** Babel holds a map of its input if another compiler ran first, as under ts-jest. */
-function followInputMap(api: Api, options: Options, { filename, file }: PluginPass): Locate | undefined {
-  const map = (file as { inputMap?: { sourcemap: object } }).inputMap?.sourcemap;
-  if (!map || !filename) return undefined;
-  const pluginWith = (hooks: Hooks) => (inner: Api) => createPlugin(inner, options, hooks);
-  return traceBack(api, { filename, code: file.code, map }, pluginWith).locate;
+/** A survey is a dry run of the visitors. */
+function surveyors(api: Api, settings: Settings, { isExtra, extension }: Hooks): Surveyors {
+  const surveyor = (isByUser: boolean) => (program: NodePath<t.Program>, pass: PluginPass) => {
+    const writes: FoundWrite[] = [];
+    const onDecision = (decision: Decision) => void (decision.write && writes.push(decision as FoundWrite));
+    const context = new Context(api.types, settings, { isExtra, extension, isDryRun: true, onDecision }, pass, program);
+    if (isByUser) reportMistakes(program, context);
+    if (!context.fileExclusion) instrument(program, context);
+    const ignored = settings.reads || extension ? ignoredNodes(api.types, pass) : [];
+    return { writes, ignored, exclusion: context.fileExclusion } satisfies Survey;
+  };
+  return { user: surveyor(true), compiled: surveyor(false) };
 }
 
-export function createPlugin(api: Api, options: Options, hooks: PluginHooks = {}) {
-  api.assertVersion("^7.22.0 || ^8.0.0-0");
+function finishFile(program: NodePath<t.Program>, context: Context, origins: Origins | undefined): void {
+  origins?.finish?.();
+  const { sites, runtime, pass, unmapped } = context;
+  unmapped?.apply();
+  if (runtime.isUsed) runtime.inject(program);
+  Object.assign(pass.file.metadata, { onwrite: { sites } }, runtime.isUsed && { onwriteHasEdits: true });
+}
+
+/** The plugin for this package's integrations, which run it with no other, after the project's compilers. */
+export function createLonePlugin(api: Api, options: Options, hooks: Hooks) {
+  api.assertVersion(BABEL_VERSIONS);
   const settings = readOptions(options);
+  function Program(program: NodePath<t.Program>, pass: PluginPass) {
+    const origins = findOrigins(api, program, pass, hooks.inputMap, surveyors(api, settings, hooks));
+    const context = new Context(api.types, settings, hooks, pass, program, origins?.exclusion);
+    if (origins) context.locate = locateAmong(origins.writes);
+    else reportMistakes(program, context);
+    if (origins?.warning) hooks.warn?.(origins.warning);
+    instrument(program, context);
+    finishFile(program, context, origins);
+    program.stop();
+  }
+  return { name: "onwrite", visitor: { Program } };
+}
+
+/**
+ * The plugin for a Babel config. It notes the user's writes before any plugin has run, and instruments them after all
+ * have. Only private names and `super` cannot wait, because a preset may lower those to calls.
+ */
+export function createPlugin(api: Api, options: Options) {
+  api.assertVersion(BABEL_VERSIONS);
+  const settings = readOptions(options);
+  const survey = surveyors(api, settings, {});
+  const unfinished = new WeakMap<object, { context: Context; origins: Origins }>();
+
+  function start(pass: PluginPass): void {
+    const { path: program, opts, inputMap } = pass.file as PluginPass["file"] & { inputMap?: { sourcemap: object } };
+    let origins = findOrigins(api, program, pass, inputMap?.sourcemap, survey);
+    if (!origins) {
+      const { writes, exclusion } = survey.user(program, pass);
+      origins = { writes: writes.map((found): Located => [found, found]), exclusion };
+    }
+    // With no map, nothing says that the code came from that file at all. So no write is taken for a compiler's.
+    if (!inputMap) origins.writes = origins.writes.map(([found, origin]) => [found, origin ?? found]);
+    if (origins.warning) warnOnce(`onwrite: ${origins.warning}`);
+    // Jest does not tell its transformer whether V8 counts coverage.
+    const hooks = { isCovered: opts.caller?.name === "babel-jest" };
+    const context = new Context(api.types, settings, hooks, pass, program, origins.exclusion);
+    // The format has to be told from the user's imports, some of which TypeScript will delete.
+    if (origins.writes.length || settings.reads) context.runtime.chooseFormat();
+    unfinished.set(pass.file, { context, origins });
+  }
+
+  /** Lowering also takes `(a?.push)(x)` apart, with `bind`. */
+  const cannotWait = ({ node, write: { target } }: FoundWrite) =>
+    needsOwnSyntax(target) || (node.type === "CallExpression" && target.type === "OptionalMemberExpression");
+
+  function takeTurn(pass: PluginPass, turn: "first" | "last"): void {
+    const { context, origins } = unfinished.get(pass.file)!;
+    const writes = origins.writes.filter(([found]) => cannotWait(found) === (turn === "first"));
+    const mayRead = settings.reads && (turn === "last" || /#\w|\bsuper\b/.test(pass.file.code || "super"));
+    if (!writes.length && !mayRead) return;
+    if (turn === "last") inlineSpreadCalls(api.types, pass.file.ast.program);
+    Object.assign(context, { turn, locate: locateAmong(writes) });
+    instrument(pass.file.path, context);
+    // The plugins that come next trust the scope to know our temporaries.
+    if (turn === "first" && context.runtime.isUsed) pass.file.path.scope.crawl();
+  }
+
+  const { manipulateOptions, exit, post } = takeLastTurn((pass) => {
+    const { context, origins } = unfinished.get(pass.file) ?? {};
+    if (!context) return;
+    takeTurn(pass, "last");
+    unfinished.delete(pass.file);
+    finishFile(pass.file.path, context, origins);
+  });
+
   return {
     name: "onwrite",
-    manipulateOptions: takeTurnAfterCompiler,
-    visitor: {
-      // A traversal of our own, before other plugins lower the syntax that we look for.
-      Program(program: NodePath<t.Program>, pass: PluginPass) {
-        if (waitsForCompiler(pass)) return;
-        const locate = "locate" in hooks ? hooks.locate : followInputMap(api, options, pass);
-        const context = new Context(api.types, settings, { ...hooks, locate }, pass, program);
-        Object.assign(pass.file.metadata, { onwrite: { sites: context.sites } });
-        if (!hooks.isDryRun) {
-          warnAboutDeadKeys(program, context);
-          if (!hooks.isExtra) refuseTrackingWithoutReads(program, context);
-        }
-        try {
-          instrument(program, context, hooks.extension);
-        } catch (error) {
-          if (!isStackOverflow(error)) throw error;
-          throw new Error(`onwrite: ${TOO_DEEP} Split the expression, or put // onwrite-ignore-file in the file.`, {
-            cause: error,
-          });
-        }
-        if (hooks.isAlone) program.stop();
-      },
+    manipulateOptions,
+    pre(this: PluginPass) {
+      start(this);
+    },
+    visitor: { Program: { enter: (_: unknown, pass: PluginPass) => takeTurn(pass, "first"), exit } },
+    post(this: PluginPass) {
+      post(this);
     },
   };
 }

@@ -1,11 +1,14 @@
-import type { NodePath, PluginPass } from "@babel/core";
+import type { ConfigAPI, NodePath, PluginPass, Visitor } from "@babel/core";
 import type * as Core from "@babel/core";
 import type * as t from "@babel/types";
+import type { Context } from "./context.ts";
 
 export type Types = typeof t;
 
 /** What Babel hands to a plugin includes its own functions. */
 export type Babel = Pick<typeof Core, "parseSync" | "transformFromAstSync" | "version">;
+
+export type Api = ConfigAPI & Babel & { types: Types };
 
 /** A line and a column, both from 1. */
 export interface Position {
@@ -43,7 +46,22 @@ export interface Decision extends Position {
   reason: string | undefined;
   /** Absent if the node is no write. */
   write?: Candidate;
+  /** The name of the function that holds the write. */
+  within?: string | undefined;
 }
+
+export type FoundWrite = Decision & { write: Candidate };
+
+/** What a dry run of the visitors found in a program. */
+export interface Survey {
+  writes: FoundWrite[];
+  /** The nodes that follow `// onwrite-ignore`. */
+  ignored: t.Node[];
+  /** Why the whole file is left alone, if it is. */
+  exclusion: string | undefined;
+}
+
+export type Surveyor = (program: NodePath<t.Program>, pass: PluginPass) => Survey;
 
 /** Where the user wrote a write. */
 export interface Origin extends Position {
@@ -54,13 +72,22 @@ export interface Origin extends Position {
 }
 
 /** Leads from code that another compiler made back to the user's. Gives nothing for code that the compiler added. */
-export type Locate = (position: Position, write?: Candidate) => Origin | undefined;
+export type Locate = (node: t.Node, write: Candidate) => Origin | undefined;
 
 export interface RuntimeChoice {
   /** For `"global"`, `source` names a global that holds the runtime, if it has loaded. */
   format: "import" | "require" | "global";
   source: string;
+  /** For `"global"`: the URL from which to `import()` the runtime if it has not loaded. */
+  url?: string;
 }
+
+/** `usualFormat` tells what a Babel config would choose. */
+export type ChooseRuntime = (
+  program: NodePath<t.Program>,
+  pass: PluginPass,
+  usualFormat: () => "import" | "require",
+) => RuntimeChoice;
 
 /** How this package's own integrations steer the plugin. Not public. */
 export interface Hooks {
@@ -69,11 +96,13 @@ export interface Hooks {
   isDryRun?: boolean;
   /** The options are not the project's, but those of `onwrite run` or `explain`. */
   isExtra?: boolean | undefined;
-  /** No other plugin runs, so Babel need not read the scopes again or walk the tree for them. */
-  isAlone?: boolean;
-  locate?: Locate | undefined;
+  /** The visitors of `onwrite run`. They go before ours. */
+  extension?: Visitor<Context> | undefined;
+  /** The source map that came with the code. It is followed if it leads to other files. */
+  inputMap?: object | undefined;
+  /** V8 may be counting coverage, so our code must add no branch and no function that it can avoid. */
+  isCovered?: boolean | undefined;
+  warn?: ((message: string) => void) | undefined;
   /** How and from where the file loads the runtime. It is asked once for every file. */
-  chooseRuntime?: ((program: NodePath<t.Program>, pass: PluginPass) => RuntimeChoice) | undefined;
-  /** Names the file in sites, in place of its path from Babel's working directory. */
-  siteFile?: string | undefined;
+  chooseRuntime?: ChooseRuntime | undefined;
 }

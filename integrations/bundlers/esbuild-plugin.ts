@@ -1,59 +1,78 @@
+// The plugin behind /esbuild. Bun has the same interface, for `Bun.build` and for `Bun.plugin`.
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { inlineMap, mapNamedIn } from "../../files/source-maps.ts";
 import { INTERNAL } from "../../plugin/analysis/module-format.ts";
-import { SCRIPT, type Transformer } from "./transform.ts";
+import { SCRIPT_FILE } from "../../plugin/origin/parse.ts";
+import { failWhereLoadedEarlier, followLaterPlugins } from "./esbuild-order.ts";
+import type { Build, LoadArguments, LoadResult } from "./esbuild-types.ts";
+import type { Transformer } from "./transform.ts";
 
-interface LoadArguments {
-  path: string;
-  suffix: string;
-  with?: { type?: string };
+const IS_BUN = "bun" in process.versions;
+
+/**
+ * Instruments a file, or what another plugin has `loaded` for it. Gives nothing if that needs no change.
+ * `loaders` is the build's `loader` option, which may call a script data.
+ */
+export function loadFile(
+  { takes, transform }: Transformer,
+  root: string,
+  { path: filename, namespace = "file", suffix = "", with: attributes }: LoadArguments,
+  loaders: Record<string, string> = {},
+  loaded?: LoadResult,
+): LoadResult | undefined {
+  const id = filename + suffix;
+  const extension = path.extname(filename);
+  const ownLoader = loaders[extension] ?? extension.replace(/^\.[cm]?/, "");
+  const loader = loaded && loaded.loader !== "default" ? (loaded.loader ?? "js") : ownLoader;
+  if (namespace !== "file" || attributes?.type || !SCRIPT_FILE.test(`.${loader}`) || !takes(id, root)) return undefined;
+
+  const code = Buffer.from(loaded?.contents ?? readFileSync(filename)).toString();
+  const warnings = [...(loaded?.warnings ?? [])];
+  const result = transform({
+    // The query tells the transformer in which language another plugin has left the code.
+    id: loaded ? `${filename}?lang.${loader}` : id,
+    code,
+    root,
+    inputMap: mapNamedIn(code, filename),
+    keepsLines: IS_BUN,
+    warn: (text) => warnings.push({ text }),
+  });
+  if (result) return { ...loaded, contents: result.code + inlineMap(result.map), loader, warnings };
+  return warnings.length ? { ...loaded, contents: code, loader, warnings } : undefined;
 }
 
-interface ResolveArguments {
-  kind: string;
-  resolveDir: string;
-  pluginData: unknown;
+/** A linked package need not depend on us: the project does. */
+function resolveFromProject(build: Build, root: string): void {
+  const isOurs = Symbol();
+  build.onResolve({ filter: new RegExp(`^${INTERNAL}$`) }, async ({ kind, resolveDir, pluginData }) => {
+    if (pluginData === isOurs) return undefined;
+    const from = (folder: string) => build.resolve(INTERNAL, { kind, resolveDir: folder, pluginData: isOurs });
+    return (await from(resolveDir)).errors.length ? from(root) : undefined;
+  });
 }
 
-interface Build {
-  initialOptions: { absWorkingDir?: string; loader?: Record<string, string> };
-  onLoad(options: object, hook: (module: LoadArguments) => object | undefined): void;
-  onResolve(options: object, hook: (request: ResolveArguments) => Promise<object | undefined>): void;
-  resolve(specifier: string, request: ResolveArguments): Promise<{ errors: unknown[] }>;
+/** Under `Bun.plugin`, a hook has to load each file that its filter matches. So the filter leaves out what it can. */
+function loadInBunRuntime(build: Build, transformer: Transformer): void {
+  const filter = transformer.hasInclude ? /\.m?[jt]sx?$/ : /^(?!.*[\\/]node_modules[\\/]).*\.m?[jt]sx?$/;
+  build.onLoad({ filter, namespace: "file" }, (file) => {
+    return loadFile(transformer, process.cwd(), file) ?? { contents: readFileSync(file.path, "utf8") };
+  });
 }
-
-/** `loaders` is the build's `loader` option, which may call a script data. */
-export function loadHook({ passFor, transform }: Transformer, getRoot: () => string, loaders: Record<string, string>) {
-  return ({ path: filename, suffix, with: attributes }: LoadArguments): object | undefined => {
-    const root = getRoot();
-    const id = filename + suffix;
-    const extension = path.extname(filename);
-    const loader = loaders[extension] ?? extension.replace(/^\.[cm]?/, "");
-    if (attributes?.type || !SCRIPT.test(`.${loader}`) || passFor(id, root) !== "pre") return undefined;
-    const code = readFileSync(filename, "utf8");
-    const warnings: { text: string }[] = [];
-    const warn = (text: string) => warnings.push({ text });
-    const result = transform({ id, code, root, inputMap: () => mapNamedIn(code, filename), chainsMaps: true, warn });
-    return result && { contents: result.code + inlineMap(result.map), loader, warnings };
-  };
-}
-
-const IS_OURS = Symbol();
 
 export function esbuildPlugin(transformer: Transformer): { name: string; setup(build: unknown): void } {
-  function setup(build: Build) {
-    const { absWorkingDir: root = process.cwd(), loader = {} } = build.initialOptions;
-    build.onLoad(
-      { filter: SCRIPT, namespace: "file" },
-      loadHook(transformer, () => root, loader),
-    );
-    // A linked package need not depend on us: the project does.
-    build.onResolve({ filter: new RegExp(`^${INTERNAL}$`) }, async ({ kind, resolveDir, pluginData }) => {
-      if (pluginData === IS_OURS) return undefined;
-      const from = (folder: string) => build.resolve(INTERNAL, { kind, resolveDir: folder, pluginData: IS_OURS });
-      return (await from(resolveDir)).errors.length ? from(root) : undefined;
-    });
+  function setup(build: Build): void {
+    if (!build.initialOptions) return loadInBunRuntime(build, transformer);
+    const { absWorkingDir: root = process.cwd(), loader } = { ...build.config, ...build.initialOptions };
+    const seen = new Set<string>();
+    function load(file: LoadArguments, loaded?: LoadResult) {
+      seen.add(file.path);
+      return loadFile(transformer, root, file, loader, loaded);
+    }
+    followLaterPlugins(build, plugin, load);
+    failWhereLoadedEarlier(build, plugin, root, (file) => !seen.has(file) && !!load({ path: file }) && seen.delete(file));
+    if (!IS_BUN) resolveFromProject(build, root);
   }
-  return { name: "onwrite", setup };
+  const plugin = { name: "onwrite", setup };
+  return plugin;
 }

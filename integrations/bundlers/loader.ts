@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import path from "node:path";
 import { relativeName } from "../../files/paths.ts";
-import { INTERNAL, moduleFormat } from "../../plugin/analysis/module-format.ts";
+import { INTERNAL, isModuleSyntax, usesCommonJs } from "../../plugin/analysis/module-format.ts";
 import type { Hooks } from "../../plugin/types.ts";
 import type { BundlerOptions } from "../options.ts";
 import { RUNTIME_FILES } from "../own-files.ts";
@@ -13,6 +13,8 @@ interface LoaderContext {
   resourceQuery?: string;
   rootContext: string;
   loaders?: { path?: string }[];
+  loaderIndex: number;
+  _compiler?: { rspack?: unknown };
   _module?: { type?: string };
   getOptions(): BundlerOptions;
   emitWarning(warning: Error): void;
@@ -25,17 +27,23 @@ const isTakenAsData = ({ _module: module, loaders }: LoaderContext) =>
   !!module?.type?.startsWith("asset") ||
   !!loaders?.some(({ path }) => /[\\/](raw|file|url)-loader[\\/]/.test(path ?? ""));
 
-/** A linked package need not depend on us, and a loader cannot add to the bundler's resolving. So it names our file. */
-function runtimeFor(filename: string): Hooks["chooseRuntime"] {
+function canResolveRuntime(filename: string): boolean {
   try {
-    createRequire(filename).resolve(INTERNAL);
-    return undefined;
+    return !!createRequire(filename).resolve(INTERNAL);
   } catch {
-    return (program, pass) => {
-      const format = moduleFormat(program, pass);
-      return { format, source: `./${relativeName(path.dirname(filename), RUNTIME_FILES[format])}` };
-    };
+    return false;
   }
+}
+
+function runtimeFor({ resourcePath, _module: module }: LoaderContext): Hooks["chooseRuntime"] {
+  return (program, _pass, usualFormat) => {
+    // An earlier loader may have made CommonJS of the file, whatever its extension and its package say.
+    const mayRequire = module?.type !== "javascript/esm" && !program.node.body.some(isModuleSyntax);
+    const format = mayRequire && usesCommonJs(program) ? "require" : usualFormat();
+    if (canResolveRuntime(resourcePath)) return { format, source: INTERNAL };
+    // A linked package need not depend on us, and a loader cannot add to the bundler's resolving. So it names our file.
+    return { format, source: `./${relativeName(path.dirname(resourcePath), RUNTIME_FILES[format])}` };
+  };
 }
 
 /** A webpack-style loader, for Turbopack and thread-loader too: `{ loader: "babel-plugin-onwrite/loader", options }`. */
@@ -43,23 +51,36 @@ export default function onwrite(this: unknown, content: string | Uint8Array, inp
   const context = this as LoaderContext;
   const options = context.getOptions();
   if (!transformers.has(options)) transformers.set(options, createTransformer(options, false));
-  const { passFor, transform } = transformers.get(options)!;
+  const { takes, transform } = transformers.get(options)!;
   const id = context.resourcePath + (context.resourceQuery ?? "");
   const root = context.rootContext;
-  const isWanted = passFor(id, root) && !isTakenAsData(context);
+  const isWanted = takes(id, root) && !isTakenAsData(context);
   const result =
     isWanted &&
     transform({
       id,
       code: content.toString(),
       root,
-      inputMap: () => inputMap,
+      inputMap,
       warn: (message) => context.emitWarning(new Error(`onwrite: ${message}`)),
-      chooseRuntime: runtimeFor(context.resourcePath),
-      chainsMaps: true,
+      chooseRuntime: runtimeFor(context),
     });
   if (result) context.callback(null, result.code, result.map);
   else context.callback(null, content as Buffer, inputMap);
+}
+
+/**
+ * Loaders run from the last of the list to the first, and ts-loader, for one, has to get the user's code. Before any of
+ * them runs, webpack calls this and lets it change the list. So we move to the front, wherever the config put us.
+ */
+export function pitch(this: unknown): void {
+  const { loaders = [], loaderIndex, _compiler: compiler } = this as LoaderContext;
+  if (!compiler?.rspack) loaders.unshift(...loaders.splice(loaderIndex, 1));
+  else if (loaders.slice(0, loaderIndex).some(({ path }) => /[\\/]ts-loader\d*[\\/]/.test(path ?? ""))) {
+    throw new Error(
+      'onwrite: ts-loader would check our output, and not your code. Use babel-plugin-onwrite/rspack, or give this loader\'s rule enforce: "post".',
+    );
+  }
 }
 
 /** Asks for bytes, so that a file that is left alone keeps each of them. */

@@ -1,5 +1,5 @@
 import type { BundlerOptions } from "../options.ts";
-import { rollupPlugins } from "./rollup-plugins.ts";
+import { rollupPlugins } from "./rollup-plugin.ts";
 import { createTransformer } from "./transform.ts";
 
 /** The Rollup plugin: `plugins: [onwrite()]`. */

@@ -1,17 +1,18 @@
-import { createRequire } from "node:module";
-import path from "node:path";
+// The plugins behind /vite.
 import { INTERNAL } from "../../plugin/analysis/module-format.ts";
+import { SCRIPT_FILE } from "../../plugin/origin/parse.ts";
 import { PACKAGE } from "../own-files.ts";
-import { loadHook } from "./esbuild-plugin.ts";
-import { transformHook, vitePlugin } from "./rollup-plugins.ts";
-import { SCRIPT, type Transformer } from "./transform.ts";
-import { askVueForMaps, type ViteConfig } from "./vue-maps.ts";
+import { loadFile } from "./esbuild-plugin.ts";
+import { transformModule, type PluginContext } from "./rollup-plugin.ts";
+import type { Transformer } from "./transform.ts";
+import { lastVitePlugin } from "./vite-last.ts";
 
-/** Vite 5 has no environments, and gives `config` no context before Vite 7. */
-interface HookContext {
-  meta?: { rolldownVersion?: string };
-  environment?: { config: ViteConfig };
-}
+/** The module through which the dev server's code reaches the runtime. Its own import is resolved as any other. */
+const SERVED_RUNTIME = `\0${INTERNAL}`;
+const RUNTIME_GLOBAL = "__onwriteRuntime";
+const SERVED_RUNTIME_CODE = `import * as runtime from "${INTERNAL}";
+export * from "${INTERNAL}";
+if (!import.meta.env.SSR) Object.defineProperty(globalThis, "${RUNTIME_GLOBAL}", { value: runtime, configurable: true });`;
 
 /** Dependencies reach the dev server already bundled, past our transform. So we join the tool that bundles them. */
 export function dependencyOptions(transformer: Transformer, getRoot: () => string, hasRolldown: boolean): object {
@@ -19,58 +20,42 @@ export function dependencyOptions(transformer: Transformer, getRoot: () => strin
   const name = `onwrite:dependencies:${transformer.cacheKey}`;
   const ofDependencies: Transformer = {
     ...transformer,
-    passFor: (id, root) => (id.includes("node_modules") ? transformer.passFor(id, root) : undefined),
+    takes: (id, root) => id.includes("node_modules") && transformer.takes(id, root),
   };
-  if (hasRolldown)
-    return { rolldownOptions: { plugins: [{ name, transform: transformHook(ofDependencies, "pre", getRoot) }] } };
-  const setup = (build: { onLoad(options: object, hook: unknown): void }) =>
-    build.onLoad({ filter: SCRIPT, namespace: "file" }, loadHook(ofDependencies, getRoot, {}));
+  function transform(this: PluginContext, code: string, id: string) {
+    return transformModule(this, ofDependencies, { id, code, root: getRoot() });
+  }
+  if (hasRolldown) return { rolldownOptions: { plugins: [{ name, transform }] } };
+  const setup = (build: { onLoad(options: object, hook: (file: never) => unknown): void }) =>
+    build.onLoad({ filter: SCRIPT_FILE, namespace: "file" }, (file) => loadFile(ofDependencies, getRoot(), file));
   return { esbuildOptions: { plugins: [{ name, setup }] } };
 }
 
-/** React Compiler has to see a component as the user wrote it, so we move behind the plugin that may run it. */
-function followReactCompiler({ root, plugins }: ViteConfig & { root: string }, ours: { name: string }): void {
-  try {
-    createRequire(path.join(root, "package.json")).resolve("babel-plugin-react-compiler");
-  } catch {
-    return;
-  }
-  const from = plugins.findIndex(({ name }) => name === ours.name);
-  const to = plugins.findLastIndex(({ name, enforce }) => enforce === "pre" && /babel|compiler/i.test(name));
-  if (from >= 0 && to > from) plugins.splice(to, 0, ...plugins.splice(from, 1));
-}
-
 export function vitePlugins(transformer: Transformer): { name: string }[] {
-  let config: (ViteConfig & { root: string }) | undefined;
-  const getRoot = () => config?.root ?? process.cwd();
-  const passes = () => [vitePlugin(transformer, "pre", getRoot), vitePlugin(transformer, "post", getRoot)] as const;
-  const restoreMaps = new WeakMap<object, () => void>();
-  const [first, last] = passes();
+  let root = process.cwd();
+  const route = { transformer, url: `/@id/__x00__${INTERNAL}`, global: RUNTIME_GLOBAL };
+  const last = () => lastVitePlugin("onwrite", () => route);
 
-  const main = {
-    ...first,
-    config(this: HookContext | undefined) {
+  const setup = {
+    name: "onwrite:setup",
+    /** Before Vite 7, this hook has no `this`. */
+    config(this: { meta?: { rolldownVersion?: string } } | undefined) {
       return {
         resolve: { dedupe: [PACKAGE] },
         // A build bundles each worker apart, with these plugins alone.
-        worker: { plugins: passes },
+        worker: { plugins: () => [last()] },
         optimizeDeps: {
           // Vite's scan cannot see an import that we add, and would reload the page on finding it.
           include: [INTERNAL],
-          ...(transformer.hasInclude && dependencyOptions(transformer, getRoot, !!this?.meta?.rolldownVersion)),
+          ...(transformer.hasInclude && dependencyOptions(transformer, () => root, !!this?.meta?.rolldownVersion)),
         },
       };
     },
-    configResolved(resolved: NonNullable<typeof config>) {
-      config = resolved;
-      followReactCompiler(resolved, first);
+    configResolved(config: { root: string }) {
+      root = config.root;
     },
-    buildStart(this: HookContext) {
-      restoreMaps.set(this.environment ?? config!, askVueForMaps(this.environment?.config ?? config!));
-    },
-    buildEnd(this: HookContext) {
-      restoreMaps.get(this.environment ?? config!)?.();
-    },
+    resolveId: { order: "pre", handler: (id: string) => (id === SERVED_RUNTIME ? id : undefined) },
+    load: { order: "pre", handler: (id: string) => (id === SERVED_RUNTIME ? SERVED_RUNTIME_CODE : undefined) },
   };
-  return [main, last];
+  return [setup, last()];
 }

@@ -5,11 +5,9 @@ import { stripBom } from "../../files/bom.ts";
 import { packageType } from "../../files/package-type.ts";
 import { relativeName } from "../../files/paths.ts";
 import { inlineMap, mapNamedIn } from "../../files/source-maps.ts";
-import { moduleFormat } from "../../plugin/analysis/module-format.ts";
-import { differingText } from "../../plugin/origin/locate.ts";
-import type { UserWrite } from "../../plugin/origin/user-writes.ts";
+import { differingText } from "../../plugin/origin/user-source.ts";
 import type { Hooks, Site } from "../../plugin/types.ts";
-import { compile, isChanged, traceToSource, type Plan, type Planner } from "../compile.ts";
+import { compile, isChanged, type Plan, type Planner } from "../compile.ts";
 import { isDependency, type Filter } from "../filter.ts";
 import { OWN_FOLDER, RUNTIME_FILES } from "../own-files.ts";
 import { cached } from "./cache.ts";
@@ -46,27 +44,18 @@ export interface Source {
 const LARGE_FILE = 500_000;
 
 /** Compiled code names the runtime by its full path, since the project may not have this package installed. */
+/** Whether V8 counts coverage: for c8 and `node --test`, or for tap. */
+const IS_COVERED = !!process.env.NODE_V8_COVERAGE || "_TAPJS_PROCESSINFO_" in process.env;
+
 const RUNTIME_SOURCES = { import: pathToFileURL(RUNTIME_FILES.import).href, require: RUNTIME_FILES.require };
 
 export const isWanted = ({ filter, root }: Loader, filename: string): boolean =>
   !filename.startsWith(OWN_FOLDER) && filter(filename, root);
 
-/** A compiler with a target below ES2022 turns `this.#x = v` into a call of its helper, which is no write. Say so. */
-function lostWriteWarning(writes: UserWrite[], sites: Site[], name: string): string | undefined {
-  const found = new Set(sites.map(({ key }) => key));
-  const lost = writes.find(({ reason, write: { key } }) => !reason && key?.startsWith("#") && !found.has(key));
-  return (
-    lost &&
-    `the write to ${lost.write.key} at ${name}:${lost.line}:${lost.column} cannot be seen, because the file's compiler rewrote it. Set that compiler's target to ES2022 or later.`
-  );
-}
-
 /** How source maps are used for one file. */
 interface Mapping {
   /** Another hook has compiled the file, so the code is not the text on disk. */
   isCompiled: boolean;
-  /** Sites name the places that the code was made from, and not places in the code. */
-  mapsSites: boolean;
   /** The output gets a map. */
   needsMap: boolean;
   /** The map that came with the code. */
@@ -79,8 +68,7 @@ function mappingFor(root: string, source: Source, isCompiled: boolean): Mapping 
   // For a large dependency, making a map takes longer than all the rest. It gets none, and keeps its line numbers.
   const needsMap = isCompiled || code.length < LARGE_FILE || !isInDependency;
   const map = needsMap ? (source.map?.() ?? mapNamedIn(code, filename)) : undefined;
-  // The project's own dist/app.js leads back to src/app.ts. A dependency's sites stay in the file that it ships.
-  return { isCompiled, mapsSites: isCompiled || (!!map && !isInDependency), needsMap, map };
+  return { isCompiled, needsMap, map };
 }
 
 /** What the cache holds for a file. */
@@ -96,14 +84,14 @@ function build(
   root: string,
   plan: Plan,
   source: Source,
-  { isCompiled, mapsSites, needsMap, map }: Mapping,
+  { isCompiled, needsMap, map }: Mapping,
 ): CacheEntry {
   const { filename, code } = source;
-  const { locate, writes } = mapsSites ? traceToSource({ filename, code, map }, plan) : { locate: undefined };
-  const chooseRuntime: Hooks["chooseRuntime"] = (program, pass) => {
-    const format = source.format ? (source.format === "module" ? "import" : "require") : moduleFormat(program, pass);
+  const chooseRuntime: Hooks["chooseRuntime"] = (_program, _pass, usualFormat) => {
+    const format = source.format ? (source.format === "module" ? "import" : "require") : usualFormat();
     return { format, source: RUNTIME_SOURCES[format] };
   };
+  let warning: string | undefined;
   const result = compile({
     code,
     filename,
@@ -111,12 +99,11 @@ function build(
     ...plan,
     needsMap,
     language: source.isAsWritten ? undefined : source.format === "module" ? "mjs" : "js",
-    hooks: { locate, chooseRuntime },
+    hooks: { chooseRuntime, isCovered: IS_COVERED, warn: (message) => (warning = message) },
     inputMap: map,
     keepsLines: isCompiled || !needsMap,
   });
   const { sites } = (result.metadata as unknown as { onwrite: { sites: Site[] } }).onwrite;
-  const warning = writes && lostWriteWarning(writes, sites, relativeName(root, filename));
   if (!isChanged(result)) return { warning };
   // The file's own map no longer fits its columns.
   if (!needsMap) return { output: result.code!.replace(/\/\/# sourceMappingURL=\S*\s*$/, "") };
@@ -142,7 +129,7 @@ export function instrument(loader: Loader, source: Source): string {
   // Plan from both texts. If a compiler has removed every `#x`, the file must still be compiled, to get the warning.
   const plan = loader.planFor(stripBom(code) + (original === undefined ? "" : `\n${original}`));
   if (!plan) return code;
-  const entryName = [filename, root, plan.options, plan.isExtra, plan.extension?.id, format, isAsWritten];
+  const entryName = [filename, root, plan.options, plan.isExtra, plan.extension?.id, format, isAsWritten, IS_COVERED];
   const mapping = mappingFor(root, source, original !== undefined);
   const inputs = [code, original, mapping.map, packageType(filename), RUNTIME_SOURCES];
   const entry = cached(root, entryName, inputs, () => {

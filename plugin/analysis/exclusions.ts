@@ -1,7 +1,8 @@
 // The code that the plugin leaves alone, each with the reason that `onwrite explain` shows.
 import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
-import { INTERNAL, requiredSource } from "./module-format.ts";
+import type { Types } from "../types.ts";
+import { requiredSource } from "./module-format.ts";
 
 const IGNORE = /^[\s*]*onwrite-ignore(?![\w-])/;
 const IGNORE_FILE = /^[\s*]*onwrite-ignore-file(?![\w-])/;
@@ -16,12 +17,14 @@ const HOISTED_CALLS = new Set([
   "vitest.hoisted",
 ]);
 
-/** The loaders name the runtime by its path. */
-const isInternal = (source: string | undefined) =>
-  source === INTERNAL || /[\\/]dist[\\/](commonjs[\\/])?runtime[\\/]internal\.js$/.test(source ?? "");
+/** Matches `/internal` by its name, by its path as the loaders give it, and as Vite's dev server rewrites it. */
+export const NAMES_RUNTIME = /babel-plugin-onwrite[/_]internal|dist[\\/]+(commonjs[\\/]+)?runtime[\\/]+internal\.js/;
+
+const isInternal = (source: string | undefined) => NAMES_RUNTIME.test(source ?? "");
 
 function loadsRuntime(statement: t.Statement): boolean {
-  if (statement.type === "ImportDeclaration") return isInternal(statement.source.value);
+  // An import with no names is the user's own, to load the runtime early.
+  if (statement.type === "ImportDeclaration") return isInternal(statement.source.value) && statement.specifiers.length > 0;
   return (
     statement.type === "VariableDeclaration" &&
     statement.declarations.some(({ init }) =>
@@ -63,10 +66,19 @@ function hoistedCall({ callee }: t.CallExpression): string | undefined {
   return HOISTED_CALLS.has(name) ? name : undefined;
 }
 
+const followsIgnoreComment = (node: t.Node) => !!node.leadingComments?.some(({ value }) => IGNORE.test(value));
+
+export function ignoredNodes(types: Types, { file }: PluginPass): t.Node[] {
+  const nodes: t.Node[] = [];
+  if (file.code.includes("onwrite-ignore"))
+    types.traverseFast(file.ast.program, (node) => void (followsIgnoreComment(node) && nodes.push(node)));
+  return nodes;
+}
+
 export function exclusion(write: NodePath): string | undefined {
   for (let path: NodePath | null = write; path; path = path.parentPath) {
     const { node, parent } = path;
-    if (node.leadingComments?.some(({ value }) => IGNORE.test(value))) return "it follows // onwrite-ignore";
+    if (followsIgnoreComment(node)) return "it follows // onwrite-ignore";
     if (node.type === "BlockStatement" && hasWorkletDirective(node)) return 'it is in a "worklet" function';
     // Our own names would be looked up on the object.
     if (parent.type === "WithStatement" && path.key === "body") return "it is in a with statement";

@@ -57,6 +57,9 @@ export const usesCommonJs = (program: NodePath<t.Program>): boolean =>
  */
 export function moduleFormat(program: NodePath<t.Program>, pass: PluginPass): "import" | "require" {
   const filename = pass.filename ?? "";
+  const { caller } = pass.file.opts;
+  // Rollup's CommonJS plugin has made a module of a .cjs file by the time that we get it.
+  if (caller?.supportsStaticESM && program.node.body.some(isModuleSyntax)) return "import";
   if (/\.c[jt]s$/.test(filename)) return "require";
   if (program.node.sourceType === "script" && /\.m[jt]s$/.test(filename)) return "import";
   const isAmbiguous = pass.file.opts.sourceType === "unambiguous";
@@ -69,7 +72,6 @@ export function moduleFormat(program: NodePath<t.Program>, pass: PluginPass): "i
   if (usesCommonJs(program)) return "require";
 
   // Nothing in the file tells. Rollup and its kin know only `import`; webpack, like Node, goes by the package.
-  const caller = pass.file.opts.caller;
   if (caller?.supportsStaticESM && caller.name !== "babel-loader") return "import";
   return isOnDisk || caller?.supportsStaticESM === false || program.node.sourceType === "script" ? "require" : "import";
 }

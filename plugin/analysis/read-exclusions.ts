@@ -30,7 +30,15 @@ function startsAtTestRunner({ object }: Member): boolean {
   return object.type === "Identifier" && TEST_RUNNER.test(object.name);
 }
 
+/** The `$` of `const $ = _c(4)`. */
+function isMemoCache(node: t.Node, path: NodePath): boolean {
+  const declarator = node.type === "Identifier" && /^\$\d*$/.test(node.name) && path.scope.getBinding(node.name)?.path.node;
+  const call = declarator && declarator.type === "VariableDeclarator" ? declarator.init : undefined;
+  return call?.type === "CallExpression" && call.arguments[0]?.type === "NumericLiteral";
+}
+
 export function memberExclusion(member: Member, path: NodePath): string | undefined {
+  if (isMemoCache(member.object, path)) return "it is React Compiler's cache";
   const isNamespace = isNamed(member.object, "globalThis") && /^(Object|Reflect)$/.test(staticKey(member) ?? "");
   if (isNamespace || isFoundByText(member.object, path))
     return `it is a built-in, a module or a constant, or ${BY_TEXT}`;
@@ -59,4 +67,13 @@ export function readExclusion(read: NodePath, code: string): string | undefined 
     if (isExport && path.node.end! - path.node.start! < 500) return `it defines CommonJS exports, and ${BY_TEXT}`;
   }
   return undefined;
+}
+
+/**
+ * No computed value is running while a module loads. A call to the runtime there would only keep a bundler from dropping
+ * the statement, and a framework from finding it by its shape.
+ */
+export function isAtModuleLevel(read: NodePath): boolean {
+  const owner = read.find((path) => path.isFunction() || path.isClassBody() || path.isProgram())!;
+  return owner.isProgram() && owner.node.sourceType === "module";
 }

@@ -28,3 +28,10 @@ export const READING_FUNCTIONS = new Map<string, ReadKind | "key">([
   ["JSON.stringify", "deep"],
   ["structuredClone", "deep"],
 ]);
+
+/**
+ * The helpers to which Babel, TypeScript, esbuild and SWC lower spreads, patterns and `for…of`, as `helperName` gives
+ * them. They often live in a package that is not compiled, and each reads all of its arguments.
+ */
+export const LOWERING_HELPERS =
+  /^(to(consumable)?array|slicedtoarray|createforofiteratorhelper(loose)?|(object)?spread(arrays?|values|props)?|objectwithoutproperties(loose)?|extends|assign|(obj)?rest|(ts)?values|read)$/;

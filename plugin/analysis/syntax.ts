@@ -115,3 +115,40 @@ export function propertyName(property: t.Node): string | undefined {
   if (key.type === "NumericLiteral") return String(key.value);
   return key.type === "Identifier" && !("computed" in property && property.computed) ? key.name : staticString(key);
 }
+
+/** Whether a node is `o.#x` or `super.x`, which a compiler for older engines turns into a call. */
+export const needsOwnSyntax = (node: t.Node): boolean =>
+  isMember(node) && (node.property.type === "PrivateName" || node.object.type === "Super");
+
+/** Whether a program has an arrow, a class, a `let` or a `const`. One with no position may be waiting to be lowered. */
+export function usesEs2015(types: typeof t, program: t.Program): boolean {
+  const isNew = (node: t.Node) =>
+    !!node.loc && (node.type === "VariableDeclaration" ? node.kind !== "var" : /^(ArrowFunctionExpression|ClassBody)$/.test(node.type));
+  let isFound = program.body.some(isNew);
+  if (!isFound) types.traverseFast(program, (node) => void (isFound ||= isNew(node)));
+  return isFound;
+}
+
+/**
+ * The name of a compiler's helper, in lower case and without `_` or a number. Each of `_objectSpread2`, `_object_spread._`
+ * and `(0, _objectSpread.default)` gives "objectspread", and `tslib_1.__assign` gives "assign". `inner` looks through a tracked read.
+ */
+export function helperName(callee: t.Node, inner = (node: t.Node) => node): string | undefined {
+  const node = unwrap(callee.type === "SequenceExpression" ? callee.expressions.at(-1)! : callee);
+  const name = isMember(node) ? staticKey(node) : node.type === "Identifier" ? node.name : undefined;
+  if (isMember(node) && (name === "default" || name === "_")) return helperName(inner(node.object), inner);
+  return name?.startsWith("_") ? name.replace(/_|\d+$/g, "").toLowerCase() : undefined;
+}
+
+/** The name of the closest function around `path` that has one, or that is assigned to one. */
+export function enclosingName(path: NodePath): string | undefined {
+  for (let owner = path.getFunctionParent(); owner; owner = owner.getFunctionParent()) {
+    const { node, parent } = owner;
+    const target = parent.type === "AssignmentExpression" ? parent.left : "id" in parent ? parent.id : undefined;
+    const id = ("id" in node && node.id) || target;
+    const name = id?.type === "Identifier" ? id.name : id && isMember(id) ? staticKey(id) : undefined;
+    const found = propertyName(node) ?? name ?? propertyName(parent);
+    if (found) return found;
+  }
+  return undefined;
+}

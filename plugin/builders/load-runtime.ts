@@ -50,12 +50,20 @@ export function importRuntime(t: Types, names: Map<string, string>, source: stri
   return t.importDeclaration(specifiers, t.stringLiteral(source));
 }
 
-/**     var _onwrite = globalThis.NAME || IDLE; */
-export function findRuntime(t: Types, name: string, global: string): t.Statement {
-  const runtime = t.logicalExpression(
-    "||",
-    t.memberExpression(t.identifier("globalThis"), t.identifier(global)),
-    idleRuntime(t),
-  );
+/**
+ *     var _onwrite = globalThis.NAME || IDLE;
+ *     var _onwrite = globalThis.NAME || (import(URL).then(runtime => _onwrite = runtime), IDLE);
+ *
+ * Both forms are valid in a classic script and in a module.
+ */
+export function findRuntime(t: Types, name: string, global: string, url: string | undefined): t.Statement {
+  let fallback = idleRuntime(t);
+  if (url) {
+    const loaded = () => t.identifier("runtime");
+    const keep = t.arrowFunctionExpression([loaded()], t.assignmentExpression("=", t.identifier(name), loaded()));
+    const load = t.callExpression(t.import(), [t.stringLiteral(url)]);
+    fallback = t.sequenceExpression([t.callExpression(t.memberExpression(load, t.identifier("then")), [keep]), fallback]);
+  }
+  const runtime = t.logicalExpression("||", t.memberExpression(t.identifier("globalThis"), t.identifier(global)), fallback);
   return t.variableDeclaration("var", [t.variableDeclarator(t.identifier(name), runtime)]);
 }

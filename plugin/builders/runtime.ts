@@ -27,13 +27,21 @@ export class RuntimeReferences {
     this.#t = types;
     this.#program = program;
     this.#pass = pass;
-    this.#choice = hooks.chooseRuntime?.(program, pass);
+    this.#choice = hooks.chooseRuntime?.(program, pass, () => moduleFormat(program, pass));
+  }
+
+  chooseFormat(): RuntimeChoice {
+    return (this.#choice ??= { format: moduleFormat(this.#program, this.#pass), source: INTERNAL });
+  }
+
+  /** Whether a node is the `_onwrite.emit` that `get` gave. */
+  isReference(node: t.Node): boolean {
+    return node.type === "MemberExpression" && node.object.type === "Identifier" && node.object.name === this.#namespace;
   }
 
   get(name: Export): t.Expression {
     const t = this.#t;
-    this.#choice ??= { format: moduleFormat(this.#program, this.#pass), source: INTERNAL };
-    if (this.#choice.format !== "import") {
+    if (this.chooseFormat().format !== "import") {
       this.#namespace ??= this.#program.scope.generateUid("onwrite");
       return t.memberExpression(t.identifier(this.#namespace), t.identifier(name));
     }
@@ -85,8 +93,8 @@ export class RuntimeReferences {
   }
 
   #load(): t.Statement {
-    const { format, source } = this.#choice!;
-    if (format === "global") return findRuntime(this.#t, this.#namespace!, source);
+    const { format, source, url } = this.#choice!;
+    if (format === "global") return findRuntime(this.#t, this.#namespace!, source, url);
     if (this.#namespace) return requireRuntime(this.#t, this.#program, this.#pass, this.#namespace, source);
     this.#program.node.sourceType = "module";
     return importRuntime(this.#t, this.#imports, source);

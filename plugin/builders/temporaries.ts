@@ -36,13 +36,15 @@ export function blockOf(t: Types, owner: t.Function): t.BlockStatement {
 export class Temporaries {
   readonly #t: Types;
   readonly #program: NodePath<t.Program>;
+  readonly #mayUseLet: () => boolean;
   readonly #names = new Map<string, string>();
   readonly #counts = new Map<string, number>();
   readonly #declared = new Map<Owner, Set<string>>();
   /** How many levels of variables the writes inside an expression use. */
   readonly #levels = new Map<t.Node, number>();
 
-  constructor(types: Types, program: NodePath<t.Program>) {
+  constructor(types: Types, program: NodePath<t.Program>, mayUseLet: () => boolean) {
+    this.#mayUseLet = mayUseLet;
     this.#t = types;
     this.#program = program;
   }
@@ -105,16 +107,19 @@ export class Temporaries {
     };
   }
 
+  /** Ends a traversal. A later one gets other names, since its writes may stand among the operands of these. */
   declareAll(): void {
     const t = this.#t;
     for (const [owner, names] of this.#declared) {
       const declaration = t.variableDeclaration(
         // React Compiler skips a function with a `var`. At the top of a script, a `let` would clash with other scripts'.
-        owner.type === "Program" ? "var" : "let",
+        owner.type === "Program" || !this.#mayUseLet() ? "var" : "let",
         [...names].map((name) => t.variableDeclarator(t.identifier(name))),
       );
       if (owner.type === "Program" || owner.type === "StaticBlock") owner.body.unshift(declaration);
       else blockOf(t, owner).body.unshift(declaration);
     }
+    this.#declared.clear();
+    this.#names.clear();
   }
 }

@@ -3,6 +3,7 @@ import type * as t from "@babel/types";
 import type { Context } from "../context.ts";
 import { isCollectionKey, staticKey, unwrap, yieldsPrimitive, type Member } from "../analysis/syntax.ts";
 import type { Candidate } from "../types.ts";
+import { closure } from "./closure.ts";
 import type { Operand, Operands } from "./operands.ts";
 
 /** The property that a write changes, with its object and key already evaluated. */
@@ -65,10 +66,11 @@ function isPrivateAccessor(path: NodePath, name: string): "get" | "set" | undefi
 }
 
 /** How the runtime can look at the property: see `Access` there. */
-function accessOf({ t, runtime }: Context, path: NodePath, member: Member): t.Expression {
+function accessOf(context: Context, path: NodePath, member: Member): t.Expression {
+  const { t, runtime } = context;
   const key = staticKey(member);
   if (member.property.type === "PrivateName") {
-    const reader = t.arrowFunctionExpression(
+    const reader = closure(context,
       [t.identifier("o")],
       t.memberExpression(t.identifier("o"), t.cloneNode(member.property)),
     );
@@ -80,7 +82,7 @@ function accessOf({ t, runtime }: Context, path: NodePath, member: Member): t.Ex
   if (key === undefined || isCollectionKey(key) || member.object.type === "Super") return t.stringLiteral("set");
   // A reader pays for its bytes only where the write can run again.
   const mayRepeat = path.findParent((ancestor) => ancestor.isFunction() || ancestor.isLoop() || ancestor.isClassBody());
-  return mayRepeat ? runtime.reader(key) : t.stringLiteral("set");
+  return mayRepeat && !context.hooks.isCovered ? runtime.reader(key) : t.stringLiteral("set");
 }
 
 /**
@@ -115,6 +117,9 @@ export function gatedWrite(
   // The runtime needs it in advance: to ask a guard, and to save the items that a new length cuts off.
   if (value) args.push(value());
 
+  const reported = () => runtime.call("emit", [runtime.call("before", args), write()]);
+  // See coverage.ts.
+  if (context.hooks.isCovered) return reported();
   const gate = runtime.gate(name === undefined || isCollectionKey(name) ? undefined : name);
-  return t.conditionalExpression(gate, runtime.call("emit", [runtime.call("before", args), write()]), write());
+  return t.conditionalExpression(gate, reported(), write());
 }

@@ -26,7 +26,7 @@ export function refuseTrackingWithoutReads(program: NodePath<t.Program>, context
   const { code } = context.pass.file;
   if (context.settings.reads || context.fileExclusion || !code.includes(REACT)) return;
   context.t.traverseFast(program.node, (node) => {
-    const origin = loadsTracking(node, code) && context.originOf(node);
+    const origin = loadsTracking(node, code) && context.positionOf(node);
     if (!origin) return;
     throw sourceError(
       `onwrite: ${context.siteAt(origin)} uses computed values or effects, which need the option "reads". Add { "reads": true } to the options of onwrite.`,

@@ -51,7 +51,7 @@ export function warnAboutDeadKeys(program: NodePath<t.Program>, context: Context
       if (!argument || !KEYED_FUNCTIONS.has(calledExport(call) ?? "")) return;
       for (const node of argument.type === "ArrayExpression" ? argument.elements : [argument]) {
         const key = node ? staticString(node) : undefined;
-        const position = node && context.originOf(node);
+        const position = node && context.positionOf(node);
         if (key === undefined || !position || matches(key)) continue;
         if (dynamic && (isCollectionKey(key) || key === "size" || key === "time")) continue;
         const message = `onwrite: ${context.siteAt(position)} observes ${JSON.stringify(key)}, but writes to it are not compiled. Add it to the option "properties", which is ${JSON.stringify(properties)}.`;

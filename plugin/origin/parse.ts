@@ -5,6 +5,8 @@ import type { Babel } from "../types.ts";
 
 type ParserPlugins = NonNullable<ParserOptions["plugins"]>;
 
+export const SCRIPT_FILE = /\.[cm]?[jt]sx?$/;
+
 export const isTypeScript = (filename: string): boolean => /\.[cm]?tsx?$/.test(filename);
 
 export function syntaxOf(code: string, filename: string): ("typescript" | "jsx" | "flow")[] {
@@ -32,7 +34,7 @@ export function parse(babel: Babel, code: string, filename: string, name: string
       configFile: false,
       browserslistConfigFile: false,
       highlightCode: false,
-      sourceType: /\.m[jt]s$/.test(filename) ? "module" : filename.endsWith(".cjs") ? "script" : "unambiguous",
+      sourceType: /\.m[jt]s$/.test(filename) ? "module" : "unambiguous",
       parserOpts: { plugins: plugins as ParserPlugins, allowReturnOutsideFunction: true, allowUndeclaredExports: true },
     })!;
   };

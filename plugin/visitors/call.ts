@@ -1,5 +1,6 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
+import { closure } from "../builders/closure.ts";
 import { Operands } from "../builders/operands.ts";
 import { boxFor, isNullish, splitChain } from "../builders/optional-chain.ts";
 import { receiverOf, reference } from "../builders/write.ts";
@@ -95,7 +96,8 @@ export function visitCall(path: NodePath<Call>, context: Context): void {
   if (annotation && !isMissing && !stops) {
     // Still one call, which a bundler can drop while it keeps the arguments' effects: `(…, _args => CALL)([f()])`.
     const args = () => t.identifier(context.temporaries.name("args"));
-    result = t.callExpression(operands.endWith(t.arrowFunctionExpression([args()], invoke(args()))), [list]);
+    const usesThis = receiver().type === "ThisExpression";
+    result = t.callExpression(operands.endWith(closure(context, [args()], invoke(args()), usesThis)), [list]);
     result.leadingComments = [annotation];
   } else {
     const isInert = call.arguments.every((argument) => operands.isInert(argument));

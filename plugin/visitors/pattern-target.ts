@@ -1,5 +1,6 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
+import { closure } from "../builders/closure.ts";
 import { gatedWrite, judgeKey, receiverOf } from "../builders/write.ts";
 import type { Context } from "../context.ts";
 import { assignerOf, unwrap, withWrappers, yieldsPrimitive } from "../analysis/syntax.ts";
@@ -27,9 +28,10 @@ export function visitPatternTarget(path: NodePath<t.MemberExpression>, context: 
     object,
     key: isComputed ? { get: key, mayBeObject: !yieldsPrimitive(unwrap(member.property)) } : undefined,
   };
-  const store = t.arrowFunctionExpression(
+  const store = closure(context,
     isComputed ? [object(), value(), key()] : [object(), value()],
     gatedWrite(context, path, target, site, value),
+    member.object.type === "Super",
   );
   const slot = runtime.call("slot", [
     receiverOf(context, member),

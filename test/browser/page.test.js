@@ -130,3 +130,22 @@ test.each(["dev", "build"])("components and an included dependency report their 
   edit(path.join(folder, "src/Counter.vue"), "store.log.push(label);", "\nstore.log.push(label, 2);");
   await expect.poll(() => page.evaluate("sites.at(-1)"), POLL).toBe("src/Counter.vue:13:1");
 });
+
+test.each([{}, { reads: true }])("the dev server's classic worker and classic script run: %o", async (options) => {
+  const write = "const o = { x: 0 }; o.x = 1;";
+  const folder = createProject({
+    "vite.config.js": `import onwrite from "babel-plugin-onwrite/vite";\nexport default { base: "/app/", plugins: [onwrite(${JSON.stringify(options)})] };`,
+    "index.html": '<p></p><script src="/classic.js"></script><script type="module" src="/main.js"></script>',
+    "classic.js": `${write} var fromScript = o.x;`,
+    "main.js": `new Worker(new URL("./w.js", import.meta.url)).onmessage = ({ data }) => {
+      document.querySelector("p").textContent += [fromScript, data].join(" ") + ";";
+    };`,
+    "w.js": `${write} postMessage(o.x);
+import("babel-plugin-onwrite/runtime").then(({ observe }) => {
+  const stop = observe(o, ({ site }) => (stop(), clearInterval(timer), postMessage(site)));
+  const timer = setInterval(() => o.x++);
+});`,
+  });
+  const page = await open(folder, "dev");
+  await expect.poll(() => page.textContent("p"), POLL).toBe("1 1;1 w.js:4:35;");
+});

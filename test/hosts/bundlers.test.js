@@ -89,7 +89,9 @@ describe.concurrent.each(Object.entries(BUILDS))("%s", (tool, script) => {
   test("names the file and line of a syntax error", async () => {
     const { code, stderr } = await build("", { "src/account.ts": "export class Account {}\nthis.x = ;\n" });
     expect(code).toBe(1);
-    expect(stderr).toContain("src/account.ts:2:10: Unexpected token");
+    // Where the tool's own compiler comes before us, the error is that compiler's.
+    const isOurs = tool === "rolldown" || tool === "esbuild";
+    expect(stderr).toMatch(isOurs ? "src/account.ts:2:10: Unexpected token" : /src\/account\.ts.*\b2:(9|10)\b/s);
   });
 });
 

@@ -1,4 +1,4 @@
-// The Nodes that the host tests run. The later ones are conda-forge's builds, or those that the environment names.
+// The Nodes and the Bun that the host tests run. All but the first Node are conda-forge's builds, or those that the environment names.
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import path from "node:path";
@@ -21,20 +21,25 @@ export const NODES = {
 /** A `PATH` on which `node` is this version. */
 export const pathFor = (version) => `${path.dirname(NODES[version])}${path.delimiter}${process.env.PATH}`;
 
-export function installNode(version) {
-  const variable = variableOf(version);
-  if (existsSync(NODES[version])) return;
-  if (process.env[variable]) throw new Error(`${variable} names ${NODES[version]}, which does not exist.`);
+export const BUN = path.resolve(process.env.BUN || path.join(root, "node_modules/.bun/bin/bun"));
 
-  const source = ["--override-channels", "--channel", "conda-forge", `nodejs=${VERSIONS[version]}`];
-  const command = ["create", "--yes", "--quiet", "--prefix", folderOf(version), ...source];
+/** Installs a conda-forge package, so that `binary` exists, unless the environment's `variable` names another. */
+function install(name, binary, variable) {
+  if (existsSync(binary)) return;
+  if (process.env[variable]) throw new Error(`${variable} names ${binary}, which does not exist.`);
+
+  const source = ["--override-channels", "--channel", "conda-forge", name];
+  const command = ["create", "--yes", "--quiet", "--prefix", path.resolve(binary, "../.."), ...source];
   const { error, status } = spawnSync("micromamba", command, { stdio: "inherit" });
   if (status === 0) return;
   const cause = error?.code === "ENOENT" ? "is not on PATH" : "could not install it";
-  throw new Error(`These tests need Node ${version}, and micromamba ${cause}. You can set ${variable} to its path.`);
+  throw new Error(`These tests need ${name}, and micromamba ${cause}. You can set ${variable} to its path.`);
 }
+
+export const installNode = (version) => install(`nodejs=${VERSIONS[version]}`, NODES[version], variableOf(version));
 
 /** Vitest's global setup. */
 export function setup() {
   Object.keys(VERSIONS).forEach(installNode);
+  install("bun=1.3", BUN, "BUN");
 }

@@ -7,8 +7,6 @@ import { types } from "node:util";
 import { mapNamedIn, plainMap } from "../../files/source-maps.ts";
 import { withHooksPaused } from "../../integrations/node/pause-hooks.ts";
 import { instrument, type Loader } from "../../integrations/node/instrument.ts";
-import { INTERNAL } from "../../plugin/analysis/module-format.ts";
-import { isTypeScript } from "../../plugin/origin/parse.ts";
 import { shared } from "../../runtime/state/shared.ts";
 import { currentRealm, followRealms } from "../node/realms.ts";
 import { noteRunnerMap } from "../node/stack.ts";
@@ -19,7 +17,6 @@ import type { RunnerContext, TestRunner } from "./test-runner.ts";
 
 interface Transformed {
   code: string;
-  originalCode: string;
   sourceMapPath: string | null;
 }
 
@@ -31,7 +28,6 @@ interface Options {
 interface Transformer {
   transform(filename: string, options: Options, source?: string): Transformed;
   transformAsync(filename: string, options: Options, source?: string): Promise<Transformed>;
-  transformSource(filename: string, source: string, options: Options & { instrument: boolean }): Transformed;
 }
 
 interface JestTransform {
@@ -51,35 +47,13 @@ interface ExpectState {
 function addCalls(
   session: Session,
   loader: Loader,
-  transformer: Transformer,
   filename: string,
   options: Options,
   result: Transformed,
 ): Transformed {
   const format = options.supportsStaticESM ? "module" : "commonjs";
-  const { code, originalCode, sourceMapPath } = result;
+  const { code, sourceMapPath } = result;
   const readMap = (file: string | null) => (file ? plainMap(readFileSync(file, "utf8")) : undefined);
-
-  // Once private names are compiled away, their writes are gone. Then the transformer gets our output instead.
-  const privateNames = (text: string) => /\.#\w/.test(text);
-  if (
-    session.watch.join().includes("#") &&
-    privateNames(originalCode) &&
-    !privateNames(code.replace(/\/\/#.*/g, "")) &&
-    !code.includes(INTERNAL)
-  ) {
-    const source = withHooksPaused(() =>
-      instrument(loader, { filename, code: originalCode, format, isAsWritten: true }),
-    );
-    const hasCoverage = /\bcov_\w+\(\)/.test(code);
-    // ts-jest would check our output, and not what the user wrote.
-    const again = transformer.transformSource(filename, isTypeScript(filename) ? `// @ts-nocheck\n${source}` : source, {
-      ...options,
-      instrument: hasCoverage,
-    });
-    noteRunnerMap(filename, () => readMap(again.sourceMapPath));
-    return again;
-  }
 
   const output = withHooksPaused(() =>
     instrument(loader, { filename, code, format, isAsWritten: false, map: () => readMap(sourceMapPath) }),
@@ -103,19 +77,19 @@ function wrapTransform(
 ): JestTransform {
   const done = new WeakMap<Transformed, Transformed>();
 
-  function finish(transformer: Transformer, filename: string, options: Options, result: Transformed): Transformed {
+  function finish(filename: string, options: Options, result: Transformed): Transformed {
     if (options?.isInternalModule) return result;
     beforeFile();
-    if (!done.has(result)) done.set(result, addCalls(session, loader, transformer, filename, options, result));
+    if (!done.has(result)) done.set(result, addCalls(session, loader, filename, options, result));
     return done.get(result)!;
   }
 
   async function createScriptTransformer(...args: unknown[]): Promise<Transformer> {
     const transformer = await exported.createScriptTransformer(...args);
     const { transform, transformAsync } = transformer;
-    transformer.transform = (...call) => finish(transformer, call[0], call[1], transform.apply(transformer, call));
+    transformer.transform = (...call) => finish(call[0], call[1], transform.apply(transformer, call));
     transformer.transformAsync = async (...call) =>
-      finish(transformer, call[0], call[1], await transformAsync.apply(transformer, call));
+      finish(call[0], call[1], await transformAsync.apply(transformer, call));
     return transformer;
   }
 

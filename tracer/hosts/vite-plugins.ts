@@ -2,12 +2,11 @@
 // already. Otherwise it will run in a page, which gets the tracer as a module of its own.
 import { readFileSync } from "node:fs";
 import path from "node:path";
-import { vitePlugin } from "../../integrations/bundlers/rollup-plugins.ts";
 import { createTransformer, splitId, type Transformer } from "../../integrations/bundlers/transform.ts";
+import { lastVitePlugin } from "../../integrations/bundlers/vite-last.ts";
 import { dependencyOptions } from "../../integrations/bundlers/vite-plugins.ts";
 import { cacheFolder } from "../../integrations/node/cache.ts";
 import { buildId, OWN_FOLDER, RUNTIME_FILES } from "../../integrations/own-files.ts";
-import type { RuntimeChoice } from "../../plugin/types.ts";
 import { TRACER_GLOBAL, type Query } from "../core/query.ts";
 import type { Output } from "../node/output.ts";
 import { conditionSource } from "../protocol/condition.ts";
@@ -18,6 +17,9 @@ import { createPlanner } from "../transform/plan.ts";
 import { receiveFromPages, type ViteServer } from "./vite-pages.ts";
 
 const PAGE_MODULE = "/@onwrite/trace.js";
+
+/** Where `PAGE_MODULE` leaves the runtime, for code that cannot import it. */
+const RUNTIME_GLOBAL = `${TRACER_GLOBAL}Runtime`;
 
 interface InlineConfig {
   plugins?: unknown[];
@@ -36,12 +38,11 @@ interface VitestContext {
 const BROWSER_MODE =
   "Vitest's browser mode runs its tests outside Node. Add --browser.enabled=false, or trace the page: onwrite run … -- vite";
 
-function transformerFor(session: Session, runtime: RuntimeChoice): Transformer {
+function transformerFor(session: Session, isOfDependency = false): Transformer {
   const filter = createFileFilter(session.include, false);
   const { root, watch, include, isDeep, hasVariables, hasCreated } = session;
   const planFor = createPlanner(session);
-  const isOfDependency = runtime.format === "global";
-  const { passFor, transform } = createTransformer({}, true, {
+  const { takes, transform } = createTransformer({}, true, {
     filter: (filename, root) => !path.normalize(filename).startsWith(OWN_FOLDER) && filter(filename, root),
     // A pre-bundled dependency may run where no tracer is loaded, as in a worker. So it gets no calls to the tracer.
     planFor: (code) => ({ ...planFor(code), ...(isOfDependency && { extension: undefined }) }),
@@ -49,10 +50,10 @@ function transformerFor(session: Session, runtime: RuntimeChoice): Transformer {
   return {
     cacheKey: JSON.stringify([buildId(), root, watch, include, isDeep, hasVariables, hasCreated]),
     hasInclude: session.include.length > 0,
-    passFor: (id, root) => (id.startsWith(PAGE_MODULE) ? undefined : passFor(id, root)),
+    takes: (id, root) => !id.startsWith(PAGE_MODULE) && takes(id, root),
     transform(module) {
       addNote(session, { kind: "tracedFile", name: splitId(module.id)[0] });
-      return transform({ ...module, chooseRuntime: () => runtime });
+      return transform(isOfDependency ? { ...module, chooseRuntime: () => ({ format: "global", source: RUNTIME_GLOBAL }) } : module);
     },
   };
 }
@@ -69,21 +70,14 @@ function pageModule(session: Session): string {
 
 function tracePlugins(session: Session, output: Output): object[] {
   const getRoot = () => session.root;
-  const forNode = transformerFor(session, { format: "import", source: RUNTIME_FILES.import });
-  const forPage = transformerFor(session, { format: "import", source: PAGE_MODULE });
+  const transformer = transformerFor(session);
   let isVitest = false;
   let isBrowserMode = false;
 
-  const passes = (["pre", "post"] as const).map((pass) => {
-    const [node, page] = [forNode, forPage].map((transformer) => vitePlugin(transformer, pass, getRoot).transform);
-    return {
-      name: `onwrite:trace:${pass}`,
-      enforce: pass,
-      transform(this: never, code: string, id: string, options?: { ssr?: boolean }) {
-        if (isBrowserMode) return undefined;
-        return (isVitest || options?.ssr ? node! : page!).call(this, code, id);
-      },
-    };
+  const last = lastVitePlugin("onwrite:trace:transform", (isForServer) => {
+    if (isBrowserMode) return undefined;
+    const url = isVitest || isForServer ? RUNTIME_FILES.import : PAGE_MODULE;
+    return { transformer, url, global: RUNTIME_GLOBAL, root: session.root };
   });
 
   const server = {
@@ -92,7 +86,7 @@ function tracePlugins(session: Session, output: Output): object[] {
     config(this: { meta?: { rolldownVersion?: string } } | undefined, config: InlineConfig) {
       isVitest = !!process.env.VITEST;
       if (isVitest) return undefined;
-      const forDependencies = transformerFor(session, { format: "global", source: `${TRACER_GLOBAL}Runtime` });
+      const forDependencies = transformerFor(session, true);
       return {
         // Our plugins make Vite pre-bundle the dependencies again. A folder of our own keeps the project's cache intact.
         cacheDir: path.join(
@@ -101,7 +95,7 @@ function tracePlugins(session: Session, output: Output): object[] {
           "node_modules",
           ".vite",
         ),
-        optimizeDeps: forPage.hasInclude
+        optimizeDeps: transformer.hasInclude
           ? dependencyOptions(forDependencies, getRoot, !!this?.meta?.rolldownVersion)
           : {},
       };
@@ -115,7 +109,7 @@ function tracePlugins(session: Session, output: Output): object[] {
       if (isBrowserMode) output.warnUnreachable(BROWSER_MODE);
       // Vitest caches compiled modules on disk, and would serve those of another query. `false` keeps a module out.
       const define = defineCacheKeyGenerator ?? experimental_defineCacheKeyGenerator;
-      define?.(({ id }) => (forNode.passFor(id, session.root) ? false : undefined));
+      define?.(({ id }) => (transformer.takes(id, session.root) ? false : undefined));
     },
     configureServer(vite: ViteServer) {
       if (!isVitest) receiveFromPages(session, output, vite);
@@ -128,7 +122,7 @@ function tracePlugins(session: Session, output: Output): object[] {
       handler: () => [{ tag: "script", attrs: { type: "module", src: PAGE_MODULE }, injectTo: "head-prepend" }],
     },
   };
-  return [server, ...passes];
+  return [server, last];
 }
 
 const traced = new WeakSet<object>();

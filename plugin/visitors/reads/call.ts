@@ -5,8 +5,8 @@ import type { ReadKind } from "../../../runtime/state/read-kinds.ts";
 import { readAs, readWhole } from "../../builders/read.ts";
 import { innerOf } from "../../builders/callee-text.ts";
 import type { Context } from "../../context.ts";
-import { READING_FUNCTIONS, READING_NAMES, READS_ARGUMENTS } from "../../analysis/reading-methods.ts";
-import { isInert, isMember, staticKey, unwrap } from "../../analysis/syntax.ts";
+import { LOWERING_HELPERS, READING_FUNCTIONS, READING_NAMES, READS_ARGUMENTS } from "../../analysis/reading-methods.ts";
+import { helperName, isInert, isMember, staticKey, unwrap } from "../../analysis/syntax.ts";
 import { trackEntry } from "./entry.ts";
 import { readsOneEntry } from "./member.ts";
 
@@ -25,6 +25,9 @@ function kindsOf(callee: t.Node, path: NodePath): (index: number) => ReadKind | 
   const first =
     READING_FUNCTIONS.get(name) ?? (/^(Big)?(Int|Uint|Float)\d+\w*Array(\.from)?$/.test(name) ? "all" : undefined);
   if (first) return (index) => (index ? undefined : first);
+  // TypeScript has a helper `__read`, and `_read` is ours.
+  const isOurs = callee.type === "Identifier" && /^_read\d*$/.test(callee.name);
+  if (!isOurs && LOWERING_HELPERS.test(helperName(callee, innerOf) ?? "")) return () => "all";
   if (name === "Object.assign") return (index) => (index ? "all" : undefined);
   const method = (isMember(callee) && staticKey(callee)) || "";
   if (READS_ARGUMENTS.test(method)) return () => "all";

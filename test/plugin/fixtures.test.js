@@ -2,9 +2,9 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import onwrite from "babel-plugin-onwrite";
 import { describe, expect, test } from "vitest";
-import { babel, isBabel8, resolveEntry, root, transform } from "./support/babel.js";
-import { node } from "./support/process.js";
-import { scratchFolder, writeFiles } from "./support/scratch.js";
+import { babel, isBabel8, resolveEntry, root, transform } from "../support/babel.js";
+import { node } from "../support/process.js";
+import { scratchFolder, writeFiles } from "../support/scratch.js";
 
 const fixtures = path.join(root, "fixtures");
 const scratch = scratchFolder();

@@ -7,13 +7,13 @@ import * as internal from "babel-plugin-onwrite/internal";
 import { on } from "babel-plugin-onwrite/runtime";
 import { minify_sync as minify } from "terser";
 import { describe, expect, test, vi } from "vitest";
-import { mayWrite } from "../dist/integrations/may-write.js";
-import { gateBit as pluginBit } from "../dist/plugin/builders/runtime.js";
-import { readOptions } from "../dist/plugin/options.js";
-import { gateBit as runtimeBit } from "../dist/runtime/state/gate.js";
-import { compile, resolveEntry, root, transform } from "./support/babel.js";
-import { node } from "./support/process.js";
-import { scratchFolder, writeFiles } from "./support/scratch.js";
+import { mayWrite } from "../../dist/integrations/may-write.js";
+import { gateBit as pluginBit } from "../../dist/plugin/builders/runtime.js";
+import { readOptions } from "../../dist/plugin/options.js";
+import { gateBit as runtimeBit } from "../../dist/runtime/state/gate.js";
+import { babel, compile, resolveEntry, root, transform } from "../support/babel.js";
+import { node } from "../support/process.js";
+import { scratchFolder, writeFiles } from "../support/scratch.js";
 
 const scratch = scratchFolder();
 
@@ -182,22 +182,18 @@ describe("size", () => {
     expect(large / small).toBeLessThan(11);
   });
 
-  test("a chain that Babel alone can take is compiled, or gets a clear error", () => {
-    const failureOf = (run) => {
-      try {
-        return void run();
-      } catch (error) {
-        return error.message;
-      }
-    };
-    const failures = [];
-    for (let depth = 200; failures.length < 2; depth = Math.round(depth * 1.15)) {
-      const source = SHAPES["chained calls"](depth);
-      if (failureOf(() => transform(source))) break;
-      failures.push(...[failureOf(() => compile(source, {}, { compact: true }))].filter(Boolean));
-    }
-    expect(failures).not.toEqual([]);
-    for (const message of failures) expect(message).toContain("onwrite: the code is nested too deeply to compile.");
+  test("a stack overflow in a visitor gets a clear error", () => {
+    // How deep a chain has to be for that depends on the machine, so here a node throws the engine's error.
+    const ast = babel.parseSync("o.x = 1;", { configFile: false });
+    Object.defineProperty(ast.program.body[0].expression, "operator", {
+      get() {
+        throw new RangeError("Maximum call stack size exceeded");
+      },
+    });
+    const config = { configFile: false, cloneInputAst: false, plugins: [onwrite] };
+    expect(() => babel.transformFromAstSync(ast, "o.x = 1;", config)).toThrow(
+      "onwrite: the code is nested too deeply to compile.",
+    );
   });
 });
 

@@ -1,0 +1,46 @@
+// The traversals of one file.
+import type { NodePath, Visitor } from "@babel/core";
+import type * as t from "@babel/types";
+import type { Context } from "./context.ts";
+import { isStackOverflow, TOO_DEEP } from "./diagnostics/errors.ts";
+import { visitAssignment } from "./visitors/assignment.ts";
+import { visitCall } from "./visitors/call.ts";
+import { visitDelete } from "./visitors/delete.ts";
+import { visitPatternTarget } from "./visitors/pattern-target.ts";
+import { reads } from "./visitors/reads/index.ts";
+import { visitUpdate } from "./visitors/update.ts";
+
+// On exit, so that a write's operands are finished before it moves them, and nothing is visited twice.
+const writes: Visitor<Context> = {
+  AssignmentExpression: { exit: visitAssignment },
+  UpdateExpression: { exit: visitUpdate },
+  UnaryExpression: { exit: visitDelete },
+  MemberExpression: { exit: visitPatternTarget },
+  CallExpression: { exit: visitCall },
+  OptionalCallExpression: { exit: visitCall },
+};
+
+function traverseAll(program: NodePath<t.Program>, context: Context): void {
+  const { extension, isDryRun } = context.hooks;
+  if (extension) {
+    // A traversal does not visit its own root.
+    const { Program: atEnd, ...below } = extension as { Program?: { exit(path: NodePath, context: Context): void } };
+    program.traverse(below, context);
+    atEnd?.exit(program, context);
+  }
+  if (context.settings.reads && !isDryRun) program.traverse(reads, context);
+  program.traverse(writes, context);
+}
+
+/** Runs the visitors, and declares the temporaries that they used. */
+export function instrument(program: NodePath<t.Program>, context: Context): void {
+  if (context.fileExclusion && !context.hooks.onDecision) return;
+  try {
+    traverseAll(program, context);
+  } catch (error) {
+    if (!isStackOverflow(error)) throw error;
+    const message = `onwrite: ${TOO_DEEP} Split the expression, or put // onwrite-ignore-file in the file.`;
+    throw new Error(message, { cause: error });
+  }
+  context.temporaries.declareAll();
+}

@@ -1,0 +1,109 @@
+// A compiler that targets an engine before ES2022 turns a private field into calls of its own helpers:
+//
+//     this.#n = 1   →   __classPrivateFieldSet(this, _Counter_n, 1, "f")        TypeScript
+//                       _classPrivateFieldSet(_n, this, 1)                      Babel, Oxc
+//     this.#n++     →   __privateWrapper(this, _n)._++                          esbuild
+//                       _class_private_field_update(this, _n).value++           SWC
+//
+// The visitors would see no write there. So such calls become `this.#n` again while they run, and calls afterwards.
+import type * as t from "@babel/types";
+import { helperName } from "../analysis/syntax.ts";
+import type { Types } from "../types.ts";
+
+/** How to write one use of a private field the compiler's way. */
+interface Lowering {
+  read(receiver: t.Expression): t.Expression;
+  /** Absent if what `read` gives can be assigned to. */
+  write?(receiver: t.Expression, value: t.Expression): t.Expression;
+}
+
+interface HelperCall {
+  /** A `reference` helper gives an object with one property that stands for the field. */
+  role: "get" | "set" | "reference";
+  call: t.CallExpression;
+  /** The variable that holds the field's values, named after the field. */
+  storage: t.Identifier;
+  name: string;
+  receiverIndex: number;
+}
+
+const HELPER = /private(?:field)?(?:(get)|(set)|wrapper|update|destructure(?:set)?|loosebase)$/;
+
+function asHelperCall(call: t.Node, names: string[]): HelperCall | undefined {
+  if (call.type !== "CallExpression" || call.arguments.length < 2) return undefined;
+  const match = HELPER.exec(helperName(call.callee) ?? "");
+  if (!match) return undefined;
+  for (const storageIndex of [1, 0]) {
+    const storage = call.arguments[storageIndex]!;
+    if (storage.type !== "Identifier") continue;
+    // `_Counter_n`, `_n2` and `_Counter_n_1` all hold `#n`.
+    const spellings = [storage.name, storage.name.replace(/_?\d+$/, "")];
+    const name = names.find((name) => spellings.some((it) => it.endsWith(`_${name.replace(/^_+/, "")}`)));
+    const role = match[1] ? "get" : match[2] ? "set" : "reference";
+    if (name) return { role, call, storage, name, receiverIndex: 1 - storageIndex };
+  }
+  return undefined;
+}
+
+/** Turns a node into another where it stands, since `traverseFast` does not tell who holds it. */
+function overwrite(node: t.Node, replacement: t.Node): void {
+  const { loc, start, end, leadingComments, trailingComments } = node;
+  for (const field of Object.keys(node)) delete node[field as keyof t.Node];
+  Object.assign(node, replacement, { loc, start, end, leadingComments, trailingComments });
+}
+
+/** `userText` tells which private names there are. Returns the function that turns them back into calls. */
+export function raisePrivateNames(t: Types, program: t.Program, code: string, userText: string): () => void {
+  // The longest first, so that `_max_n` is not taken for `#n`.
+  const names = [...new Set(userText.match(/(?<=\.#)[\p{ID_Continue}$]+/gu))].sort((a, b) => b.length - a.length);
+  if (!names.length || !/private/i.test(code)) return () => {};
+
+  /** The helper's call with another receiver, and for `set` another value. */
+  function template({ call, receiverIndex }: HelperCall) {
+    const { callee } = call;
+    const fixed = call.arguments.slice();
+    return (receiver: t.Expression, value?: t.Expression) => {
+      const argumentAt = (node: t.Node, index: number) =>
+        index === receiverIndex ? receiver : value && index === 2 ? value : (t.cloneNode(node) as t.Expression);
+      return t.callExpression(t.cloneNode(callee), fixed.map(argumentAt));
+    };
+  }
+
+  function member({ call, storage, name, receiverIndex }: HelperCall, lowering: Lowering): t.MemberExpression {
+    const property = Object.assign(t.privateName(t.identifier(name)), { start: storage.start, extra: { lowering } });
+    const node = t.memberExpression(call.arguments[receiverIndex] as t.Expression, property);
+    return Object.assign(node, { loc: storage.loc });
+  }
+
+  // The runtime reads a field to see what a write changed, so a `set` needs a `get` to copy.
+  const getters = new Map<string, Lowering["read"]>();
+  t.traverseFast(program, (node) => {
+    const helper = asHelperCall(node, names);
+    if (helper?.role === "get") getters.set(helper.storage.name, template(helper));
+  });
+
+  t.traverseFast(program, (node) => {
+    const helper = asHelperCall(node.type === "MemberExpression" ? node.object : node, names);
+    const read = helper && getters.get(helper.storage.name);
+    if (node.type === "MemberExpression") {
+      if (helper?.role !== "reference") return;
+      const [{ property, computed }, reference] = [node, template(helper)];
+      const read = (receiver: t.Expression) => t.memberExpression(reference(receiver), t.cloneNode(property), computed);
+      overwrite(node, member(helper, { read }));
+    } else if (helper?.role === "get") overwrite(node, member(helper, { read: template(helper) }));
+    else if (helper?.role === "set" && read) {
+      const target = member(helper, { read, write: template(helper) });
+      overwrite(node, t.assignmentExpression("=", target, helper.call.arguments[2] as t.Expression));
+    }
+  });
+
+  return () =>
+    t.traverseFast(program, (node) => {
+      const target = node.type === "AssignmentExpression" ? node.left : node;
+      if (target.type !== "MemberExpression") return;
+      const lowering = target.property.extra?.lowering as Lowering | undefined;
+      const receiver = target.object as t.Expression;
+      if (lowering && node === target) overwrite(node, lowering.read(receiver));
+      else if (lowering?.write) overwrite(node, lowering.write(receiver, (node as t.AssignmentExpression).right));
+    });
+}

@@ -1,0 +1,184 @@
+// Instrumenting another compiler's output, with no source map: the user's writes keep their sites, and no other has one.
+import { readdirSync, readFileSync } from "node:fs";
+import path from "node:path";
+import onwrite from "babel-plugin-onwrite";
+import * as internal from "babel-plugin-onwrite/internal";
+import { computed } from "babel-plugin-onwrite/reactive";
+import { on } from "babel-plugin-onwrite/runtime";
+import { parse } from "acorn";
+import { transformSync } from "esbuild";
+import ts from "typescript";
+import { describe, expect, test } from "vitest";
+import { compile } from "../../dist/integrations/compile.js";
+import { resolveEntry, root, transform } from "../support/babel.js";
+import { scratchFolder, writeFiles } from "../support/scratch.js";
+
+const scratch = scratchFolder();
+const ES5 = [[resolveEntry("@babel/preset-env"), { targets: { ie: 11 }, modules: false }]];
+let files = 0;
+
+/** Saves `text` as the user's file, and instruments `code` as what a compiler made of it. */
+function instrument(text, code, options = {}, extension = "js") {
+  const folder = writeFiles(path.join(scratch, String(files++)), { [`a.${extension}`]: text });
+  const warnings = [];
+  const result = compile({
+    code,
+    filename: path.join(folder, `a.${extension}`),
+    root: folder,
+    options: { properties: ["*", "#*"], ...options },
+    hooks: { warn: (message) => warnings.push(message), chooseRuntime: () => ({ format: "require", source: "" }) },
+  });
+  return { code: result.code, warnings, sites: result.metadata.onwrite.sites.map(({ site }) => site) };
+}
+
+/** Runs a script that ends by setting `result`, with `helpers` as variables that we have not compiled. */
+const evaluate = (code, helpers = "") => new Function("require", `var result;${helpers}\n${code}\nreturn result;`)(() => internal);
+
+function recordsOf(code) {
+  const records = [];
+  const stop = on("*", ({ site, key, type }) => records.push(`${site} ${type} ${String(key)}`));
+  try {
+    evaluate(code);
+  } finally {
+    stop();
+  }
+  return records;
+}
+
+const COMPILERS = {
+  "TypeScript, for ES2015": (text) =>
+    ts.transpileModule(text, { compilerOptions: { target: "es2015", removeComments: true } }).outputText,
+  "esbuild, for ES2015": (text) => transformSync(text, { target: "es2015" }).code,
+  "Babel, for ES5": (text) => transform(text, { sourceType: "script", comments: false, presets: ES5 }).code,
+};
+
+const STORE = `class Store {
+  x = 0;
+  rows = [];
+  #count = 0;
+  #name;
+  reset() {
+    this.x = 0;
+  }
+  add(...rows) {
+    this.rows.push(...new Set(rows));
+    this.rows?.push?.(0);
+    this.#count++;
+    this.#count += 2;
+    this.#name ??= "named";
+    [this.x, this.y] = [this.#count, this.#name];
+    this.x **= 2;
+    // onwrite-ignore
+    this.x = -1;
+    this.x = -2;
+    for (this.key in { a: 1 });
+    delete this?.key;
+  }
+}
+const store = new Store();
+store.add(1, 2);
+store.reset();
+Object.assign(store, { ...{ z: 1 } });`;
+
+describe.each(Object.entries(COMPILERS))("after %s", (_, lower) => {
+  test("each kind of write has the records that it has in the user's code", () => {
+    const expected = recordsOf(instrument(STORE, STORE).code);
+    expect(expected).toHaveLength(13);
+    const { code, warnings } = instrument(STORE, lower(STORE));
+    expect([recordsOf(code), warnings]).toEqual([expected, []]);
+  });
+
+  test("a library has the same sites", () => {
+    const folder = path.join(root, "node_modules/commander/lib");
+    for (const name of readdirSync(folder).filter((name) => name !== "command.js")) {
+      const text = readFileSync(path.join(folder, name), "utf8");
+      expect(instrument(text, lower(text)).sites.sort()).toEqual(instrument(text, text).sites.sort());
+    }
+  });
+
+  test("an ignored function gets no tracked read, though the comment is gone", () => {
+    const text = `function sum(o) { return o.a + o.b; }\n// onwrite-ignore\nfunction add(o) { return o.a + o.b; }\nresult = [sum, add].map(String);`;
+    expect(lower(text)).not.toContain("onwrite-ignore");
+    const functions = evaluate(instrument(text, lower(text), { reads: true }).code);
+    expect(functions.map((source) => source.includes("_onwrite"))).toEqual([true, false]);
+  });
+
+  test("a computed value follows private fields, spreads, patterns and loops", () => {
+    const text = `class Box { #n = 1; get n() { return this.#n; } bump() { this.#n++; } }
+      const s = { box: new Box(), list: [1], map: { a: 1 } };
+      result = [
+        [() => s.box.n, () => s.box.bump()],
+        [() => [...s.list].length, () => s.list.push(1)],
+        [() => Object.keys({ ...s.map }).length, () => (s.map.b = 1)],
+        [() => { const { a, ...rest } = s.map; return Object.keys(rest).length; }, () => (s.map.c = 1)],
+        [() => { let n = 0; for (const x of s.list) n += x; return n; }, () => s.list.push(1)],
+      ];`;
+    for (const [read, change] of evaluate(instrument(text, lower(text), { reads: true }).code)) {
+      const value = computed(read);
+      const before = value.value;
+      change();
+      expect(value.value).toBe(before + 1);
+    }
+  });
+});
+
+test("a helper from an uncompiled package counts as reading its arguments", () => {
+  const text = "const list = [1];\nresult = [() => [...list].length, () => list.push(1)];";
+  const { code } = instrument(text, text.replace("[...list]", "tslib_1.__spreadArray([], list)"), { reads: true });
+  const [read, change] = evaluate(code, "var tslib_1 = { __spreadArray: (to, from) => to.concat(from) };");
+  const length = computed(read);
+  expect([length.value, change(), length.value]).toEqual([1, 2, 2]);
+});
+
+test("a write keeps its site when one like it is dropped, and when it moves", () => {
+  const [first, second, third] = ["onServer", "onClick", "onClose"].map((name) => `function ${name}() { o.x++; log("${name}"); }`);
+  expect(instrument([first, second, third].join("\n"), [third, second].join("\n")).sites).toEqual([
+    "a.js:3:22",
+    "a.js:2:22",
+  ]);
+});
+
+test("a private write that we cannot recognise is named", () => {
+  const text = "class A { #n; f() { this.#n = 1; } }";
+  const { sites, warnings } = instrument(text, "var w = new WeakMap(); class A { f() { put(this, w, 1); } }");
+  expect([sites, warnings]).toEqual([[], [expect.stringContaining("#n at a.js:1:21 cannot be seen")]]);
+});
+
+test("a file that asks to be left alone is, though the comment is gone", () => {
+  expect(instrument("// onwrite-ignore-file\nf(() => o.x = o.y);", "f(() => o.x = o.y);", { reads: true }).code).not.toContain("_onwrite");
+});
+
+test("in a component, handlers and bindings have sites, and the framework's own writes have none", () => {
+  const text = `<template>
+  <p :title="cart.count">push {{ cart.count }}</p>
+  <button value="1" @click="++cart.count, open = true">more</button>
+  <input v-model="rows.find((row) => row.isNew).name" />
+</template>
+<script setup lang="ts">
+const open = ref<boolean>(false);
+cart.count = 0;
+</script>`;
+  const code = `const open = ref(false); cart.count = 0; button.value = "1"; out.push("p");
+    h("p", { title: _unref(cart).count }, "push " + _unref(cart).count);
+    _cache[0] = () => (++_unref(cart).count, open.value = true);
+    _cache[1] = ($event) => _unref(rows).find((row) => row.isNew).name = $event;`;
+  expect(instrument(text, code, {}, "vue").sites).toEqual(["a.vue:8:1", "a.vue:3:29", "a.vue:3:43", "a.vue:4:19"]);
+});
+
+test.for([false, true])("ES5 stays ES5, in a Babel config too (reads: %s)", (reads) => {
+  const lowered = COMPILERS["Babel, for ES5"](STORE);
+  const plugins = [[onwrite, { properties: ["*", "#*"], reads }]];
+  const inConfig = transform(STORE, { sourceType: "script", plugins, presets: ES5 }).code;
+  for (const code of [instrument(STORE, lowered, { reads }).code, inConfig]) {
+    expect(code).toContain("_onwrite.emit");
+    expect(() => parse(code, { ecmaVersion: 5 })).not.toThrow();
+  }
+});
+
+test("in a Babel config, a plugin that looks at the program's end gets the user's code too", () => {
+  const seen = [];
+  const other = () => ({ visitor: { Program: { exit: (program) => void seen.push(program.toString()) } } });
+  for (const plugins of [[onwrite, other], [other, onwrite]])
+    expect(transform("o.x = 1;", { plugins }).code).toContain("_emit");
+  expect(seen).toEqual(["o.x = 1;", "o.x = 1;"]);
+});
