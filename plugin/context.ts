@@ -5,7 +5,14 @@ import { Unmapped } from "./builders/coverage.ts";
 import { RuntimeReferences } from "./builders/runtime.ts";
 import { Temporaries } from "./builders/temporaries.ts";
 import { exclusion, fileExclusion, isCompiledWrite, NAMES_RUNTIME } from "./analysis/exclusions.ts";
-import { assignerOf, enclosingName, needsOwnSyntax, usesEs2015, withWrappers } from "./analysis/syntax.ts";
+import {
+  assignerOf,
+  enclosingName,
+  isBesideSuspension,
+  needsOwnSyntax,
+  usesEs2015,
+  withWrappers,
+} from "./analysis/syntax.ts";
 import type { Settings } from "./options.ts";
 import { isAtModuleLevel, readExclusion } from "./analysis/read-exclusions.ts";
 import type { Candidate, Hooks, Locate, Origin, Position, Site, Types } from "./types.ts";
@@ -29,15 +36,22 @@ export class Context {
   readonly #mayBeCompiled: boolean;
   #usesEs2015: boolean | undefined;
 
-  constructor(types: Types, settings: Settings, hooks: Hooks, pass: PluginPass, program: NodePath<t.Program>, exclusion?: string) {
+  constructor(
+    types: Types,
+    settings: Settings,
+    hooks: Hooks,
+    pass: PluginPass,
+    program: NodePath<t.Program>,
+    exclusion?: string,
+  ) {
     this.t = types;
     this.settings = settings;
     this.hooks = hooks;
     this.pass = pass;
     this.#program = program.node;
-    this.fileExclusion = exclusion ?? fileExclusion(program, pass, !!hooks.isExtra && (!hooks.onDecision || !!hooks.isDryRun));
-    this.#mayBeCompiled =
-      !!hooks.isExtra && !hooks.isDryRun && NAMES_RUNTIME.test(pass.file.code);
+    this.fileExclusion =
+      exclusion ?? fileExclusion(program, pass, !!hooks.isExtra && (!hooks.onDecision || !!hooks.isDryRun));
+    this.#mayBeCompiled = !!hooks.isExtra && !hooks.isDryRun && NAMES_RUNTIME.test(pass.file.code);
     this.runtime = new RuntimeReferences(types, program, pass, hooks);
     this.unmapped = hooks.isCovered ? new Unmapped(types) : undefined;
     this.temporaries = new Temporaries(types, program, () => this.mayUseEs2015);
@@ -69,7 +83,16 @@ export class Context {
     if (!origin) return undefined;
     const { line, column } = origin;
     const reason = this.fileExclusion ?? write.reason ?? origin.reason ?? exclusion(path);
-    this.hooks.onDecision?.({ visitor, node: path.node, reason, line, column, write, within: enclosingName(path) });
+    this.hooks.onDecision?.({
+      visitor,
+      node: path.node,
+      reason,
+      line,
+      column,
+      write,
+      within: enclosingName(path),
+      isBesideSuspension: isBesideSuspension(this.t, path),
+    });
     if (reason || this.hooks.isDryRun) return undefined;
     const site = this.siteAt(origin);
     this.sites.push({ site, kind, key, line, column });

@@ -62,7 +62,8 @@ export function createLonePlugin(api: Api, options: Options, hooks: Hooks) {
 
 /**
  * The plugin for a Babel config. It notes the user's writes before any plugin has run, and instruments them after all
- * have. Only private names and `super` cannot wait, because a preset may lower those to calls.
+ * have. A few writes cannot wait, because a preset for older engines would take them apart: those to private names and
+ * `super`, `(a?.push)(x)`, and `o[k] = await v`.
  */
 export function createPlugin(api: Api, options: Options) {
   api.assertVersion(BABEL_VERSIONS);
@@ -88,9 +89,10 @@ export function createPlugin(api: Api, options: Options) {
     unfinished.set(pass.file, { context, origins });
   }
 
-  /** Lowering also takes `(a?.push)(x)` apart, with `bind`. */
-  const cannotWait = ({ node, write: { target } }: FoundWrite) =>
-    needsOwnSyntax(target) || (node.type === "CallExpression" && target.type === "OptionalMemberExpression");
+  const cannotWait = ({ node, write: { target }, isBesideSuspension }: FoundWrite) =>
+    needsOwnSyntax(target) ||
+    !!isBesideSuspension ||
+    (node.type === "CallExpression" && target.type === "OptionalMemberExpression");
 
   function takeTurn(pass: PluginPass, turn: "first" | "last"): void {
     const { context, origins } = unfinished.get(pass.file)!;

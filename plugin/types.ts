@@ -48,6 +48,8 @@ export interface Decision extends Position {
   write?: Candidate;
   /** The name of the function that holds the write. */
   within?: string | undefined;
+  /** Whether the write shares an expression with an `await` or a `yield`. */
+  isBesideSuspension?: boolean;
 }
 
 export type FoundWrite = Decision & { write: Candidate };

@@ -46,7 +46,8 @@ export function followLaterPlugins(build: Build, ours: Plugin, load: Load): void
   later.forEach(wrapSetup);
   build.onStart(() => {
     const [missed] = waiting;
-    if (missed) throw new Error(`onwrite could not follow the plugin "${missed.name}". List that one before onwrite().`);
+    if (missed)
+      throw new Error(`onwrite could not follow the plugin "${missed.name}". List that one before onwrite().`);
   });
 }
 

@@ -70,7 +70,12 @@ export function esbuildPlugin(transformer: Transformer): { name: string; setup(b
       return loadFile(transformer, root, file, loader, loaded);
     }
     followLaterPlugins(build, plugin, load);
-    failWhereLoadedEarlier(build, plugin, root, (file) => !seen.has(file) && !!load({ path: file }) && seen.delete(file));
+    failWhereLoadedEarlier(
+      build,
+      plugin,
+      root,
+      (file) => !seen.has(file) && !!load({ path: file }) && seen.delete(file),
+    );
     if (!IS_BUN) resolveFromProject(build, root);
   }
   const plugin = { name: "onwrite", setup };

@@ -15,7 +15,7 @@ interface LoaderContext {
   loaders?: { path?: string }[];
   loaderIndex: number;
   _compiler?: { rspack?: unknown };
-  _module?: { type?: string };
+  _module?: { type?: string; loaders?: unknown[] };
   getOptions(): BundlerOptions;
   emitWarning(warning: Error): void;
   callback(error: null, content: string | Buffer, map?: unknown): void;
@@ -74,9 +74,11 @@ export default function onwrite(this: unknown, content: string | Uint8Array, inp
  * them runs, webpack calls this and lets it change the list. So we move to the front, wherever the config put us.
  */
 export function pitch(this: unknown): void {
-  const { loaders = [], loaderIndex, _compiler: compiler } = this as LoaderContext;
-  if (!compiler?.rspack) loaders.unshift(...loaders.splice(loaderIndex, 1));
-  else if (loaders.slice(0, loaderIndex).some(({ path }) => /[\\/]ts-loader\d*[\\/]/.test(path ?? ""))) {
+  const { loaders = [], loaderIndex, _compiler: compiler, _module: module } = this as LoaderContext;
+  if (!compiler?.rspack) {
+    // The module has a list of its own, where a loader's options are found by the same index.
+    for (const list of new Set([loaders, module?.loaders])) list?.unshift(...list.splice(loaderIndex, 1));
+  } else if (loaders.slice(0, loaderIndex).some(({ path }) => /[\\/]ts-loader\d*[\\/]/.test(path ?? ""))) {
     throw new Error(
       'onwrite: ts-loader would check our output, and not your code. Use babel-plugin-onwrite/rspack, or give this loader\'s rule enforce: "post".',
     );

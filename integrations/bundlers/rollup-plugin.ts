@@ -49,7 +49,9 @@ export function rollupPlugins(transformer: Transformer): { name: string }[] {
 
   function transform(this: PluginContext, code: string, id: string) {
     // `with { type: "text" }` asks for the file as data.
-    return this.getModuleInfo(id)?.attributes?.type ? undefined : transformModule(this, transformer, { id, code, root });
+    return this.getModuleInfo(id)?.attributes?.type
+      ? undefined
+      : transformModule(this, transformer, { id, code, root });
   }
 
   const plugin = {

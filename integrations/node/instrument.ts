@@ -80,12 +80,7 @@ interface CacheEntry {
   siteFiles?: string[];
 }
 
-function build(
-  root: string,
-  plan: Plan,
-  source: Source,
-  { isCompiled, needsMap, map }: Mapping,
-): CacheEntry {
+function build(root: string, plan: Plan, source: Source, { isCompiled, needsMap, map }: Mapping): CacheEntry {
   const { filename, code } = source;
   const chooseRuntime: Hooks["chooseRuntime"] = (_program, _pass, usualFormat) => {
     const format = source.format ? (source.format === "module" ? "import" : "require") : usualFormat();

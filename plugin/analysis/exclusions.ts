@@ -24,7 +24,8 @@ const isInternal = (source: string | undefined) => NAMES_RUNTIME.test(source ?? 
 
 function loadsRuntime(statement: t.Statement): boolean {
   // An import with no names is the user's own, to load the runtime early.
-  if (statement.type === "ImportDeclaration") return isInternal(statement.source.value) && statement.specifiers.length > 0;
+  if (statement.type === "ImportDeclaration")
+    return isInternal(statement.source.value) && statement.specifiers.length > 0;
   return (
     statement.type === "VariableDeclaration" &&
     statement.declarations.some(({ init }) =>

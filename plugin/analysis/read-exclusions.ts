@@ -32,7 +32,8 @@ function startsAtTestRunner({ object }: Member): boolean {
 
 /** The `$` of `const $ = _c(4)`. */
 function isMemoCache(node: t.Node, path: NodePath): boolean {
-  const declarator = node.type === "Identifier" && /^\$\d*$/.test(node.name) && path.scope.getBinding(node.name)?.path.node;
+  const declarator =
+    node.type === "Identifier" && /^\$\d*$/.test(node.name) && path.scope.getBinding(node.name)?.path.node;
   const call = declarator && declarator.type === "VariableDeclarator" ? declarator.init : undefined;
   return call?.type === "CallExpression" && call.arguments[0]?.type === "NumericLiteral";
 }

@@ -123,7 +123,10 @@ export const needsOwnSyntax = (node: t.Node): boolean =>
 /** Whether a program has an arrow, a class, a `let` or a `const`. One with no position may be waiting to be lowered. */
 export function usesEs2015(types: typeof t, program: t.Program): boolean {
   const isNew = (node: t.Node) =>
-    !!node.loc && (node.type === "VariableDeclaration" ? node.kind !== "var" : /^(ArrowFunctionExpression|ClassBody)$/.test(node.type));
+    !!node.loc &&
+    (node.type === "VariableDeclaration"
+      ? node.kind !== "var"
+      : /^(ArrowFunctionExpression|ClassBody)$/.test(node.type));
   let isFound = program.body.some(isNew);
   if (!isFound) types.traverseFast(program, (node) => void (isFound ||= isNew(node)));
   return isFound;
@@ -151,4 +154,16 @@ export function enclosingName(path: NodePath): string | undefined {
     if (found) return found;
   }
   return undefined;
+}
+
+/** Whether the expression that `path` is part of has an `await` or a `yield` of its own function. */
+export function isBesideSuspension(types: typeof t, path: NodePath): boolean {
+  const owner = path.getFunctionParent()?.node;
+  if (!owner?.async && !owner?.generator) return false;
+  const suspends = (node: t.Node | null | undefined): boolean =>
+    !!node &&
+    !types.isFunction(node) &&
+    (/^(Await|Yield)Expression$/.test(node.type) ||
+      types.VISITOR_KEYS[node.type]!.some((key) => [node[key as never] as t.Node].flat().some(suspends)));
+  return suspends(path.find(({ parent }) => types.isStatement(parent) || parent === owner)!.node);
 }

@@ -62,8 +62,15 @@ export function findRuntime(t: Types, name: string, global: string, url: string 
     const loaded = () => t.identifier("runtime");
     const keep = t.arrowFunctionExpression([loaded()], t.assignmentExpression("=", t.identifier(name), loaded()));
     const load = t.callExpression(t.import(), [t.stringLiteral(url)]);
-    fallback = t.sequenceExpression([t.callExpression(t.memberExpression(load, t.identifier("then")), [keep]), fallback]);
+    fallback = t.sequenceExpression([
+      t.callExpression(t.memberExpression(load, t.identifier("then")), [keep]),
+      fallback,
+    ]);
   }
-  const runtime = t.logicalExpression("||", t.memberExpression(t.identifier("globalThis"), t.identifier(global)), fallback);
+  const runtime = t.logicalExpression(
+    "||",
+    t.memberExpression(t.identifier("globalThis"), t.identifier(global)),
+    fallback,
+  );
   return t.variableDeclaration("var", [t.variableDeclarator(t.identifier(name), runtime)]);
 }

@@ -36,7 +36,9 @@ export class RuntimeReferences {
 
   /** Whether a node is the `_onwrite.emit` that `get` gave. */
   isReference(node: t.Node): boolean {
-    return node.type === "MemberExpression" && node.object.type === "Identifier" && node.object.name === this.#namespace;
+    return (
+      node.type === "MemberExpression" && node.object.type === "Identifier" && node.object.name === this.#namespace
+    );
   }
 
   get(name: Export): t.Expression {

@@ -70,7 +70,8 @@ function accessOf(context: Context, path: NodePath, member: Member): t.Expressio
   const { t, runtime } = context;
   const key = staticKey(member);
   if (member.property.type === "PrivateName") {
-    const reader = closure(context,
+    const reader = closure(
+      context,
       [t.identifier("o")],
       t.memberExpression(t.identifier("o"), t.cloneNode(member.property)),
     );

@@ -82,7 +82,8 @@ function pairWithText(api: Api, program: NodePath<t.Program>, pass: PluginPass, 
   const finish = raisePrivateNames(api.types, program.node, code, text);
   const words = wordsOf(code, ast.comments ?? []);
   const { writes, ignored, exclusion } = survey.compiled(program, pass);
-  if (ignored.length < source.ignored.length) restoreIgnoreComments(api.types, source, { words, program: program.node });
+  if (ignored.length < source.ignored.length)
+    restoreIgnoreComments(api.types, source, { words, program: program.node });
   const mentions = writes.map((found) => ({ ...mentionOf(found), found }));
   const pairs = pairWrites(source, { words, writes: mentions });
   return {
@@ -107,7 +108,8 @@ export function findOrigins(
   const { filename, file } = pass;
   if (!filename || !file.code) return undefined;
   const text = differingText(filename, file.code);
-  if (text !== undefined && (!map || leadsTo(map, filename, text))) return pairWithText(api, program, pass, text, survey);
+  if (text !== undefined && (!map || leadsTo(map, filename, text)))
+    return pairWithText(api, program, pass, text, survey);
   if (!map) return undefined;
   const { writes, exclusion } = survey.user(program, pass);
   return { writes: followMap(writes, map, filename), exclusion };

@@ -35,7 +35,13 @@ export function mentionOf({ write, within }: FoundWrite): Mention {
   const isCall = write.kind === "call";
   const target = borrowedMethod(write) ?? write.target;
   const key = target === write.target ? write.key : (staticKey(target as Member) ?? null);
-  return { key, isCall, offset: (isMember(target) ? target.property : target).start!, hasOwner: isMember(target), within };
+  return {
+    key,
+    isCall,
+    offset: (isMember(target) ? target.property : target).start!,
+    hasOwner: isMember(target),
+    within,
+  };
 }
 
 /** Surveys a script with no other plugin and no config. Gives nothing if it does not parse. */

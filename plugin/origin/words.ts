@@ -18,7 +18,8 @@ export function wordsOf(text: string, comments: readonly t.Comment[]): Word[] {
   let next = 0;
   for (const { 0: word, index: offset } of text.matchAll(WORD)) {
     while (next < comments.length && comments[next]!.end! <= offset) next++;
-    if (next === comments.length || offset < comments[next]!.start!) words.push({ text: withoutRenaming(word), offset });
+    if (next === comments.length || offset < comments[next]!.start!)
+      words.push({ text: withoutRenaming(word), offset });
   }
   return words;
 }

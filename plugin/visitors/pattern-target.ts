@@ -28,7 +28,8 @@ export function visitPatternTarget(path: NodePath<t.MemberExpression>, context: 
     object,
     key: isComputed ? { get: key, mayBeObject: !yieldsPrimitive(unwrap(member.property)) } : undefined,
   };
-  const store = closure(context,
+  const store = closure(
+    context,
     isComputed ? [object(), value(), key()] : [object(), value()],
     gatedWrite(context, path, target, site, value),
     member.object.type === "Super",

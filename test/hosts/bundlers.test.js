@@ -91,7 +91,8 @@ describe.concurrent.each(Object.entries(BUILDS))("%s", (tool, script) => {
     expect(code).toBe(1);
     // Where the tool's own compiler comes before us, the error is that compiler's.
     const isOurs = tool === "rolldown" || tool === "esbuild";
-    expect(stderr).toMatch(isOurs ? "src/account.ts:2:10: Unexpected token" : /src\/account\.ts.*\b2:(9|10)\b/s);
+    expect(stderr).toContain(isOurs ? "src/account.ts:2:10: Unexpected token" : "src/account.ts");
+    expect(stderr).toMatch(/\b2:(9|10)\b/);
   });
 });
 

@@ -94,9 +94,10 @@ export default function Home({ loaderData }: { loaderData: { x: number } }) {
   const plain = once(build);
 
   test.for(SETUPS)("splits a route's loader from its component: $order, $options", async (setup) => {
-    expect(await plain()).toEqual({ home: [], "home-client-loader": [] });
+    expect(await plain()).toEqual({ home: [], "home-main": [], "home-client-loader": [] });
     expect(await build(setup)).toEqual({
-      home: ["app/home.tsx:8:34"],
+      home: [],
+      "home-main": ["app/home.tsx:8:34"],
       "home-client-loader": ["app/home.tsx:3:3", "app/home.tsx:6:1"],
     });
   });
@@ -206,8 +207,8 @@ o.x = data.value + 1;
     const config = recipe("nuxt.config.js").replaceAll("onwrite()", "onwrite({ reads: true })");
     const [plain, { page, client }] = await Promise.all([build("export default {};"), build(config)]);
     expect([plain.page, withoutSites(page)]).toEqual(["<p>2</p>\n", "<p>2</p>\n"]);
-    expect(sitesIn(page)).toEqual(["server/api/count.ts:3:23", "app/app.vue:5:1"]);
-    expect(client).toEqual(["app/app.vue:5:1", "app/app.vue:7:22"]);
+    expect(sitesIn(page)).toEqual(["server/api/count.ts:3:23", "app.vue:5:1"]);
+    expect(client).toEqual(["app.vue:5:1", "app.vue:7:22"]);
   });
 });
 

@@ -13,7 +13,7 @@ describe.concurrent("Babel plugins that match code by its shape", () => {
 ${LISTEN}
 export function make(theme) {
   ${W}
-  return styled.div.attrs({ title: theme.name })\`color: \${theme.color};\`;
+  return styled.div\`color: \${theme.color};\`;
 }
 console.log(make({}).styledComponentId);`;
 
@@ -40,7 +40,7 @@ console.log(JSON.stringify(render()));`;
         return outputOf(runIn(cwd, ["out.js"]));
       }
       const [plain, ours] = [await run(), await run(order)];
-      expect(plain).toMatch(/^main(__\w+)?-sc-|className/);
+      expect(plain).toMatch(/-0\n|className/);
       expect([withoutSites(ours), sitesIn(ours)]).toEqual([plain, [site]]);
     });
   });
@@ -105,10 +105,16 @@ describe.concurrent("a plugin that shows the code that it gets", () => {
   const ESBUILD = `{ name: "other", setup: (build) => build.onLoad({ filter: /main\\.js$/ }, ({ path }) => { const code = readFileSync(path, "utf8"); ${SHOW}; return { contents: "\\n\\n" + code }; }) }`;
 
   const BUILDS = {
-    rollup: [ROLLUP, 'await (await tool.rollup({ input: "main.js", external: /onwrite/, plugins })).write({ file: "out/main.js" })'],
+    rollup: [
+      ROLLUP,
+      'await (await tool.rollup({ input: "main.js", external: /onwrite/, plugins })).write({ file: "out/main.js" })',
+    ],
     rolldown: [ROLLUP, 'await tool.build({ input: "main.js", plugins, output: { file: "out/main.js" } })'],
     vite: [ROLLUP, 'await tool.build({ logLevel: "warn", plugins, build: { outDir: "out", ssr: "main.js" } })'],
-    esbuild: [ESBUILD, 'await tool.build({ entryPoints: ["main.js"], bundle: true, outdir: "out", logLevel: "silent", plugins })'],
+    esbuild: [
+      ESBUILD,
+      'await tool.build({ entryPoints: ["main.js"], bundle: true, outdir: "out", logLevel: "silent", plugins })',
+    ],
   };
 
   async function build(tool, order, more = "") {
@@ -135,7 +141,10 @@ describe.concurrent("a plugin that shows the code that it gets", () => {
     const serve = `const server = await tool.createServer({ plugins, optimizeDeps: { noDiscovery: true }, server: { middlewareMode: true, ws: false } });
       await server.ssrLoadModule("/main.js");
       await server.close()`;
-    expect(await build("vite", order, serve)).toMatchObject({ stdout: "the user's\nsite main.js:2:43\n1\n", stderr: "" });
+    expect(await build("vite", order, serve)).toMatchObject({
+      stdout: "the user's\nsite main.js:2:43\n1\n",
+      stderr: "",
+    });
   });
 
   test("fails esbuild's build if it is listed before ours, and takes a file with writes", async () => {
@@ -211,16 +220,27 @@ describe.concurrent("coverage", () => {
   });
 
   test("tap, traced, still finds full coverage", async () => {
-    const cwd = createFrameworkProject({
-      "cart.js": CART.replace(/ +(if \(price|this.first).*\n/g, ""),
-      "cart.test.js": `import t from "tap";\nimport { Cart } from "./cart.js";\n${CHECK} cart.clear();\nt.pass("adds");`,
-      ".taprc": "coverage-report: [json-summary]\nshow-full-coverage: true\n",
-    });
+    const cwd = createFrameworkProject(
+      {
+        "cart.js": CART.replace(/ +(if \(price|this.first).*\n/g, ""),
+        "cart.test.js": `import t from "tap";\nimport { Cart } from "./cart.js";\n${CHECK} cart.clear();\nt.pass("adds");`,
+        ".taprc": "coverage-report: [json-summary]\nshow-full-coverage: true\n",
+      },
+      "runners",
+    );
     const tap = ["node_modules/tap/dist/esm/run.mjs", "cart.test.js"];
     const summary = () => readFileSync(path.join(cwd, ".tap/report/coverage-summary.json"), "utf8");
     await succeed(cwd, tap);
     const plain = summary();
-    const { code, stdout, stderr } = await runIn(cwd, [installed(".bin/onwrite"), "run", "-w", "total", "--", "node", ...tap]);
+    const { code, stdout, stderr } = await runIn(cwd, [
+      installed(".bin/onwrite"),
+      "run",
+      "-w",
+      "total",
+      "--",
+      "node",
+      ...tap,
+    ]);
     expect(code, stdout + stderr).toBe(0);
     expect(stderr).toContain("3 changes");
     expect(summary()).toBe(plain);

@@ -46,7 +46,10 @@ describe.concurrent("Bun", () => {
   test("builds beside a later plugin that loads the file", async () => {
     const other = `{ name: "other", setup: (build) => build.onLoad({ filter: /main\\.ts$/ }, async ({ path }) =>
       ({ contents: 'console.log("other");\\n' + await Bun.file(path).text(), loader: "ts" })) }`;
-    const cwd = createProject({ ...FILES, "build.js": recipe("build.js, for Bun").replace("onwrite()", `onwrite(), ${other}`) });
+    const cwd = createProject({
+      ...FILES,
+      "build.js": recipe("build.js, for Bun").replace("onwrite()", `onwrite(), ${other}`),
+    });
     await outputOf(bun(cwd, "build.js"));
     expect(await outputOf(bun(cwd, "dist/main.js"))).toBe("other\nsite src/main.ts:3:21\n1\n1 2 3\n");
   });
@@ -57,7 +60,8 @@ test.concurrent.for([0, 1])("a project built by tsc alone: recipe %s", async (in
   const command = page.match(/^tsc && .*/gm)[index] + (index ? " && node dist/main.js" : "");
   const cwd = createProject({
     "src/main.ts": MAIN,
-    "tsconfig.json": '{ "compilerOptions": { "module": "nodenext", "sourceMap": true, "outDir": "dist", "types": [] } }',
+    "tsconfig.json":
+      '{ "compilerOptions": { "module": "nodenext", "sourceMap": true, "outDir": "dist", "types": [] } }',
   });
   const tools = `tsc() { node "${installed("typescript/bin/tsc")}"; }; babel() { node "${installed("@babel/cli/bin/babel.js")}" "$@"; }`;
   expect(await outputOf(run("sh", ["-c", `${tools}; ${command}`], { cwd }))).toMatch(/^site src\/main\.ts:3:21\n1\n$/m);
@@ -75,15 +79,20 @@ test.concurrent("a library with the runtime bundled runs where onwrite is not in
   expect(await outputOf(node(["index.mjs"], { cwd: outside }))).toBe("their own acorn\n3 6\n");
 });
 
-test.concurrent.for(["vite5", "vite"])('a default build of Vue with lang="ts" has sites, and no warning: %s', async (vite) => {
-  const cwd = createProject({
-    ...COMPONENTS,
-    "index.html": '<script type="module">import Counter from "/src/Counter.vue"; console.log(Counter);</script>',
-    "build.js": `import vue from "@vitejs/plugin-vue";
+test.concurrent.for(["vite5", "vite"])(
+  'a default build of Vue with lang="ts" has sites, and no warning: %s',
+  async (vite) => {
+    const cwd = createProject({
+      ...COMPONENTS,
+      "index.html": '<script type="module">import Counter from "/src/Counter.vue"; console.log(Counter);</script>',
+      "build.js": `import vue from "@vitejs/plugin-vue";
       import onwrite from "babel-plugin-onwrite/vite";
       import { build } from "${vite}";
       await build({ logLevel: "warn", plugins: [onwrite(), vue()] });`,
-  });
-  expect(await node(["build.js"], { cwd })).toMatchObject({ code: 0, stderr: "" });
-  expect(sitesWrittenIn(scriptsIn(cwd, "dist"))).toEqual(["11:1", "12:1", "2:28"].map((at) => `src/Counter.vue:${at}`));
-});
+    });
+    expect(await node(["build.js"], { cwd })).toMatchObject({ code: 0, stderr: "" });
+    expect(sitesWrittenIn(scriptsIn(cwd, "dist"))).toEqual(
+      ["11:1", "12:1", "2:28"].map((at) => `src/Counter.vue:${at}`),
+    );
+  },
+);

@@ -32,7 +32,8 @@ function instrument(text, code, options = {}, extension = "js") {
 }
 
 /** Runs a script that ends by setting `result`, with `helpers` as variables that we have not compiled. */
-const evaluate = (code, helpers = "") => new Function("require", `var result;${helpers}\n${code}\nreturn result;`)(() => internal);
+const evaluate = (code, helpers = "") =>
+  new Function("require", `var result;${helpers}\n${code}\nreturn result;`)(() => internal);
 
 function recordsOf(code) {
   const records = [];
@@ -122,6 +123,29 @@ describe.each(Object.entries(COMPILERS))("after %s", (_, lower) => {
   });
 });
 
+describe("a write that waits for an operand is heard after a generator is lowered", () => {
+  const text = `function* fill(o, k) {
+  o["a"] = yield;
+  o[k] += yield;
+  o[yield]++;
+  [o[k + k] = yield] = [];
+  o.list.push(yield);
+  delete o[yield];
+}
+var steps = fill({ b: 1, list: [] }, "b");
+for (var value of [0, 1, 1, "b", 1, 1, "a"]) steps.next(value);`;
+  const expected = ["2:3 add a", "3:3 update b", "4:3 update b", "5:4 add bb", "6:3 splice 0", "7:3 delete a"];
+  const heard = (code) => recordsOf(code).map((record) => record.replace(/^.*?:/, ""));
+
+  test("by a preset", () => {
+    expect(heard(transform(text, { sourceType: "script", plugins: [onwrite], presets: ES5 }).code)).toEqual(expected);
+  });
+
+  test("by an earlier compiler", () => {
+    expect(heard(instrument(text, COMPILERS["Babel, for ES5"](text)).code)).toEqual(expected);
+  });
+});
+
 test("a helper from an uncompiled package counts as reading its arguments", () => {
   const text = "const list = [1];\nresult = [() => [...list].length, () => list.push(1)];";
   const { code } = instrument(text, text.replace("[...list]", "tslib_1.__spreadArray([], list)"), { reads: true });
@@ -131,7 +155,9 @@ test("a helper from an uncompiled package counts as reading its arguments", () =
 });
 
 test("a write keeps its site when one like it is dropped, and when it moves", () => {
-  const [first, second, third] = ["onServer", "onClick", "onClose"].map((name) => `function ${name}() { o.x++; log("${name}"); }`);
+  const [first, second, third] = ["onServer", "onClick", "onClose"].map(
+    (name) => `function ${name}() { o.x++; log("${name}"); }`,
+  );
   expect(instrument([first, second, third].join("\n"), [third, second].join("\n")).sites).toEqual([
     "a.js:3:22",
     "a.js:2:22",
@@ -145,7 +171,9 @@ test("a private write that we cannot recognise is named", () => {
 });
 
 test("a file that asks to be left alone is, though the comment is gone", () => {
-  expect(instrument("// onwrite-ignore-file\nf(() => o.x = o.y);", "f(() => o.x = o.y);", { reads: true }).code).not.toContain("_onwrite");
+  expect(
+    instrument("// onwrite-ignore-file\nf(() => o.x = o.y);", "f(() => o.x = o.y);", { reads: true }).code,
+  ).not.toContain("_onwrite");
 });
 
 test("in a component, handlers and bindings have sites, and the framework's own writes have none", () => {
@@ -178,7 +206,10 @@ test.for([false, true])("ES5 stays ES5, in a Babel config too (reads: %s)", (rea
 test("in a Babel config, a plugin that looks at the program's end gets the user's code too", () => {
   const seen = [];
   const other = () => ({ visitor: { Program: { exit: (program) => void seen.push(program.toString()) } } });
-  for (const plugins of [[onwrite, other], [other, onwrite]])
+  for (const plugins of [
+    [onwrite, other],
+    [other, onwrite],
+  ])
     expect(transform("o.x = 1;", { plugins }).code).toContain("_emit");
   expect(seen).toEqual(["o.x = 1;", "o.x = 1;"]);
 });

@@ -6,9 +6,9 @@ import { root } from "./babel.js";
 import { runNode } from "./hosts.js";
 import { createProject, link } from "./project.js";
 
-const packages = path.join(root, "test/frameworks/node_modules");
-
-export function createFrameworkProject(files) {
+/** `folder` names the package below test/ whose dependencies the project gets. */
+export function createFrameworkProject(files, folder = "frameworks") {
+  const packages = path.join(root, "test", folder, "node_modules");
   const cwd = createProject(files);
   for (const name of readdirSync(packages)) if (!name.startsWith(".")) link(path.join(packages, name), cwd, name);
   return cwd;
@@ -33,7 +33,11 @@ export function scriptsIn(...folder) {
 
 /** The sites that compiled code holds. */
 export const sitesWrittenIn = (scripts) =>
-  [...new Set(Object.values(scripts).flatMap((code) => code.match(/(?<=["'`])[\w/.-]+\.\w+:\d+:\d+(?=["'`])/g) ?? []))].sort();
+  [
+    ...new Set(
+      Object.values(scripts).flatMap((code) => code.match(/(?<=["'`])[\w/.+-]+\.\w+:\d+:\d+(?=["'`])/g) ?? []),
+    ),
+  ].sort();
 
 /** Our place in a list of plugins, and our options. */
 export const SETUPS = [

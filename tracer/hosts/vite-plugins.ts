@@ -53,7 +53,9 @@ function transformerFor(session: Session, isOfDependency = false): Transformer {
     takes: (id, root) => !id.startsWith(PAGE_MODULE) && takes(id, root),
     transform(module) {
       addNote(session, { kind: "tracedFile", name: splitId(module.id)[0] });
-      return transform(isOfDependency ? { ...module, chooseRuntime: () => ({ format: "global", source: RUNTIME_GLOBAL }) } : module);
+      return transform(
+        isOfDependency ? { ...module, chooseRuntime: () => ({ format: "global", source: RUNTIME_GLOBAL }) } : module,
+      );
     },
   };
 }
