@@ -5,7 +5,7 @@ import { isStackOverflow, sourceError, TOO_DEEP } from "../plugin/diagnostics/er
 import { readOptions, type Options } from "../plugin/options.ts";
 import { parse } from "../plugin/origin/parse.ts";
 import { createLonePlugin } from "../plugin/plugin.ts";
-import type { Api, Hooks } from "../plugin/types.ts";
+import type { Api, Integration } from "../plugin/types.ts";
 import { loadBabel } from "./babel.ts";
 import { isDependency } from "./filter.ts";
 import { mayWrite } from "./may-write.ts";
@@ -14,9 +14,9 @@ import { mayWrite } from "./may-write.ts";
 export interface Plan {
   options: Options;
   /** The options are those of `onwrite run`, on top of whatever the project compiles with. */
-  isExtra?: boolean;
+  isFromCommand?: boolean;
   /** More visitors. `id` stands for them in a cache. */
-  extension?: { id: string; visitors: Hooks["extension"] } | undefined;
+  extraVisitors?: { id: string; visitors: Integration["extraVisitors"] } | undefined;
 }
 
 /** Gives the plan for a file's code; nothing if it is not worth parsing. */
@@ -32,7 +32,7 @@ export interface Request extends Plan {
   filename: string;
   /** Sites are relative to this folder. */
   root: string;
-  hooks?: Hooks;
+  integration?: Integration;
   caller?: TransformCaller;
   /** An extension to parse the code by, where the file's own would mislead. */
   language?: string | undefined;
@@ -46,13 +46,28 @@ export interface Request extends Plan {
 
 /** Runs the plugin and nothing else: types, JSX and decorators stay for the host to compile. */
 export function compile(request: Request): BabelFileResult {
-  const { filename, root, options, isExtra, extension, inputMap, caller, language, needsMap = true } = request;
+  const {
+    filename,
+    root,
+    options,
+    isFromCommand,
+    extraVisitors,
+    inputMap,
+    caller,
+    language,
+    needsMap = true,
+  } = request;
   const babel = loadBabel();
   const name = relativeName(root, filename);
   // The project's own dist/app.js leads back to src/app.ts. A dependency's sites stay in the file that it ships.
   const followedMap = isDependency(name) ? undefined : inputMap;
-  const hooks = { isExtra, extension: extension?.visitors, inputMap: followedMap, ...request.hooks };
-  const plugin = (api: Api) => createLonePlugin(api, options, hooks);
+  const integration = {
+    isFromCommand,
+    extraVisitors: extraVisitors?.visitors,
+    inputMap: followedMap,
+    ...request.integration,
+  };
+  const plugin = (api: Api) => createLonePlugin(api, options, integration);
   const source = stripBom(request.code);
   const ast = parse(babel, source, language ? `${filename}.${language}` : filename, name);
   try {

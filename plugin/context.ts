@@ -9,20 +9,20 @@ import {
   assignerOf,
   enclosingName,
   isBesideSuspension,
-  needsOwnSyntax,
+  isPrivateOrSuper,
   usesEs2015,
   withWrappers,
 } from "./analysis/syntax.ts";
 import type { Settings } from "./options.ts";
 import { isAtModuleLevel, readExclusion } from "./analysis/read-exclusions.ts";
-import type { Candidate, Hooks, Locate, Origin, Position, Site, Types } from "./types.ts";
+import type { Candidate, Integration, Locate, Origin, Position, SiteInfo, Types } from "./types.ts";
 
 /** The state of one file's compilation. */
 export class Context {
-  readonly sites: Site[] = [];
+  readonly sites: SiteInfo[] = [];
   readonly t: Types;
   readonly settings: Settings;
-  readonly hooks: Hooks;
+  readonly integration: Integration;
   readonly pass: PluginPass;
   readonly fileExclusion: string | undefined;
   readonly runtime: RuntimeReferences;
@@ -39,21 +39,22 @@ export class Context {
   constructor(
     types: Types,
     settings: Settings,
-    hooks: Hooks,
+    integration: Integration,
     pass: PluginPass,
     program: NodePath<t.Program>,
     exclusion?: string,
   ) {
     this.t = types;
     this.settings = settings;
-    this.hooks = hooks;
+    this.integration = integration;
     this.pass = pass;
     this.#program = program.node;
     this.fileExclusion =
-      exclusion ?? fileExclusion(program, pass, !!hooks.isExtra && (!hooks.onDecision || !!hooks.isDryRun));
-    this.#mayBeCompiled = !!hooks.isExtra && !hooks.isDryRun && NAMES_RUNTIME.test(pass.file.code);
-    this.runtime = new RuntimeReferences(types, program, pass, hooks);
-    this.unmapped = hooks.isCovered ? new Unmapped(types) : undefined;
+      exclusion ??
+      fileExclusion(program, pass, !!integration.isFromCommand && (!integration.onDecision || !!integration.isDryRun));
+    this.#mayBeCompiled = !!integration.isFromCommand && !integration.isDryRun && NAMES_RUNTIME.test(pass.file.code);
+    this.runtime = new RuntimeReferences(types, program, pass, integration);
+    this.unmapped = integration.isCovered ? new Unmapped(types) : undefined;
     this.temporaries = new Temporaries(types, program, () => this.mayUseEs2015);
   }
 
@@ -83,7 +84,7 @@ export class Context {
     if (!origin) return undefined;
     const { line, column } = origin;
     const reason = this.fileExclusion ?? write.reason ?? origin.reason ?? exclusion(path);
-    this.hooks.onDecision?.({
+    this.integration.onDecision?.({
       visitor,
       node: path.node,
       reason,
@@ -93,7 +94,7 @@ export class Context {
       within: enclosingName(path),
       isBesideSuspension: isBesideSuspension(this.t, path),
     });
-    if (reason || this.hooks.isDryRun) return undefined;
+    if (reason || this.integration.isDryRun) return undefined;
     const site = this.siteAt(origin);
     this.sites.push({ site, kind, key, line, column });
     return this.settings.sites ? this.t.stringLiteral(site) : this.t.unaryExpression("void", this.t.numericLiteral(0));
@@ -101,8 +102,8 @@ export class Context {
 
   /** Whether a read is for this turn, and is the user's or was lowered from the user's. */
   #isReadDue(path: NodePath, node: t.Node): boolean {
-    if (this.turn !== "last") return !!node.loc && (!this.turn || needsOwnSyntax(node));
-    if (needsOwnSyntax(node) || this.runtime.isReference(node)) return false;
+    if (this.turn !== "last") return !!node.loc && (!this.turn || isPrivateOrSuper(node));
+    if (isPrivateOrSuper(node) || this.runtime.isReference(node)) return false;
     // `const { x } = o` may have become `var x = o.x`, with no position. Only Babel's helpers have none above them.
     return !!path.find((ancestor) => !!ancestor.node.loc && !ancestor.isProgram());
   }
@@ -112,7 +113,7 @@ export class Context {
     if (!this.#isReadDue(path, node)) return false;
     if (isAtModuleLevel(path)) ownReason ??= "it runs while the module loads, when nothing is tracked";
     const reason = this.fileExclusion ?? ownReason ?? exclusion(path) ?? readExclusion(path, this.pass.file.code);
-    this.hooks.onDecision?.({ visitor: `${node.type} (read)`, node, reason, ...this.positionOf(node)! });
+    this.integration.onDecision?.({ visitor: `${node.type} (read)`, node, reason, ...this.positionOf(node)! });
     return !reason;
   }
 

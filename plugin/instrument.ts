@@ -21,10 +21,12 @@ const writes: Visitor<Context> = {
 };
 
 function traverseAll(program: NodePath<t.Program>, context: Context): void {
-  const { extension, isDryRun } = context.hooks;
-  if (extension) {
+  const { extraVisitors, isDryRun } = context.integration;
+  if (extraVisitors) {
     // A traversal does not visit its own root.
-    const { Program: atEnd, ...below } = extension as { Program?: { exit(path: NodePath, context: Context): void } };
+    const { Program: atEnd, ...below } = extraVisitors as {
+      Program?: { exit(path: NodePath, context: Context): void };
+    };
     program.traverse(below, context);
     atEnd?.exit(program, context);
   }
@@ -34,7 +36,7 @@ function traverseAll(program: NodePath<t.Program>, context: Context): void {
 
 /** Runs the visitors, and declares the temporaries that they used. */
 export function instrument(program: NodePath<t.Program>, context: Context): void {
-  if (context.fileExclusion && !context.hooks.onDecision) return;
+  if (context.fileExclusion && !context.integration.onDecision) return;
   try {
     traverseAll(program, context);
   } catch (error) {

@@ -2,34 +2,40 @@
 import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
 import { ignoredNodes } from "./analysis/exclusions.ts";
-import { needsOwnSyntax } from "./analysis/syntax.ts";
+import { isPrivateOrSuper } from "./analysis/syntax.ts";
 import { Context } from "./context.ts";
 import { warnOnce } from "./diagnostics/errors.ts";
 import { refuseTrackingWithoutReads } from "./diagnostics/missing-reads.ts";
-import { warnAboutDeadKeys } from "./diagnostics/uncompiled-keys.ts";
+import { warnAboutUncompiledKeys } from "./diagnostics/uncompiled-keys.ts";
 import { instrument } from "./instrument.ts";
 import { readOptions, type Options, type Settings } from "./options.ts";
 import { findOrigins, locateAmong, type Located, type Origins, type Surveyors } from "./origin/locate.ts";
 import { inlineSpreadCalls } from "./origin/lowered-spread.ts";
 import { takeLastTurn } from "./turn.ts";
-import type { Api, Decision, FoundWrite, Hooks, Survey } from "./types.ts";
+import type { Api, Decision, FoundWrite, Integration, Survey } from "./types.ts";
 
 const BABEL_VERSIONS = "^7.22.0 || ^8.0.0-0";
 
 function reportMistakes(program: NodePath<t.Program>, context: Context): void {
-  warnAboutDeadKeys(program, context);
-  if (!context.hooks.isExtra) refuseTrackingWithoutReads(program, context);
+  warnAboutUncompiledKeys(program, context);
+  if (!context.integration.isFromCommand) refuseTrackingWithoutReads(program, context);
 }
 
 /** A survey is a dry run of the visitors. */
-function surveyors(api: Api, settings: Settings, { isExtra, extension }: Hooks): Surveyors {
+function surveyors(api: Api, settings: Settings, { isFromCommand, extraVisitors }: Integration): Surveyors {
   const surveyor = (isByUser: boolean) => (program: NodePath<t.Program>, pass: PluginPass) => {
     const writes: FoundWrite[] = [];
     const onDecision = (decision: Decision) => void (decision.write && writes.push(decision as FoundWrite));
-    const context = new Context(api.types, settings, { isExtra, extension, isDryRun: true, onDecision }, pass, program);
+    const context = new Context(
+      api.types,
+      settings,
+      { isFromCommand, extraVisitors, isDryRun: true, onDecision },
+      pass,
+      program,
+    );
     if (isByUser) reportMistakes(program, context);
     if (!context.fileExclusion) instrument(program, context);
-    const ignored = settings.reads || extension ? ignoredNodes(api.types, pass) : [];
+    const ignored = settings.reads || extraVisitors ? ignoredNodes(api.types, pass) : [];
     return { writes, ignored, exclusion: context.fileExclusion } satisfies Survey;
   };
   return { user: surveyor(true), compiled: surveyor(false) };
@@ -44,15 +50,15 @@ function finishFile(program: NodePath<t.Program>, context: Context, origins: Ori
 }
 
 /** The plugin for this package's integrations, which run it with no other, after the project's compilers. */
-export function createLonePlugin(api: Api, options: Options, hooks: Hooks) {
+export function createLonePlugin(api: Api, options: Options, integration: Integration) {
   api.assertVersion(BABEL_VERSIONS);
   const settings = readOptions(options);
   function Program(program: NodePath<t.Program>, pass: PluginPass) {
-    const origins = findOrigins(api, program, pass, hooks.inputMap, surveyors(api, settings, hooks));
-    const context = new Context(api.types, settings, hooks, pass, program, origins?.exclusion);
+    const origins = findOrigins(api, program, pass, integration.inputMap, surveyors(api, settings, integration));
+    const context = new Context(api.types, settings, integration, pass, program, origins?.exclusion);
     if (origins) context.locate = locateAmong(origins.writes);
     else reportMistakes(program, context);
-    if (origins?.warning) hooks.warn?.(origins.warning);
+    if (origins?.warning) integration.warn?.(origins.warning);
     instrument(program, context);
     finishFile(program, context, origins);
     program.stop();
@@ -82,15 +88,15 @@ export function createPlugin(api: Api, options: Options) {
     if (!inputMap) origins.writes = origins.writes.map(([found, origin]) => [found, origin ?? found]);
     if (origins.warning) warnOnce(`onwrite: ${origins.warning}`);
     // Jest does not tell its transformer whether V8 counts coverage.
-    const hooks = { isCovered: opts.caller?.name === "babel-jest" };
-    const context = new Context(api.types, settings, hooks, pass, program, origins.exclusion);
+    const integration = { isCovered: opts.caller?.name === "babel-jest" };
+    const context = new Context(api.types, settings, integration, pass, program, origins.exclusion);
     // The format has to be told from the user's imports, some of which TypeScript will delete.
     if (origins.writes.length || settings.reads) context.runtime.chooseFormat();
     unfinished.set(pass.file, { context, origins });
   }
 
   const cannotWait = ({ node, write: { target }, isBesideSuspension }: FoundWrite) =>
-    needsOwnSyntax(target) ||
+    isPrivateOrSuper(target) ||
     !!isBesideSuspension ||
     (node.type === "CallExpression" && target.type === "OptionalMemberExpression");
 

@@ -17,7 +17,7 @@ export interface Position {
 }
 
 /** An entry of `result.metadata.onwrite.sites`. */
-export interface Site extends Position {
+export interface SiteInfo extends Position {
   /** As the change record has it: `"src/cart.ts:12:5"`. */
   site: string;
   kind: "assignment" | "update" | "delete" | "pattern" | "call";
@@ -28,7 +28,7 @@ export interface Site extends Position {
 /** A write that a visitor found. */
 export interface Candidate {
   visitor: string;
-  kind: Site["kind"];
+  kind: SiteInfo["kind"];
   key: string | null;
   /** What is written to, or the method that is called. */
   target: t.Node;
@@ -92,14 +92,14 @@ export type ChooseRuntime = (
 ) => RuntimeChoice;
 
 /** How this package's own integrations steer the plugin. Not public. */
-export interface Hooks {
+export interface Integration {
   onDecision?: (decision: Decision) => void;
   /** Decide, and change nothing. */
   isDryRun?: boolean;
   /** The options are not the project's, but those of `onwrite run` or `explain`. */
-  isExtra?: boolean | undefined;
+  isFromCommand?: boolean | undefined;
   /** The visitors of `onwrite run`. They go before ours. */
-  extension?: Visitor<Context> | undefined;
+  extraVisitors?: Visitor<Context> | undefined;
   /** The source map that came with the code. It is followed if it leads to other files. */
   inputMap?: object | undefined;
   /** V8 may be counting coverage, so our code must add no branch and no function that it can avoid. */

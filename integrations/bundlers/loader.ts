@@ -2,7 +2,7 @@ import { createRequire } from "node:module";
 import path from "node:path";
 import { relativeName } from "../../files/paths.ts";
 import { INTERNAL, isModuleSyntax, usesCommonJs } from "../../plugin/analysis/module-format.ts";
-import type { Hooks } from "../../plugin/types.ts";
+import type { Integration } from "../../plugin/types.ts";
 import type { BundlerOptions } from "../options.ts";
 import { RUNTIME_FILES } from "../own-files.ts";
 import { createTransformer, type Transformer } from "./transform.ts";
@@ -35,7 +35,7 @@ function canResolveRuntime(filename: string): boolean {
   }
 }
 
-function runtimeFor({ resourcePath, _module: module }: LoaderContext): Hooks["chooseRuntime"] {
+function runtimeFor({ resourcePath, _module: module }: LoaderContext): Integration["chooseRuntime"] {
   return (program, _pass, usualFormat) => {
     // An earlier loader may have made CommonJS of the file, whatever its extension and its package say.
     const mayRequire = module?.type !== "javascript/esm" && !program.node.body.some(isModuleSyntax);

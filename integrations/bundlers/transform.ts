@@ -3,7 +3,7 @@ import { plainMap } from "../../files/source-maps.ts";
 import { readOptions } from "../../plugin/options.ts";
 import { SCRIPT_FILE } from "../../plugin/origin/parse.ts";
 import { differingText } from "../../plugin/origin/user-source.ts";
-import type { Hooks } from "../../plugin/types.ts";
+import type { Integration } from "../../plugin/types.ts";
 import { compile, isChanged, plannerFor, type Planner } from "../compile.ts";
 import { takeFilter, type Filter } from "../filter.ts";
 import { FILE_OPTIONS, type BundlerOptions } from "../options.ts";
@@ -16,7 +16,7 @@ const INLINE_SCRIPT = /(^|&)html-proxy.*\.js$/;
 const NOT_CODE = /(^|&)(raw|url|worker|sharedworker|inline)(&|$)|type=(style|custom)/;
 
 /** A module as the bundler's other plugins have left it. */
-export interface Module extends Pick<Hooks, "chooseRuntime" | "isCovered"> {
+export interface Module extends Pick<Integration, "chooseRuntime" | "isCovered"> {
   /** The file's path, and perhaps a query. */
   id: string;
   code: string;
@@ -78,7 +78,7 @@ export function createTransformer(
       inputMap,
       keepsLines,
       ...plan,
-      hooks: { chooseRuntime, isCovered, warn },
+      integration: { chooseRuntime, isCovered, warn },
       caller: { name: "onwrite", ...(knowsOnlyImport && { supportsStaticESM: true }) },
     });
     if (!isChanged(result)) return undefined;

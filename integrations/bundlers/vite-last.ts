@@ -2,7 +2,7 @@
 // reorder the plugins, and by our turn it has rewritten every import to a URL, so the import that we add must be one too.
 import path from "node:path";
 import { isModuleSyntax } from "../../plugin/analysis/module-format.ts";
-import type { Hooks } from "../../plugin/types.ts";
+import type { Integration } from "../../plugin/types.ts";
 import { reportFailedHook } from "../failed-hooks.ts";
 import { isOurs, moveLast, transformModule, withOursLast, type PluginContext } from "./rollup-plugin.ts";
 import type { Transformer } from "./transform.ts";
@@ -48,7 +48,7 @@ export interface Route {
 }
 
 /** The dev server also serves classic workers and scripts, which cannot have an `import` statement. */
-function runtimeInPage(url: string, global: string, isImported: boolean): Hooks["chooseRuntime"] {
+function runtimeInPage(url: string, global: string, isImported: boolean): Integration["chooseRuntime"] {
   return (program) =>
     isImported || program.node.body.some(isModuleSyntax)
       ? { format: "import", source: url }
@@ -73,7 +73,7 @@ export function lastVitePlugin(name: string, routeFor: (isForServer: boolean) =>
     const route = routeFor(!!options?.ssr);
     if (!route) return undefined;
     const { transformer, url, global, root = config?.root ?? process.cwd() } = route;
-    let chooseRuntime: Hooks["chooseRuntime"];
+    let chooseRuntime: Integration["chooseRuntime"];
     const isServed = config?.command === "serve" && !environment?.config.isBundled;
     // Vitest also runs the modules of a test with `environment: "jsdom"` itself.
     if (isServed && (options?.ssr || isInVitestProcess())) chooseRuntime = () => ({ format: "import", source: url });

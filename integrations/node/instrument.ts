@@ -6,7 +6,7 @@ import { packageType } from "../../files/package-type.ts";
 import { relativeName } from "../../files/paths.ts";
 import { inlineMap, mapNamedIn } from "../../files/source-maps.ts";
 import { differingText } from "../../plugin/origin/user-source.ts";
-import type { Hooks, Site } from "../../plugin/types.ts";
+import type { Integration, SiteInfo } from "../../plugin/types.ts";
 import { compile, isChanged, type Plan, type Planner } from "../compile.ts";
 import { isDependency, type Filter } from "../filter.ts";
 import { OWN_FOLDER, RUNTIME_FILES } from "../own-files.ts";
@@ -82,7 +82,7 @@ interface CacheEntry {
 
 function build(root: string, plan: Plan, source: Source, { isCompiled, needsMap, map }: Mapping): CacheEntry {
   const { filename, code } = source;
-  const chooseRuntime: Hooks["chooseRuntime"] = (_program, _pass, usualFormat) => {
+  const chooseRuntime: Integration["chooseRuntime"] = (_program, _pass, usualFormat) => {
     const format = source.format ? (source.format === "module" ? "import" : "require") : usualFormat();
     return { format, source: RUNTIME_SOURCES[format] };
   };
@@ -94,11 +94,11 @@ function build(root: string, plan: Plan, source: Source, { isCompiled, needsMap,
     ...plan,
     needsMap,
     language: source.isAsWritten ? undefined : source.format === "module" ? "mjs" : "js",
-    hooks: { chooseRuntime, isCovered: IS_COVERED, warn: (message) => (warning = message) },
+    integration: { chooseRuntime, isCovered: IS_COVERED, warn: (message) => (warning = message) },
     inputMap: map,
     keepsLines: isCompiled || !needsMap,
   });
-  const { sites } = (result.metadata as unknown as { onwrite: { sites: Site[] } }).onwrite;
+  const { sites } = (result.metadata as unknown as { onwrite: { sites: SiteInfo[] } }).onwrite;
   if (!isChanged(result)) return { warning };
   // The file's own map no longer fits its columns.
   if (!needsMap) return { output: result.code!.replace(/\/\/# sourceMappingURL=\S*\s*$/, "") };
@@ -124,7 +124,16 @@ export function instrument(loader: Loader, source: Source): string {
   // Plan from both texts. If a compiler has removed every `#x`, the file must still be compiled, to get the warning.
   const plan = loader.planFor(stripBom(code) + (original === undefined ? "" : `\n${original}`));
   if (!plan) return code;
-  const entryName = [filename, root, plan.options, plan.isExtra, plan.extension?.id, format, isAsWritten, IS_COVERED];
+  const entryName = [
+    filename,
+    root,
+    plan.options,
+    plan.isFromCommand,
+    plan.extraVisitors?.id,
+    format,
+    isAsWritten,
+    IS_COVERED,
+  ];
   const mapping = mappingFor(root, source, original !== undefined);
   const inputs = [code, original, mapping.map, packageType(filename), RUNTIME_SOURCES];
   const entry = cached(root, entryName, inputs, () => {

@@ -41,9 +41,13 @@ const hasIgnoreFileComment = (pass: PluginPass): boolean =>
   !!pass.file.ast.comments?.some(({ value }) => IGNORE_FILE.test(value));
 
 /** `onwrite run` adds to a file that the project's own options have been applied to. */
-export function fileExclusion(program: NodePath<t.Program>, pass: PluginPass, isExtra: boolean): string | undefined {
+export function fileExclusion(
+  program: NodePath<t.Program>,
+  pass: PluginPass,
+  isFromCommand: boolean,
+): string | undefined {
   if (hasIgnoreFileComment(pass)) return "the file has // onwrite-ignore-file";
-  if (!isExtra && program.node.body.some(loadsRuntime)) return "the file is already instrumented";
+  if (!isFromCommand && program.node.body.some(loadsRuntime)) return "the file is already instrumented";
   if (hasWorkletDirective(program.node)) return 'the file is a "worklet"';
   return undefined;
 }

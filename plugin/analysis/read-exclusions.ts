@@ -1,7 +1,7 @@
 // The reads that are left alone, each with the reason that `onwrite explain` shows.
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
-import { isExportsObject } from "./commonjs-exports.ts";
+import { DEFINES_EXPORTS, isExportStatement } from "./commonjs-exports.ts";
 import { requiredSource } from "./module-format.ts";
 import { isMember, isNamed, staticKey, unwrap, type Member } from "./syntax.ts";
 
@@ -46,16 +46,6 @@ export function memberExclusion(member: Member, path: NodePath): string | undefi
   return undefined;
 }
 
-/** `Object.defineProperty(exports, …)`, and the `Object.keys(other).forEach(…)` of a compiled `export *`. */
-function definesExports(statement: t.Node, code: string): boolean {
-  if (statement.type !== "ExpressionStatement") return false;
-  const { expression } = statement;
-  if (expression.type !== "CallExpression") return false;
-  if (expression.arguments.some(isExportsObject)) return true;
-  const text = code.slice(statement.start ?? 0, statement.end ?? 0);
-  return text.startsWith("Object.keys(") && /\bexports[[,]/.test(text);
-}
-
 export function readExclusion(read: NodePath, code: string): string | undefined {
   let isInFunction = false;
   for (let path = read; path.parentPath; path = path.parentPath) {
@@ -63,9 +53,7 @@ export function readExclusion(read: NodePath, code: string): string | undefined 
     isInFunction ||= path.isFunction();
     if (parent.type === "TSEnumMember" || /^TS\w+Signature$/.test(parent.type)) return "it is part of a type";
     if (parent.type === "Decorator" && !isInFunction) return "it names a decorator";
-    // A long statement that is merely given `exports`, such as a UMD wrapper, is the whole program.
-    const isExport = parent.type === "Program" && definesExports(path.node, code);
-    if (isExport && path.node.end! - path.node.start! < 500) return `it defines CommonJS exports, and ${BY_TEXT}`;
+    if (parent.type === "Program" && isExportStatement(path.node, code)) return DEFINES_EXPORTS;
   }
   return undefined;
 }

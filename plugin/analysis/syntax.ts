@@ -117,7 +117,7 @@ export function propertyName(property: t.Node): string | undefined {
 }
 
 /** Whether a node is `o.#x` or `super.x`, which a compiler for older engines turns into a call. */
-export const needsOwnSyntax = (node: t.Node): boolean =>
+export const isPrivateOrSuper = (node: t.Node): boolean =>
   isMember(node) && (node.property.type === "PrivateName" || node.object.type === "Super");
 
 /** Whether a program has an arrow, a class, a `let` or a `const`. One with no position may be waiting to be lowered. */

@@ -3,14 +3,14 @@ import type * as t from "@babel/types";
 import type { Context } from "../context.ts";
 import type { Types } from "../types.ts";
 import { isInert, isPrimitiveLiteral, unwrap } from "../analysis/syntax.ts";
-import type { Frame } from "./temporaries.ts";
+import type { WriteVariables } from "./temporaries.ts";
 
 /** Makes a new node for a value that has been evaluated, each time it is called. */
 export type Operand = () => t.Expression;
 
 /** Evaluates the operands of one write once and in order, so that both of its branches can name them. */
 export class Operands {
-  readonly frame: Frame;
+  readonly variables: WriteVariables;
   readonly #t: Types;
   readonly #runtime: Context["runtime"];
   readonly #path: NodePath;
@@ -20,7 +20,7 @@ export class Operands {
     this.#t = context.t;
     this.#runtime = context.runtime;
     this.#path = path;
-    this.frame = context.temporaries.open(path);
+    this.variables = context.temporaries.open(path);
   }
 
   isInert(node: t.Node): boolean {
@@ -28,7 +28,7 @@ export class Operands {
   }
 
   /** Whether reading it later, after any other code, gives the same value and cannot throw. */
-  #isSettled(node: t.Node): boolean {
+  #isConstant(node: t.Node): boolean {
     if (isPrimitiveLiteral(node)) return true;
     if (node.type === "ThisExpression") {
       const owner = this.#path.findParent((path) => path.isFunction() && !path.isArrowFunctionExpression());
@@ -49,7 +49,7 @@ export class Operands {
   /** Evaluates `node` next. `runsCodeLater` says whether any code can run between this and the write. */
   hold(node: t.Expression, role: string, runsCodeLater: boolean): Operand {
     const bare = unwrap(node) as t.Expression;
-    if (!(runsCodeLater ? this.#isSettled(bare) : this.isInert(bare))) return this.store(node, role);
+    if (!(runsCodeLater ? this.#isConstant(bare) : this.isInert(bare))) return this.store(node, role);
     return () => this.#t.cloneNode(bare);
   }
 
@@ -64,8 +64,8 @@ export class Operands {
     const value = isAnonymous
       ? this.#runtime.call("emit", [t.unaryExpression("void", t.numericLiteral(0)), node])
       : node;
-    this.add(t.assignmentExpression("=", this.frame.variable(role), value));
-    return () => this.frame.variable(role);
+    this.add(t.assignmentExpression("=", this.variables.get(role), value));
+    return () => this.variables.get(role);
   }
 
   add(step: t.Expression): void {

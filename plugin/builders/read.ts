@@ -26,8 +26,8 @@ export function trackMember(context: Context, path: NodePath, member: Member): v
     key = unwrap(property).type === "NumericLiteral" ? t.numericLiteral(+name) : t.stringLiteral(name);
   else if (isInert(property, path)) key = t.cloneNode(unwrap(property) as t.Expression);
   else {
-    key = t.assignmentExpression("=", temporaries.momentary(path, "index"), property);
-    member.property = temporaries.momentary(path, "index");
+    key = t.assignmentExpression("=", temporaries.shortLived(path, "index"), property);
+    member.property = temporaries.shortLived(path, "index");
   }
   member.object = rememberInner(runtime.call("read", [object, key]), object);
 }

@@ -1,7 +1,7 @@
 import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
 import { INTERNAL, moduleFormat } from "../analysis/module-format.ts";
-import type { Hooks, RuntimeChoice, Types } from "../types.ts";
+import type { Integration, RuntimeChoice, Types } from "../types.ts";
 import { findRuntime, importRuntime, requireRuntime } from "./load-runtime.ts";
 
 type Export = "listening" | "before" | "emit" | "toKey" | "slot" | "caller" | "read" | "readAs" | "readEntry";
@@ -23,11 +23,11 @@ export class RuntimeReferences {
   #choice: RuntimeChoice | undefined;
   #namespace: string | undefined;
 
-  constructor(types: Types, program: NodePath<t.Program>, pass: PluginPass, hooks: Hooks) {
+  constructor(types: Types, program: NodePath<t.Program>, pass: PluginPass, integration: Integration) {
     this.#t = types;
     this.#program = program;
     this.#pass = pass;
-    this.#choice = hooks.chooseRuntime?.(program, pass, () => moduleFormat(program, pass));
+    this.#choice = integration.chooseRuntime?.(program, pass, () => moduleFormat(program, pass));
   }
 
   chooseFormat(): RuntimeChoice {

@@ -5,9 +5,9 @@ import type { Types } from "../types.ts";
 type Owner = t.Program | t.Function | t.StaticBlock;
 
 /** The temporaries of one write. */
-export interface Frame {
+export interface WriteVariables {
   /** The variable for a role such as "target" or "value". */
-  variable(role: string): t.Identifier;
+  get(role: string): t.Identifier;
   /** The finished expression, with a scope of its own if it is in a place that has none. */
   close(expression: t.Expression): t.Expression;
 }
@@ -68,19 +68,19 @@ export class Temporaries {
   }
 
   /** A variable that is read right after it is assigned. Code with no scope of its own can use the file's. */
-  momentary(path: NodePath, role: string): t.Identifier {
+  shortLived(path: NodePath, role: string): t.Identifier {
     let owner;
     while ((owner = ownerAt(path)) === undefined) path = path.parentPath!;
     this.#declare(owner ?? this.#program.node, this.name(role));
     return this.#t.identifier(this.name(role));
   }
 
-  open(write: NodePath): Frame {
+  open(write: NodePath): WriteVariables {
     const t = this.#t;
     const level = this.#levels.get(write.node) ?? 0;
     const used = new Set<string>();
     return {
-      variable: (role) => {
+      get: (role) => {
         const name = this.name(role, level);
         used.add(name);
         return t.identifier(name);

@@ -15,7 +15,7 @@ export interface Target {
 }
 
 /** The key of a write, and why the options leave it out, if they do. */
-export function judgeKey({ settings }: Context, member: Member): Pick<Candidate, "key" | "reason"> {
+export function keyAndExclusion({ settings }: Context, member: Member): Pick<Candidate, "key" | "reason"> {
   const key = staticKey(member);
   if (key === undefined)
     return { key: null, reason: settings.dynamic ? undefined : 'its key is computed, and "dynamic" is off' };
@@ -83,7 +83,7 @@ function accessOf(context: Context, path: NodePath, member: Member): t.Expressio
   if (key === undefined || isCollectionKey(key) || member.object.type === "Super") return t.stringLiteral("set");
   // A reader pays for its bytes only where the write can run again.
   const mayRepeat = path.findParent((ancestor) => ancestor.isFunction() || ancestor.isLoop() || ancestor.isClassBody());
-  return mayRepeat && !context.hooks.isCovered ? runtime.reader(key) : t.stringLiteral("set");
+  return mayRepeat && !context.integration.isCovered ? runtime.reader(key) : t.stringLiteral("set");
 }
 
 /**
@@ -120,7 +120,7 @@ export function gatedWrite(
 
   const reported = () => runtime.call("emit", [runtime.call("before", args), write()]);
   // See coverage.ts.
-  if (context.hooks.isCovered) return reported();
+  if (context.integration.isCovered) return reported();
   const gate = runtime.gate(name === undefined || isCollectionKey(name) ? undefined : name);
   return t.conditionalExpression(gate, reported(), write());
 }

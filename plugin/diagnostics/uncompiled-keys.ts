@@ -42,7 +42,7 @@ function calledExport(call: NodePath<t.CallExpression>): string | undefined {
 }
 
 /** Warns about a literal key, given to `observe`, that the `properties` option leaves out. */
-export function warnAboutDeadKeys(program: NodePath<t.Program>, context: Context): void {
+export function warnAboutUncompiledKeys(program: NodePath<t.Program>, context: Context): void {
   if (!context.pass.file.code.includes(RUNTIME)) return;
   const { matches, dynamic, properties } = context.settings;
   program.traverse({

@@ -3,7 +3,7 @@ import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
 import { relativeName } from "../../files/paths.ts";
 import { createMapper, leadsTo, sourceFile } from "../../files/source-maps.ts";
-import { isMember, needsOwnSyntax } from "../analysis/syntax.ts";
+import { isMember, isPrivateOrSuper } from "../analysis/syntax.ts";
 import type { Api, Candidate, FoundWrite, Locate, Origin, Surveyor } from "../types.ts";
 import { restoreIgnoreComments } from "./ignored-code.ts";
 import { raisePrivateNames } from "./lowered-private-names.ts";
@@ -61,7 +61,7 @@ function followMap(writes: FoundWrite[], map: object, filename: string): Located
 function warnOfLostWrite(source: UserSource, found: Set<unknown>, { cwd, filename, file }: PluginPass) {
   for (const user of source.writes) {
     const { reason, write, line, column } = user.origin as Partial<FoundWrite> & Origin;
-    if (found.has(user) || reason || !write?.key || !needsOwnSyntax(write.target)) continue;
+    if (found.has(user) || reason || !write?.key || !isPrivateOrSuper(write.target)) continue;
     const isPrivate = write.key.startsWith("#");
     const isLowered = isPrivate
       ? !file.code.includes(write.key) && (file.code.includes(write.key.slice(1)) || file.code.includes("WeakMap"))

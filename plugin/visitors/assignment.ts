@@ -1,8 +1,8 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { Operands } from "../builders/operands.ts";
-import { gatedWrite, holdTarget, judgeKey, reference } from "../builders/write.ts";
-import { DEFINES_EXPORTS, definesExports, isExportsObject } from "../analysis/commonjs-exports.ts";
+import { gatedWrite, holdTarget, keyAndExclusion, reference } from "../builders/write.ts";
+import { DEFINES_EXPORTS, isExportAssignment, isExportsObject } from "../analysis/commonjs-exports.ts";
 import type { Context } from "../context.ts";
 import { unwrap } from "../analysis/syntax.ts";
 
@@ -18,13 +18,13 @@ export function visitAssignment(path: NodePath<t.AssignmentExpression>, context:
   const { left, operator, right } = path.node;
   const member = unwrap(left);
   if (member.type !== "MemberExpression") return;
-  const { key, reason } = judgeKey(context, member);
+  const { key, reason } = keyAndExclusion(context, member);
   const site = context.accept(path, {
     visitor: "AssignmentExpression",
     kind: "assignment",
     key,
     target: member,
-    reason: reason ?? (operator === "=" && definesExports(member, right) ? DEFINES_EXPORTS : undefined),
+    reason: reason ?? (operator === "=" && isExportAssignment(member, right) ? DEFINES_EXPORTS : undefined),
   });
   if (!site) return;
 
@@ -59,5 +59,5 @@ export function visitAssignment(path: NodePath<t.AssignmentExpression>, context:
     );
     result = write(Object.assign(combined, { loc: path.node.loc }));
   }
-  context.replace(path, operands.frame.close(result));
+  context.replace(path, operands.variables.close(result));
 }

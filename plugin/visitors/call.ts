@@ -108,7 +108,7 @@ export function visitCall(path: NodePath<Call>, context: Context): void {
   const box = guards.length ? boxFor(context, path) : undefined;
   if (box) result = box.wrap(result);
   for (const guard of guards) result = t.conditionalExpression(guard, nothing(), result);
-  result = operands.frame.close(result);
+  result = operands.variables.close(result);
   if (box) result = box.unwrap(result);
   rememberCall(result, description);
   context.replace(path, result);

@@ -2,7 +2,7 @@ import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { Operands } from "../builders/operands.ts";
 import { splitChain } from "../builders/optional-chain.ts";
-import { gatedWrite, holdTarget, judgeKey } from "../builders/write.ts";
+import { gatedWrite, holdTarget, keyAndExclusion } from "../builders/write.ts";
 import type { Context } from "../context.ts";
 import { isMember, unwrap } from "../analysis/syntax.ts";
 
@@ -20,7 +20,7 @@ export function visitDelete(path: NodePath<t.UnaryExpression>, context: Context)
     visitor: "UnaryExpression",
     kind: "delete",
     target: argument,
-    ...judgeKey(context, argument),
+    ...keyAndExclusion(context, argument),
   });
   if (!site) return;
 
@@ -29,6 +29,6 @@ export function visitDelete(path: NodePath<t.UnaryExpression>, context: Context)
   const removal = operands.endWith(gatedWrite(context, path, holdTarget(context, operands, member, false), site));
   context.replace(
     path,
-    operands.frame.close(stops ? t.conditionalExpression(stops, t.booleanLiteral(true), removal) : removal),
+    operands.variables.close(stops ? t.conditionalExpression(stops, t.booleanLiteral(true), removal) : removal),
   );
 }

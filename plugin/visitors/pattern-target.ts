@@ -1,7 +1,7 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { closure } from "../builders/closure.ts";
-import { gatedWrite, judgeKey, receiverOf } from "../builders/write.ts";
+import { gatedWrite, keyAndExclusion, receiverOf } from "../builders/write.ts";
 import type { Context } from "../context.ts";
 import { assignerOf, unwrap, withWrappers, yieldsPrimitive } from "../analysis/syntax.ts";
 
@@ -16,7 +16,7 @@ export function visitPatternTarget(path: NodePath<t.MemberExpression>, context: 
   if (!visitor) return;
   const { t, temporaries, runtime } = context;
   const member = path.node;
-  const judgement = judgeKey(context, member);
+  const judgement = keyAndExclusion(context, member);
   const site = context.accept(path, { visitor, kind: "pattern", target: member, ...judgement });
   if (!site) return;
 

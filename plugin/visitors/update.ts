@@ -1,7 +1,7 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { Operands } from "../builders/operands.ts";
-import { gatedWrite, holdTarget, judgeKey, reference } from "../builders/write.ts";
+import { gatedWrite, holdTarget, keyAndExclusion, reference } from "../builders/write.ts";
 import type { Context } from "../context.ts";
 import { isResultUnused, unwrap } from "../analysis/syntax.ts";
 
@@ -19,7 +19,7 @@ export function visitUpdate(path: NodePath<t.UpdateExpression>, context: Context
     visitor: "UpdateExpression",
     kind: "update",
     target: member,
-    ...judgeKey(context, member),
+    ...keyAndExclusion(context, member),
   });
   if (!site) return;
 
@@ -32,6 +32,6 @@ export function visitUpdate(path: NodePath<t.UpdateExpression>, context: Context
   else result.push(operands.store(count, "old")());
   context.replace(
     path,
-    operands.frame.close(operands.endWith(gatedWrite(context, path, target, site, value), ...result)),
+    operands.variables.close(operands.endWith(gatedWrite(context, path, target, site, value), ...result)),
   );
 }

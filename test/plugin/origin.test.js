@@ -26,7 +26,10 @@ function instrument(text, code, options = {}, extension = "js") {
     filename: path.join(folder, `a.${extension}`),
     root: folder,
     options: { properties: ["*", "#*"], ...options },
-    hooks: { warn: (message) => warnings.push(message), chooseRuntime: () => ({ format: "require", source: "" }) },
+    integration: {
+      warn: (message) => warnings.push(message),
+      chooseRuntime: () => ({ format: "require", source: "" }),
+    },
   });
   return { code: result.code, warnings, sites: result.metadata.onwrite.sites.map(({ site }) => site) };
 }

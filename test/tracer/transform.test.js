@@ -29,8 +29,10 @@ const planOf = (query, code) => createPlanner({ hasCreated: false, ...query })(c
 test("a file's plan lists only the watched names that it mentions", () => {
   const code = "cart.total = subtotals;";
   expect(planOf({ watch: ["total", "subtotal", "user*"] }, code).options.properties).toEqual(["total"]);
-  expect(planOf({ watch: ["total", "tax"] }, code).extension.id).toBe(planOf({ watch: ["total"] }, code).extension.id);
-  expect(planOf({ watch: ["tax"] }, code).extension).toBeUndefined();
+  expect(planOf({ watch: ["total", "tax"] }, code).extraVisitors.id).toBe(
+    planOf({ watch: ["total"] }, code).extraVisitors.id,
+  );
+  expect(planOf({ watch: ["tax"] }, code).extraVisitors).toBeUndefined();
 });
 
 test.for([{ watch: ["cart"], isDeep: true }, { watch: ["rows.*.qty"] }])("%j needs every write", (query) => {
@@ -39,5 +41,5 @@ test.for([{ watch: ["cart"], isDeep: true }, { watch: ["rows.*.qty"] }])("%j nee
 
 test("each flag that changes the compiled code changes the plan's id", () => {
   const flags = [{}, { hasVariables: true }, { hasCreated: true }, { isDeep: true }];
-  expect(new Set(flags.map((flag) => planOf({ watch: ["n"], ...flag }, "n = 1;").extension.id)).size).toBe(4);
+  expect(new Set(flags.map((flag) => planOf({ watch: ["n"], ...flag }, "n = 1;").extraVisitors.id)).size).toBe(4);
 });

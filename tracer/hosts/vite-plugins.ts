@@ -45,7 +45,7 @@ function transformerFor(session: Session, isOfDependency = false): Transformer {
   const { takes, transform } = createTransformer({}, true, {
     filter: (filename, root) => !path.normalize(filename).startsWith(OWN_FOLDER) && filter(filename, root),
     // A pre-bundled dependency may run where no tracer is loaded, as in a worker. So it gets no calls to the tracer.
-    planFor: (code) => ({ ...planFor(code), ...(isOfDependency && { extension: undefined }) }),
+    planFor: (code) => ({ ...planFor(code), ...(isOfDependency && { extraVisitors: undefined }) }),
   });
   return {
     cacheKey: JSON.stringify([buildId(), root, watch, include, isDeep, hasVariables, hasCreated]),

@@ -52,8 +52,8 @@ export function createPlanner(query: Query): (code: string) => Plan {
     const id = JSON.stringify([steps, roots, variables, globals, created, query.hasCreated]);
     return {
       options: { properties: needsAllWrites ? ["*", "#*"] : steps },
-      isExtra: true,
-      extension: Object.keys(visitors).length ? { id, visitors } : undefined,
+      isFromCommand: true,
+      extraVisitors: Object.keys(visitors).length ? { id, visitors } : undefined,
     };
   };
 }

@@ -103,7 +103,7 @@ export async function explain(file: string, flags: { watch?: string[] }): Promis
     filename,
     root,
     options,
-    hooks: { isExtra: true, onDecision: (decision) => decisions.push(decision) },
+    integration: { isFromCommand: true, onDecision: (decision) => decisions.push(decision) },
   });
   const before = loadBabel().transformFromAstSync(ast, code, { babelrc: false, configFile: false, compact: false })!;
 

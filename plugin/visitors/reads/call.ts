@@ -73,6 +73,6 @@ export function visitReadingCall(path: NodePath<t.CallExpression | t.NewExpressi
   if (!readsOneEntry(context, callee, call.arguments)) return;
   const operands = new Operands(context, path);
   trackEntry(context, path, operands, callee, call.arguments);
-  const result = operands.frame.close(operands.endWith(call));
+  const result = operands.variables.close(operands.endWith(call));
   if (result !== call) context.replace(path, result, { keepsComments: true });
 }

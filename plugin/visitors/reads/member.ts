@@ -2,7 +2,7 @@ import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { mayBorrowMutator } from "../../analysis/borrowed-mutators.ts";
 import { isFresh, trackMember } from "../../builders/read.ts";
-import { judgeKey } from "../../builders/write.ts";
+import { keyAndExclusion } from "../../builders/write.ts";
 import type { Context } from "../../context.ts";
 import { MUTATING_METHODS } from "../../analysis/mutators.ts";
 import { memberExclusion } from "../../analysis/read-exclusions.ts";
@@ -33,7 +33,7 @@ export function acceptsMember(context: Context, path: NodePath, member: Member, 
   const readsInnerArrays = unwrap(member.object).type === "ArrayExpression" && FLATTENS.test(name);
   if ((isFresh(member.object) && !readsInnerArrays) || (call && MUTATING_METHODS.has(name))) return false;
   const isReadingName = context.settings.dynamic && READING_NAMES.test(name);
-  const reason = memberExclusion(member, path) ?? (isReadingName ? undefined : judgeKey(context, member).reason);
+  const reason = memberExclusion(member, path) ?? (isReadingName ? undefined : keyAndExclusion(context, member).reason);
   return context.acceptRead(path, reason, member);
 }
 

@@ -96,5 +96,5 @@ export function visitChainRead(path: NodePath<Link>, context: Context): void {
       lowered,
     );
   }
-  context.replace(whole, operands.frame.close(lowered));
+  context.replace(whole, operands.variables.close(lowered));
 }

@@ -72,5 +72,5 @@ export function visitDestructuring(path: NodePath<t.AssignmentExpression>, conte
   const operands = new Operands(context, path);
   const source = operands.hold(node.right, "source", true);
   node.right = readAs(context, source(), shape);
-  context.replace(path, operands.frame.close(operands.endWith(node, source())), { keepsComments: true });
+  context.replace(path, operands.variables.close(operands.endWith(node, source())), { keepsComments: true });
 }

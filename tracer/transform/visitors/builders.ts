@@ -25,7 +25,7 @@ export function callTracer({ t, runtime }: Context, method: string, args: t.Expr
 }
 
 export const mayEdit = (context: Context, path: NodePath): boolean =>
-  !!path.node.loc && !context.hooks.isDryRun && !exclusion(path) && !readExclusion(path, context.pass.file.code);
+  !!path.node.loc && !context.integration.isDryRun && !exclusion(path) && !readExclusion(path, context.pass.file.code);
 
 /** The site of a definition or of a variable's assignment, if it is the user's own. */
 export const siteOf = (context: Context, path: NodePath, key: string | null, target: t.Node, anchor = target) =>

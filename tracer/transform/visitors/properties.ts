@@ -40,7 +40,7 @@ export function propertyVisitors({ isStep }: WatchedNames): Visitor<Context> {
         if (!name) return;
         const { t, temporaries } = context;
         const { node } = path;
-        const owner = () => temporaries.momentary(path, "owner");
+        const owner = () => temporaries.shortLived(path, "owner");
         const read = t.memberExpression(owner(), node.property, node.computed);
         const args = [t.assignmentExpression("=", owner(), node.object as t.Expression), t.stringLiteral(name), read];
         context.replace(path, rememberInner(callTracer(context, "property", args), node));

@@ -98,7 +98,7 @@ export function variableVisitors({ isRoot, isVariable, isCreated }: WatchedNames
     if (left.type === "VariableDeclaration") calls = declareCalls(context, path, variablesIn(context, left), false);
     const start = left.type === "Identifier" && startAssignment(context, path, left, left);
     if (start) {
-      const item = () => temporaries.momentary(path, "item");
+      const item = () => temporaries.shortLived(path, "item");
       node.left = item();
       calls = [t.expressionStatement(t.callExpression(start, [t.assignmentExpression("=", left, item())]))];
     }
