@@ -55,7 +55,7 @@ export function flood() {
 }
 
 /** Against a warm run: watching a name that the libraries do not have, and one that acorn has. */
-export function secondHunt() {
+export function anotherName() {
   const run = (name) =>
     trace("-w", name, ...LIBRARIES.flatMap((each) => ["--include", each]), "libraries.js").milliseconds;
   const [, warm, own, shared] = best(() => (emptyCache(), ["balance", "balance", "discount", "pos"].map(run)));

@@ -126,9 +126,9 @@ export const SECTIONS = {
   command({ show }) {
     command.prepare();
     show("`onwrite run --summary`: a million writes against one", times(command.flood()));
-    const [own, shared] = command.secondHunt();
+    const [own, shared] = command.anotherName();
     show(
-      "A hunt for another name against a warm run, with three libraries included",
+      "Watching another name against a warm run, with three libraries included",
       `${times(own)}; ${times(shared)} if one of them has that name too`,
     );
     const { seconds, megabytes } = command.firstRun();

@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { types } from "node:util";
 import { isMainThread } from "node:worker_threads";
-import { optionsFromEnvironment } from "../integrations/node/environment.ts";
+import { optionsFromEnvironment } from "../integrations/node/register-loader.ts";
 import { install } from "../integrations/node/install.ts";
 import { BAD_SOURCE } from "../plugin/diagnostics/errors.ts";
 import { shared } from "../runtime/state/shared.ts";

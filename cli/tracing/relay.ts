@@ -23,8 +23,10 @@ function followProgress(session: Session): () => void {
   let last = "";
   return () => {
     const { name, seconds = 0 } = compileUnderWay(session) ?? {};
-    const line = `onwrite: compiling ${escapeControls(name ?? "")}${seconds > 1 ? `, ${seconds} s so far` : ". The next run finds it in the cache."}\n`;
-    if ((seconds === 1 || (seconds && seconds % 5 === 0)) && line !== last) writeFully(2, (last = line));
+    if (!name || !seconds || (seconds > 1 && seconds % 5)) return;
+    const ending = seconds > 1 ? `, ${seconds} s so far` : ". The next run finds it in the cache.";
+    const line = `onwrite: compiling ${escapeControls(name)}${ending}\n`;
+    if (line !== last) writeFully(2, (last = line));
   };
 }
 

@@ -10,8 +10,8 @@ const preload = ["../../dist/integrations/node/register.js", "./listen.js"].flat
   new URL(file, import.meta.url).href,
 ]);
 
-const HUNT = "-w length -w options.* -w opts -w obj -w key -w value --deep --variables --created --stack --summary";
-const traced = [here("../../dist/cli/main.js"), "run", ...HUNT.split(" "), "--", process.execPath];
+const FLAGS = "-w length -w options.* -w opts -w obj -w key -w value --deep --variables --created --stack --summary";
+const traced = [here("../../dist/cli/main.js"), "run", ...FLAGS.split(" "), "--", process.execPath];
 
 for (const name of PACKAGES) {
   const cwd = here("node_modules", name);

@@ -1,6 +1,6 @@
 // node --import babel-plugin-onwrite/register app.ts
 import { shared } from "../../runtime/state/shared.ts";
-import { createLoader, optionsFromEnvironment } from "./environment.ts";
+import { createLoader, optionsFromEnvironment } from "./register-loader.ts";
 import { install } from "./install.ts";
 
 let data, loader;
@@ -11,6 +11,6 @@ try {
   console.error((error as Error).message);
   process.exit(1);
 }
-install(loader, { url: new URL("./environment.js", import.meta.url).href, data });
+install(loader, { url: new URL("./register-loader.js", import.meta.url).href, data });
 // The runtime warns of a subscription when no compiled code has loaded. With the loader on, some may still come.
 shared.hasSource = true;

@@ -269,23 +269,28 @@ onwrite: 4 changes from 3 lines
     expect([result.stdout, changesIn(result)]).toEqual(["other\nn\n", ["Object#1.n  (absent) → 1  app.js:3:1"]]);
   });
 
-  test("keeps memory flat over a million writes", async () => {
-    const app = `const used = () => (gc(), process.memoryUsage().heapUsed + process.memoryUsage().external);
-      const o = { n: 0 };
-      const write = (count) => { while (count--) o.n++; };
+  test("holds neither lines nor old values in memory, over many writes", async () => {
+    // A line that waited in memory would be lost when the process is killed.
+    const app = `const o = { n: {} };
+      const write = (count) => { while (count--) o.n = { count }; };
       write(1000);
-      const before = used();
-      write(999_000);
-      console.log(used() - before);`;
-    const cwd = createProject({ "app.js": app });
-    const { stdout } = await run(
-      "sh",
-      ["-c", '"$0" "$1" run -w n -- "$0" --expose-gc app.js 2>&1 >used | wc -l; cat used', process.execPath, binary()],
-      { cwd, env: { XDG_CACHE_HOME: cwd } },
-    );
-    const [lines, growth] = stdout.trim().split(/\s+/).map(Number);
-    expect(lines).toBe(1_000_003);
-    expect(growth).toBeLessThan(2_000_000);
+      const old = new WeakRef(o.n);
+      write(99_000);
+      setTimeout(() => {
+        gc();
+        require("fs").writeSync(1, old.deref() ? "held" : "freed");
+        o.n = null;
+        process.kill(process.pid, "SIGKILL");
+      });`;
+    const { stdout, stderr } = await trace({ "app.cjs": app }, [
+      "-w",
+      "n",
+      "--",
+      process.execPath,
+      "--expose-gc",
+      "app.cjs",
+    ]);
+    expect([stdout, stderr.match(/^Object#1\.n /gm).length]).toEqual(["freed", 100_001]);
   });
 
   test.for([

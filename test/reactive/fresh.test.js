@@ -1,4 +1,4 @@
-// A stale value is the fault to hunt: random readers over random data, under random edits.
+// A stale value is the fault to look for: random readers over random data, under random edits.
 import { computed, effect } from "babel-plugin-onwrite/reactive";
 import { batch } from "babel-plugin-onwrite/runtime";
 import fc from "fast-check";

@@ -6,7 +6,7 @@ import { parseWatchPaths } from "../../tracer/core/query.ts";
 function watching(texts, { isDeep = false, state } = {}) {
   const leaves = [];
   const matcher = new Matcher(parseWatchPaths(texts), isDeep, (object) => leaves.push(object));
-  matcher.noteVariable("state", () => "state", state);
+  matcher.placeVariable("state", () => "state", state);
   const match = (record) =>
     matcher
       .match(record)
@@ -82,7 +82,7 @@ test("a shared array is labelled by the owner that it was last reached through",
   const owners = [new Basket(), new Order()].map((owner) => Object.assign(owner, { items }));
   const { matcher, write } = watching(["items"]);
   const labels = owners.map((owner, index) => {
-    matcher.noteProperty(owner, "items", items);
+    matcher.placeProperty(owner, "items", items);
     return write(items, index, 1)[0];
   });
   expect(labels).toEqual(["Basket#1.items.0 undefined → 1", "Order#1.items.1 undefined → 1"]);

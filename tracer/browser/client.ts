@@ -14,7 +14,7 @@ export * from "../../runtime/internal.ts";
 declare const ONWRITE_PAGE: { query: Query; condition: Environment["condition"]; needsEntries: boolean; hot: Hot };
 
 /** Looking at a Proxy would run its traps, and a browser has no test for one. So we record each Proxy that is made. */
-function noteProxies(): void {
+function recordProxies(): void {
   const { revocable } = Proxy;
   Proxy.revocable = (target, handler) => {
     const made = revocable(target, handler);
@@ -56,7 +56,7 @@ function pausedByOnwrite(): void {
 function start({ query, condition, needsEntries, hot }: typeof ONWRITE_PAGE): void {
   const sender = new Sender(hot);
   const now = performance.now.bind(performance);
-  noteProxies();
+  recordProxies();
   Object.defineProperty(globalThis, `${TRACER_GLOBAL}Runtime`, { value: runtime });
   const tracer = startTracer(query, {
     realm: () => globalThis,

@@ -8,7 +8,7 @@ export interface Hot {
 }
 
 /** How many changes are described before the page next goes idle. One with a stack counts as `STACK_COST` changes. */
-const BUDGET = 100_000;
+const MAX_DESCRIBED = 100_000;
 const STACK_COST = 20;
 const FLUSH_MS = 50;
 
@@ -21,7 +21,7 @@ export class Sender {
   readonly #page = Math.random().toString(36).slice(2);
   readonly #counts = new Map<string, CountKey & { count: number }>();
   #items: object[] = [];
-  #spent = 0;
+  #described = 0;
   #isDue = false;
 
   constructor(hot: Hot) {
@@ -44,17 +44,17 @@ export class Sender {
     this.#isDue = true;
     setTimeout(() => {
       this.#isDue = false;
-      this.#spent = 0;
+      this.#described = 0;
       this.flush();
     }, FLUSH_MS);
   }
 
   get isExhausted(): boolean {
-    return this.#spent >= BUDGET;
+    return this.#described >= MAX_DESCRIBED;
   }
 
   entry(countKey: CountKey, entry: TraceEntry, frames: StackFrame[] | undefined): void {
-    this.#spent += frames ? STACK_COST : 1;
+    this.#described += frames ? STACK_COST : 1;
     this.#push({
       ...countKey,
       entry: { ...entry, key: cut(entry.key), oldValue: cut(entry.oldValue), value: cut(entry.value) },

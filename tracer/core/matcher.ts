@@ -6,7 +6,7 @@ import { isCollection } from "./object-kinds.ts";
 import { idOf } from "./object-names.ts";
 import {
   labelOf,
-  noteReplaced,
+  markReplaced,
   peekValue,
   placeOnPath,
   positionsOf,
@@ -40,8 +40,8 @@ export class Matcher {
     if (isObject(value)) placeOnPath(value, position, this.#isDeep, this.#onLeaf);
   }
 
-  /** Notes that `owner[key]` is `value`, which may put the value on a path. */
-  noteProperty(owner: object, key: unknown, value: unknown): void {
+  /** `owner[key]` is `value`, which may put the value on a path. */
+  placeProperty(owner: object, key: unknown, value: unknown): void {
     for (const watchPath of this.#watchPaths)
       if (watchPath.matches[0]!(key)) this.#place(value, { watchPath, depth: 1, owner, parent: undefined, key });
     for (const parent of positionsOf(owner)) {
@@ -52,10 +52,10 @@ export class Matcher {
   }
 
   /**
-   * Notes that a variable holds `value`. That matters to `--watch state.rows` and `--watch state --deep`, but not to
+   * A variable holds `value`. That matters to `--watch state.rows` and `--watch state --deep`, but not to
    * `--watch state`.
    */
-  noteVariable(name: string, label: () => string, value: unknown): void {
+  placeVariable(name: string, label: () => string, value: unknown): void {
     for (const watchPath of this.#watchPaths) {
       if ((watchPath.steps.length > 1 || this.#isDeep) && watchPath.matches[0]!(name))
         this.#place(value, { watchPath, depth: 1, owner: undefined, parent: undefined, key: label() });
@@ -84,17 +84,20 @@ export class Matcher {
     const { watchPath, depth } = position;
     const label = () => labelOf(change.target as object, position);
     const step = watchPath.steps[depth];
+    // The target is at the path's end, or below: `state.rows.push(row)` under `--watch state.rows`.
     if (step === undefined)
       return this.#isDeep || isCollection(change.target) ? { watchPath, change, label } : undefined;
+    // The target is on the way: `state.rows = []`.
     if (change.type !== "splice")
       return watchPath.matches[depth]!(change.key) ? this.#matchRestOfPath(watchPath, depth, change, label) : undefined;
+    // A splice on the way. It changes `rows.*` and `rows.length`, and may move another item to `rows.0`.
     if (!/^\d+$/.test(step)) {
       const isAtEnd = depth + 1 === watchPath.steps.length && (step === "*" || step === "length");
       return isAtEnd ? { watchPath, change, label } : undefined;
     }
     const moved = indexChange(change, Number(step));
     if (!moved) return undefined;
-    this.noteProperty(change.target as object, moved.key, moved.value);
+    this.placeProperty(change.target as object, moved.key, moved.value);
     return this.#matchRestOfPath(watchPath, depth, moved, label);
   }
 
@@ -118,10 +121,10 @@ export class Matcher {
     }
 
     if (type !== "splice") {
-      if (isObject(oldValue)) noteReplaced(oldValue, target, key);
-      if (isObject(value)) this.noteProperty(target, key, value);
+      if (isObject(oldValue)) markReplaced(oldValue, target, key);
+      if (isObject(value)) this.placeProperty(target, key, value);
     } else if (typeof key === "number" && isArray(value)) {
-      value.forEach((item, offset) => isObject(item) && this.noteProperty(target, key + offset, item));
+      value.forEach((item, offset) => isObject(item) && this.placeProperty(target, key + offset, item));
     }
     return matches;
   }

@@ -5,14 +5,14 @@ import { attempt, hasEntries, isArray, isObject, isProxy, isView } from "../../r
 
 type Test = (value: object) => boolean;
 
-const ofNode = typeTests as unknown as Record<string, Test | undefined> | undefined;
+const nodeTests = typeTests as unknown as Record<string, Test | undefined> | undefined;
 
-const kind = (name: string, constructor: abstract new (...args: never[]) => unknown): Test =>
-  ofNode?.[name] ?? ((value) => !isProxy(value) && value instanceof constructor);
+const testFor = (name: string, constructor: abstract new (...args: never[]) => unknown): Test =>
+  nodeTests?.[name] ?? ((value) => !isProxy(value) && value instanceof constructor);
 
-export const isDate = kind("isDate", Date);
-export const isError = kind("isNativeError", Error);
-export const isRegExp = kind("isRegExp", RegExp);
+export const isDate = testFor("isDate", Date);
+export const isError = testFor("isNativeError", Error);
+export const isRegExp = testFor("isRegExp", RegExp);
 
 export const isCollection = (value: unknown): value is object =>
   isObject(value) && (!!attempt(isArray, value) || isView(value) || hasEntries(value) || isDate(value));

@@ -4,8 +4,8 @@ import { getPrototypeOf, isObject, isProxy, peek } from "../../runtime/state/val
 import { withoutProxy } from "./object-kinds.ts";
 
 const ids = new WeakMap<object, string>();
-const wellKnown = new WeakMap<object, string>();
-const counts = new Map<string, number>();
+const globalNames = new WeakMap<object, string>();
+const instanceCounts = new Map<string, number>();
 
 function functionName(value: unknown): string | undefined {
   const name = typeof value === "function" && !isProxy(value) && peek(value, "name");
@@ -26,12 +26,12 @@ export function className(object: object): string {
 export function nameGlobals(global: typeof globalThis): void {
   const { process } = global as { process?: { env?: unknown } };
   const named = { globalThis: global, process, "process.env": process?.env };
-  for (const [name, object] of Object.entries(named)) if (isObject(object)) wellKnown.set(object, name);
+  for (const [name, object] of Object.entries(named)) if (isObject(object)) globalNames.set(object, name);
 }
 
 /** The name of a global, a class, a function or a prototype. Other objects have none. */
 export function ownName(object: object): string | undefined {
-  if (wellKnown.has(object) || isProxy(object)) return wellKnown.get(object);
+  if (globalNames.has(object) || isProxy(object)) return globalNames.get(object);
   const constructor = peek(object, "constructor");
   const isPrototype = functionName(constructor) && peek(constructor as object, "prototype") === object;
   return isPrototype ? `${functionName(constructor)}.prototype` : functionName(object);
@@ -41,8 +41,8 @@ export function idOf(object: object): string {
   let id = ids.get(object) ?? ownName(object);
   if (!id) {
     const name = className(withoutProxy(object));
-    counts.set(name, (counts.get(name) ?? 0) + 1);
-    id = `${name}#${counts.get(name)}`;
+    instanceCounts.set(name, (instanceCounts.get(name) ?? 0) + 1);
+    id = `${name}#${instanceCounts.get(name)}`;
   }
   if (!ids.has(object)) ids.set(object, id);
   return id;

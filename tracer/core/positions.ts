@@ -81,7 +81,7 @@ export function labelOf(object: object, start: PathPosition): string {
 /**
  * `isCurrent` cannot read a variable or an invisible key. So a write to one ends the position of its old value here.
  */
-export function noteReplaced(oldValue: unknown, owner: object | undefined, key: unknown): void {
+export function markReplaced(oldValue: unknown, owner: object | undefined, key: unknown): void {
   for (const position of (isObject(oldValue) && positions.get(oldValue)) || NONE) {
     if (position.owner?.deref() === owner && (!owner || (!position.isVisible && position.key === key)))
       position.isReplaced = true;
@@ -111,7 +111,8 @@ function addPosition(object: object, { watchPath, depth, owner, parent, key }: N
   const isVisible = peekValue(owner, key) === object;
   const position = { watchPath, depth, owner: owner && referenceTo(owner), parent, key, isVisible, isReplaced: false };
   if (old && isNewOwner && !old.isReplaced) return void Object.assign(old, position);
-  // The children's old positions are checked next. Without this mark, each check would walk up to the root.
+  // The old position is the parent of the children's, which `placeOnPath` checks next. Marking it lets each of those
+  // checks fail at once, instead of at the root.
   if (old) old.isReplaced = true;
   positions.set(object, old ? all.with(index, position) : [...all, position]);
   return position;

@@ -4,7 +4,7 @@ import { createMatcher } from "../../plugin/options.ts";
 /** The global through which compiled code reaches the tracer. */
 export const TRACER_GLOBAL = "__onwriteTrace";
 
-/** The flags that decide which changes are reported, and with what. */
+/** The flags that decide which changes are reported, and with what. `hasStack` says that `--stack` was given. */
 export interface Query {
   watch: string[];
   isDeep: boolean;

@@ -12,7 +12,7 @@ import { describeChange } from "./describe.ts";
 import { Matcher, type Match } from "./matcher.ts";
 import { isCollection } from "./object-kinds.ts";
 import { idOf, nameGlobals, variableLabel } from "./object-names.ts";
-import { hasPosition, noteReplaced, peekValue } from "./positions.ts";
+import { hasPosition, markReplaced, peekValue } from "./positions.ts";
 import { GLOBAL_NAMES, parseWatchPaths, TRACER_GLOBAL, type Query } from "./query.ts";
 import { Snapshots } from "./snapshots.ts";
 import type { CountKey, Describe, Note, NoteKind } from "./types.ts";
@@ -53,6 +53,8 @@ export function startTracer(query: Query, environment: Environment) {
     audiencesChanged();
   }
 
+  // Without `--deep`, a watched value is followed only if it is a collection. For another object, the advice needs to
+  // know that there was one, and whether it changed.
   const matcher = new Matcher(watchPaths, query.isDeep, (object, { text }) => {
     if (typeof object === "function") return;
     if (isCollection(object)) hearAllKeys();
@@ -100,13 +102,15 @@ export function startTracer(query: Query, environment: Environment) {
     }
   }
 
+  /** The changes that were handled when a batch queued them, and that its listeners get later. */
   const queued = new WeakSet<Change>();
-  let last: Change | undefined;
+  let lastHandled: Change | undefined;
 
   /** One change can arrive by each of the three routes in `listen`. It is handled the first time. */
   const handle = safely((change: Change) => {
-    if (change === last || isReporting || (shared.held && queued.has(change)) || !isObject(change.target)) return;
-    last = change;
+    if (change === lastHandled || isReporting || (shared.held && queued.has(change)) || !isObject(change.target))
+      return;
+    lastHandled = change;
     const matches = matcher.match(change);
     if (matches.length) report(matches[0]!);
     for (let index = 1; index < matches.length; index++) noteOnce("alsoMatched", matches[index]!.watchPath.text);
@@ -114,10 +118,11 @@ export function startTracer(query: Query, environment: Environment) {
 
   function listen(): void {
     shared.hasSource = true;
-    // In a batch, listeners are called late, when a value may have changed again. This route is taken at the write.
+    // In a batch, listeners are called late, when the stack and the values are no longer those of the write.
+    // `onQueue` is called at the write.
     const { onQueue } = shared;
     shared.onQueue = (change) => {
-      // A deep listener's record is a copy of one that comes here too.
+      // A record with a `path` is a copy, made for a deep listener. Its original is queued too.
       if (!change.path) handle(change);
       queued.add(change);
       onQueue?.(change);
@@ -129,16 +134,16 @@ export function startTracer(query: Query, environment: Environment) {
     if (query.isDeep || watchPaths.some(({ steps }) => steps.length > 1)) hearAllKeys();
   }
 
-  const noteVariable = safely((name: string, value: unknown) => {
+  const placeVariable = safely((name: string, value: unknown) => {
     if (!isObject(value)) return;
-    matcher.noteVariable(name, () => variableLabel(name, value), value);
+    matcher.placeVariable(name, () => variableLabel(name, value), value);
     audiencesChanged();
   });
 
-  const noteProperty = safely((owner: unknown, name: string, value: unknown) => {
+  const placeProperty = safely((owner: unknown, name: string, value: unknown) => {
     if (!isObject(value) || !isObject(owner)) return;
     const wasFollowed = hasPosition(value);
-    matcher.noteProperty(owner, name, value);
+    matcher.placeProperty(owner, name, value);
     if (!wasFollowed && hasPosition(value)) audiencesChanged();
   });
 
@@ -157,8 +162,8 @@ export function startTracer(query: Query, environment: Environment) {
     (name: string, site: string | undefined, read: Read | undefined, before: PropertyDescriptor | undefined) => {
       const after = readVariable(name, read);
       if (!before === !after && is(before?.value, after?.value)) return;
-      if (read) noteReplaced(before?.value, undefined, name);
-      noteVariable(name, after?.value);
+      if (read) markReplaced(before?.value, undefined, name);
+      placeVariable(name, after?.value);
       const watchPath = watchPaths.find(
         ({ steps, matches }) =>
           (steps.length === 1 || (!read && steps.length === 2 && GLOBAL_NAMES.test(steps[0]!))) &&
@@ -170,8 +175,8 @@ export function startTracer(query: Query, environment: Environment) {
     },
   );
 
-  const noteObject = safely((owner: unknown, names: string[], definitions: Definition[]) => {
-    for (const name of names) noteProperty(owner, name, peekValue(owner, name));
+  const placeProperties = safely((owner: unknown, names: string[], definitions: Definition[]) => {
+    for (const name of names) placeProperty(owner, name, peekValue(owner, name));
     if (!definitions.length || !isObject(owner) || isProxy(owner)) return;
     for (const name of Object.keys(owner)) {
       const site =
@@ -192,19 +197,19 @@ export function startTracer(query: Query, environment: Environment) {
     },
     /** After `owner.name` has been read, or a field has been given its value. */
     property<Value>(owner: unknown, name: string, value: Value, createdAt?: string): Value {
-      noteProperty(owner, name, value);
+      placeProperty(owner, name, value);
       if (createdAt) reportCreation(owner as object, name, value, createdAt);
       return value;
     },
     /** After an object literal with these names, or before they are read from an object by `?.` or destructuring. */
     object<Owner>(owner: Owner, names: string[], definitions: Definition[] = []): Owner {
-      noteObject(owner, names, definitions);
+      placeProperties(owner, names, definitions);
       return owner;
     },
     /** After a variable has been given its first value. */
     declare(name: string, read: Read, createdAt?: string): void {
       const value = attempt(read, undefined);
-      noteVariable(name, value);
+      placeVariable(name, value);
       if (createdAt) reportCreation(undefined, name, value, createdAt);
     },
   };
@@ -216,7 +221,7 @@ export function startTracer(query: Query, environment: Environment) {
     for (const { steps } of watchPaths) {
       const name = steps[0]!;
       const read = () => Reflect.get(realm, name) as unknown;
-      if (steps.length > 1 || query.isDeep) noteVariable(name, attempt(read, undefined));
+      if (steps.length > 1 || query.isDeep) placeVariable(name, attempt(read, undefined));
     }
   }
 

@@ -16,23 +16,23 @@ import { patchVite } from "./vite-patch.ts";
 export const loaderUrl = import.meta.url;
 
 export interface LoaderSettings extends Session {
-  /** If the program uses `/register` itself, its options. A thread has one loader, so ours does that one's work too. */
+  /** The options of `/register`, if the program uses it. A thread can have only one loader, so ours applies them too. */
   registerOptions?: BundlerOptions | undefined;
   isInLauncher: boolean;
 }
 
 export function createLoader(session: LoaderSettings): Loader {
   redirectFailedHooks((description) => needHook(session, { description }));
-  const own = session.registerOptions && takeFilter(session.registerOptions);
+  const ofRegister = session.registerOptions && takeFilter(session.registerOptions);
   const filter = createFileFilter(session.include, session.isInLauncher);
   const planFor = createPlanner(session);
   return {
     root: session.root,
-    filter: (filename, root) => filter(filename, root) || !!own?.filter(filename, root),
+    filter: (filename, root) => filter(filename, root) || !!ofRegister?.filter(filename, root),
     planFor(code) {
       const plan = planFor(code);
-      if (!own) return plan;
-      const { properties, reads } = readOptions(own.options);
+      if (!ofRegister) return plan;
+      const { properties, reads } = readOptions(ofRegister.options);
       return { ...plan, options: { properties: [...plan.options.properties!, ...properties], reads } };
     },
     patch: (filename) => patchVite(session, filename),

@@ -12,13 +12,14 @@ import { spoolFile, streamIdentity, type Session } from "../protocol/session.ts"
 import { palette, writeFully, type Palette } from "../protocol/terminal.ts";
 import { TRACE_VERSION } from "../protocol/trace-file.ts";
 import { LineLimiter } from "./line-limiter.ts";
-import { noteLinePrinted } from "./shared-pipe.ts";
+import { countPrintedLine } from "./shared-pipe.ts";
 import { foldedFrames, frameText, locationOf, MAX_CALLERS, programFrames } from "./stack.ts";
 
 /**
- * Finding the user's line behind a dependency's write takes a stack, which is slow. Unprinted changes get this many.
+ * Finding the user's line behind a dependency's write takes a stack trace, which is slow. For changes that are only
+ * counted, and neither printed nor saved, we stop after this many stack traces.
  */
-const MAX_COUNTED_CALLERS = 2000;
+const MAX_STACKS = 2000;
 
 // Taken before a test's fake timers can replace them.
 const now = performance.now.bind(performance);
@@ -37,6 +38,7 @@ function createBreakpoint(print: (text: string) => void): () => void {
   return pause;
 }
 
+/** Where a change came from, besides its site. */
 type CallContext = { caller: string | undefined; frames: StackFrame[] | undefined; page: number | undefined };
 
 export class Output {
@@ -50,7 +52,7 @@ export class Output {
   #isQuiet: boolean;
   #hasStopped = false;
   #isFlushDue = false;
-  #countedCallers = 0;
+  #stacksTaken = 0;
 
   constructor(session: Session) {
     this.#session = session;
@@ -65,7 +67,7 @@ export class Output {
     this.#terminal ??= streamIdentity(2) === this.#session.stderr ? 2 : openSync(spoolFile(this.#session), "a");
     // Once nobody reads, as after `| head`, making lines would only slow the program.
     if (!writeFully(this.#terminal, text)) this.#isQuiet = true;
-    else if (this.#terminal === 2 && !this.#session.isTerminal) noteLinePrinted();
+    else if (this.#terminal === 2 && !this.#session.isTerminal) countPrintedLine();
   }
 
   #printEntry({ path, from, to, site, test }: TraceEntry, { caller, frames }: CallContext): void {
@@ -97,7 +99,7 @@ export class Output {
     if (countKey.outcome !== "shown") return this.count(countKey, 1);
     const isPrinted = !this.#isQuiet && (this.#limiter?.admits(countKey.site) ?? true);
     const isDescribed = isPrinted || json !== undefined;
-    const needsCaller = isInDependency(countKey.site) && (isDescribed || this.#countedCallers++ < MAX_COUNTED_CALLERS);
+    const needsCaller = isInDependency(countKey.site) && (isDescribed || this.#stacksTaken++ < MAX_STACKS);
     // The innermost frame is the write, which the site names already.
     const frames = needsCaller || (hasStack && isDescribed) ? getFrames().slice(1) : undefined;
     const own = needsCaller && frames!.find(({ file }) => !isInDependency(relativeName(root, file)));

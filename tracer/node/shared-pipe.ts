@@ -7,7 +7,8 @@ import { streamIdentity } from "../protocol/session.ts";
 let linesPrinted = 0;
 
 function forgiveClosedPipe(stream: NodeJS.WriteStream): void {
-  // `console` ignores the first error by itself, but only on a stream with no listener.
+  // `console` ignores the first error by itself, but only on a stream with no listener. We add a listener, so we
+  // forgive that one too: hence -1.
   let forgiven = -1;
   stream.on("error", (error: NodeJS.ErrnoException) => {
     if (error.code === "EPIPE" && forgiven++ < linesPrinted) return;
@@ -16,7 +17,7 @@ function forgiveClosedPipe(stream: NodeJS.WriteStream): void {
 }
 
 /** To be called for each line that we have written to this process's stderr. */
-export function noteLinePrinted(): void {
+export function countPrintedLine(): void {
   if (linesPrinted++ || !isMainThread) return;
   forgiveClosedPipe(process.stderr);
   if (streamIdentity(1) === streamIdentity(2)) forgiveClosedPipe(process.stdout);

@@ -17,7 +17,8 @@ const BURST_STEP = 10_000;
 /** A page can send any number of made-up sites, which must not fill the memory. */
 const MAX_KEYS = 1_000_000;
 
-interface Slot {
+/** A key, and the index of its number in the `.counts` file. */
+interface Tally {
   countKey: CountKey;
   index: number;
 }
@@ -29,8 +30,8 @@ const isSame = (a: CountKey, b: CountKey) =>
 export class Counter {
   readonly #keysFile: number;
   readonly #countsFile: number;
-  readonly #slots = new Map<string, Slot>();
-  readonly #lastOfSite = new Map<string, Slot>();
+  readonly #tallies = new Map<string, Tally>();
+  readonly #lastOfSite = new Map<string, Tally>();
   #counts = new Float64Array(16);
   #sinceSave = 0;
 
@@ -40,18 +41,18 @@ export class Counter {
     this.#countsFile = openSync(`${base}.counts`, "w");
   }
 
-  #slotFor(countKey: CountKey): Slot | undefined {
+  #tallyFor(countKey: CountKey): Tally | undefined {
     const id = JSON.stringify(countKey);
-    let slot = this.#slots.get(id);
-    if (!slot) {
-      if (this.#slots.size >= MAX_KEYS) return undefined;
-      this.#slots.set(id, (slot = { countKey, index: this.#slots.size + 1 }));
+    let tally = this.#tallies.get(id);
+    if (!tally) {
+      if (this.#tallies.size >= MAX_KEYS) return undefined;
+      this.#tallies.set(id, (tally = { countKey, index: this.#tallies.size + 1 }));
       writeSync(this.#keysFile, `${id}\n`);
-      if (slot.index === this.#counts.length)
-        this.#counts = Float64Array.from({ length: 2 * slot.index }, (_, at) => this.#counts[at] ?? 0);
+      if (tally.index === this.#counts.length)
+        this.#counts = Float64Array.from({ length: 2 * tally.index }, (_, at) => this.#counts[at] ?? 0);
     }
-    this.#lastOfSite.set(countKey.site, slot);
-    return slot;
+    this.#lastOfSite.set(countKey.site, tally);
+    return tally;
   }
 
   #write(start: number, count: number): void {
@@ -61,22 +62,22 @@ export class Counter {
   add(countKey: CountKey, count: number): void {
     // Most changes have the same key as their site's last one, which spares `JSON.stringify`.
     const last = this.#lastOfSite.get(countKey.site);
-    const slot = last && isSame(last.countKey, countKey) ? last : this.#slotFor(countKey);
-    if (!slot) return;
-    const isFirst = this.#counts[slot.index] === 0;
-    this.#counts[slot.index]! += count;
-    const excess = ++this.#sinceSave - BURST;
-    if (excess < 0 || isFirst) this.#write(slot.index, 1);
-    if (excess < 0 || excess % BURST_STEP) return;
+    const tally = last && isSame(last.countKey, countKey) ? last : this.#tallyFor(countKey);
+    if (!tally) return;
+    const isFirst = this.#counts[tally.index] === 0;
+    this.#counts[tally.index]! += count;
+    const isInBurst = ++this.#sinceSave >= BURST;
+    if (!isInBurst || isFirst) this.#write(tally.index, 1);
+    if (!isInBurst || (this.#sinceSave - BURST) % BURST_STEP) return;
     this.#counts[0] = 1;
-    this.#write(0, this.#slots.size + 1);
+    this.#write(0, this.#tallies.size + 1);
   }
 
   save(): void {
     this.#sinceSave = 0;
     if (!this.#counts[0]) return;
     this.#counts[0] = 0;
-    attempt(() => this.#write(0, this.#slots.size + 1), undefined);
+    attempt(() => this.#write(0, this.#tallies.size + 1), undefined);
   }
 }
 

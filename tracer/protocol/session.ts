@@ -15,6 +15,7 @@ export interface Session extends Query {
   include: string[];
   when: string | undefined;
   json: string | undefined;
+  /** `--summary`: print no line for each change. */
   isQuiet: boolean;
   isTerminal: boolean;
   hasColour: boolean;

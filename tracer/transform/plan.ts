@@ -21,6 +21,7 @@ export function createPlanner(query: Query): (code: string) => Plan {
   const paths = parseWatchPaths(query.watch).map(({ steps }) => steps);
   const needsAllWrites = query.isDeep || paths.some((steps) => steps.slice(1).includes("*"));
   const ends = paths.map((steps) => steps.at(-1)!);
+  // Each list becomes the test of the same name in `WatchedNames`. `globals` has the `x` of `--watch globalThis.x`.
   const patterns = {
     steps: paths.flatMap((steps) => steps.filter((step, index) => !index || step !== "*")),
     roots: paths.filter((steps) => steps.length > 1 || query.isDeep).map((steps) => steps[0]!),

@@ -2,7 +2,7 @@ import type { ConfigItem } from "@babel/core";
 import { relativeName } from "../../../files/paths.ts";
 import { loadBabel } from "../../../integrations/babel.ts";
 import { takeFilter } from "../../../integrations/filter.ts";
-import { optionsFromEnvironment } from "../../../integrations/node/environment.ts";
+import { optionsFromEnvironment } from "../../../integrations/node/register-loader.ts";
 import type { Options } from "../../../plugin/options.ts";
 
 /** The options that the project compiles a file with, as far as they can be found, and where they are from. */

@@ -9,7 +9,7 @@ import type { LoadHook, LoadResult, ResolveHook } from "../hook-api.ts";
 import { instrument, isWanted, type Loader } from "../instrument.ts";
 import { areHooksPaused, withHooksPaused } from "../pause-hooks.ts";
 import { canNodeStripTypes, formatUnderTsx, isTypeScriptOrJsx } from "../typescript/choose-compiler.ts";
-import { compileWithTsx, isUncompiled } from "../typescript/compile.ts";
+import { compileWithTsx, isUncompiled } from "../typescript/compile-with-tsx.ts";
 import { syntaxSummary } from "../typescript/syntax-summary.ts";
 import { tsxFor } from "../typescript/tsx.ts";
 import { warn } from "../warnings.ts";
@@ -59,7 +59,7 @@ export function createImportHooks(loader: Loader): { resolve: ResolveHook; load:
     );
     return onValue(resolved, (result) => {
       if (!importers.has(result.url)) importers.set(result.url, parentURL);
-      reinvented.noteResolved(specifier, parentURL, result.url);
+      reinvented.onResolved(specifier, parentURL, result.url);
       return result;
     });
   };
@@ -139,7 +139,7 @@ export function createImportHooks(loader: Loader): { resolve: ResolveHook; load:
     );
     return onValue(result, (loaded) => {
       if (moduleKind(loaded.format) === "module") modules.add(url);
-      reinvented.noteLoaded(url, loaded, () => codeOf(filename, loaded));
+      reinvented.onLoaded(url, loaded, () => codeOf(filename, loaded));
       return loaded;
     });
   };

@@ -33,11 +33,11 @@ export function trackReinventedRequire() {
       hasReinventedRequire && format === "commonjs" && source == null && required.get(url) === "maybe",
     /** Whether this ES module would fail to load if we added the runtime's import to it. */
     forbidsImports: (url: string) => !reinventedRequireLinksImports && required.get(url) === "surely",
-    noteResolved(specifier: string, parentUrl: string | undefined, url: string): void {
+    onResolved(specifier: string, parentUrl: string | undefined, url: string): void {
       const certainty = specifier.startsWith("file:") && parents.get(parentUrl);
       if (certainty) required.set(url, certainty);
     },
-    noteLoaded(url: string, loaded: LoadResult, readCode: () => string): void {
+    onLoaded(url: string, loaded: LoadResult, readCode: () => string): void {
       const runsFromSource = loaded.source != null && !loaded.shouldBeReloadedByCJSLoader;
       if (willRun(url, loaded) || (runsFromSource && loaded.format?.startsWith("commonjs")))
         parents.set(url, URL_IMPORT.test(readCode()) ? "maybe" : "surely");

@@ -10,7 +10,7 @@ import { instrument, isWanted, type Loader } from "../instrument.ts";
 import { internals, originalResolveFilename, skipsHooksBelowRequire } from "../node-internals.ts";
 import { areHooksPaused, withHooksPaused } from "../pause-hooks.ts";
 import { canNodeStripTypes, formatUnderTsx, isTypeScriptOrJsx } from "../typescript/choose-compiler.ts";
-import { compileWithTsx, isUncompiled } from "../typescript/compile.ts";
+import { compileWithTsx, isUncompiled } from "../typescript/compile-with-tsx.ts";
 import { tsxFor } from "../typescript/tsx.ts";
 import { warn } from "../warnings.ts";
 

@@ -62,8 +62,8 @@ describe("the re-invented require", () => {
 
   function askForChild(code, { specifier = CHILD, parent = { format: "commonjs", source: code } } = {}) {
     const tracker = trackReinventedRequire();
-    tracker.noteLoaded(PARENT, parent, () => code);
-    tracker.noteResolved(specifier, PARENT, CHILD);
+    tracker.onLoaded(PARENT, parent, () => code);
+    tracker.onResolved(specifier, PARENT, CHILD);
     return tracker;
   }
 
@@ -71,8 +71,8 @@ describe("the re-invented require", () => {
     const tracker = askForChild('import("./other.js");');
     expect(tracker.willRun(CHILD, WITHOUT_SOURCE)).toBe(true);
     expect(tracker.mayRunUnseen(CHILD, WITHOUT_SOURCE)).toBe(false);
-    tracker.noteLoaded(CHILD, WITHOUT_SOURCE, () => "");
-    tracker.noteResolved("file:///third.cjs", CHILD, "file:///third.cjs");
+    tracker.onLoaded(CHILD, WITHOUT_SOURCE, () => "");
+    tracker.onResolved("file:///third.cjs", CHILD, "file:///third.cjs");
     expect(tracker.willRun("file:///third.cjs", WITHOUT_SOURCE)).toBe(true);
   });
 

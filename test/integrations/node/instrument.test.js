@@ -1,6 +1,6 @@
 import path from "node:path";
 import { expect, test } from "vitest";
-import { createLoader } from "../../../dist/integrations/node/environment.js";
+import { createLoader } from "../../../dist/integrations/node/register-loader.js";
 import { instrument } from "../../../dist/integrations/node/instrument.js";
 import { scratchFolder, writeFiles } from "../../support/scratch.js";
 

@@ -42,7 +42,7 @@ function createPlot(box: HTMLElement, history: number[]): uPlot | undefined {
   if (nan !== undefined) values[history.indexOf(nan)] = numberIn(textAt("from", nan));
   const xs = history.map(xOf);
   // The value before the first change starts the line, a little to its left.
-  const lead = Math.max((xs.at(-1)! - xs[0]!) / 50, state.isByTime ? 0.001 : 1);
+  const leftMargin = Math.max((xs.at(-1)! - xs[0]!) / 50, state.isByTime ? 0.001 : 1);
   const axis = { stroke: colour("muted"), grid: { stroke: colour("line"), width: 1 }, ticks: { show: false } };
   const plot = new uPlot(
     {
@@ -74,7 +74,7 @@ function createPlot(box: HTMLElement, history: number[]): uPlot | undefined {
       hooks: { draw: [(drawn) => drawMarks(drawn, nan)] },
     },
     [
-      [xs[0]! - lead, ...xs],
+      [xs[0]! - leftMargin, ...xs],
       [before, ...values],
     ],
     box,
