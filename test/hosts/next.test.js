@@ -8,7 +8,7 @@ import { node, outputOf, start } from "../support/process.js";
 import { createProject, installed, link } from "../support/project.js";
 
 const newPage = useChromium();
-const SNIPPET = readFileSync(path.join(root, "docs/build-tools.md"), "utf8")
+const SNIPPET = readFileSync(path.join(root, "docs/frameworks.md"), "utf8")
   .split("// next.config.js\n")[1]
   .split("```")[0];
 const env = { NEXT_TELEMETRY_DISABLED: "1" };
