@@ -90,7 +90,11 @@ export const create = () => () => {
   const ends = rowsOf(10_000).map((row) => effect(() => { seen += ${get("row.price")}; }));
   for (const end of ends) end();
   return seen === 20_000;
-};`;
+};
+export function track(keys) {
+  const rows = Array.from({ length: 100_000 / keys.length }, () => state(Object.fromEntries(keys.map((key) => [key, 1]))));
+  return () => effect(() => { for (const row of rows) for (let index = 0; index < keys.length; index++) ${get("row[keys[index]]")}; });
+}`;
 
 export function prepare(compile) {
   for (const [name, library] of Object.entries(LIBRARIES)) {
@@ -107,4 +111,15 @@ export async function time(name, work) {
   const step = (await loadProgram(`derived-${name}`))[work]();
   let turn = 1;
   return fastest(() => assert.ok(step(turn++), `${name} saw a wrong value`)) * 1000;
+}
+
+/** Bytes that an effect's dependency on one key takes, among objects with ten keys each. */
+export async function keySize(name) {
+  const start = (await loadProgram(`derived-${name}`)).track([..."abcdefghij"]);
+  const heapSize = () => (globalThis.gc(), process.memoryUsage().heapUsed);
+  const before = heapSize();
+  const end = start();
+  const bytes = (heapSize() - before) / 100_000;
+  end();
+  return bytes;
 }

@@ -81,6 +81,8 @@ export const SECTIONS = {
     }
     const mean = ratios.reduce((product, ratio) => product * ratio) ** (1 / ratios.length);
     show("Derived: the geometric mean", `${times(mean)} the faster of Vue and MobX`);
+    const bytes = await compare(["onwrite", "Vue"], (name) => ["derived", "keySize", name], 1);
+    show("Memory for one tracked key", `${whole(bytes.onwrite)} bytes; Vue ${whole(bytes.Vue)}`);
   },
 
   async trees({ show, showPeers }) {

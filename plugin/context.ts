@@ -117,6 +117,13 @@ export class Context {
     return !reason;
   }
 
+  /** Whether the code at `path` is tracked. For what `reads` adds besides reads, which `onwrite explain` does not list. */
+  isTracked(path: NodePath): boolean {
+    if (this.fileExclusion || isAtModuleLevel(path) || !path.find((above) => !!above.node.loc && !above.isProgram()))
+      return false;
+    return !exclusion(path) && !readExclusion(path, this.pass.file.code);
+  }
+
   /**
    * Swaps the node in place. `path.replaceWith` would queue the result for another visit.
    * `keepsComments` is for a node that stays inside its replacement.

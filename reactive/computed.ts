@@ -3,27 +3,15 @@
 // those objects. So they are in a separate `Computation`, which the node holds weakly from the next microtask on.
 import { batch } from "../runtime/delivery/queue.ts";
 import { finalizationRegistry, inMicrotask, weakRef, type Weak } from "../runtime/state/host.ts";
-import { shared } from "../runtime/state/shared.ts";
-import { is } from "../runtime/state/values.ts";
-import {
-  afterOwnWrites,
-  checkDirty,
-  current,
-  DIRTY,
-  dropUnread,
-  endChildren,
-  isRunning,
-  link,
-  MUTABLE,
-  Node,
-  PENDING,
-  RECURSED,
-  RUNNING,
-  track,
-  updateAndPropagate,
-  type Owner,
-} from "./graph.ts";
+import { shared as importedShared } from "../runtime/state/shared.ts";
+import * as graph from "./graph.ts";
+import { dropUnread, Reader, updateAndPropagate, type Owner } from "./graph.ts";
+import { afterOwnWrites } from "./own-writes.ts";
 import { retainSources, releaseSources } from "./sources.ts";
+
+// V8 folds a module's own constants into optimised code, but loads an import each time.
+const { checkDirty, current, DIRTY, endChildren, isRunning, link, MUTABLE, PENDING, RECURSED, RUNNING, track } = graph;
+const shared = importedShared;
 
 interface Computation extends Owner {
   node: ComputedNode;
@@ -34,7 +22,7 @@ interface Computation extends Owner {
 }
 
 /** Takes a node out of the graph once its `Computation` has been collected. */
-const collected = /* @__PURE__ */ finalizationRegistry<Node>((node) => {
+const collected = /* @__PURE__ */ finalizationRegistry<Reader>((node) => {
   node.depsTail = undefined;
   dropUnread(node);
   releaseSources();
@@ -55,7 +43,11 @@ function weakenAll(): void {
 /** `track` passes one argument to what it runs. The user's function should get none. */
 const callWithoutArguments = (compute: () => unknown) => compute();
 
-class ComputedNode extends Node {
+/** It tells how deep the stack was, not what the value is. Firefox throws an `InternalError`. */
+const isStackOverflow = (error: unknown) =>
+  error instanceof Error && /^(Maximum call stack size|too much recursion)/.test(error.message);
+
+class ComputedNode extends Reader {
   computation: Computation | undefined = undefined;
   weakComputation: Weak<Computation> | undefined = undefined;
   /** The number of the last write before its value last changed. */
@@ -73,8 +65,10 @@ class ComputedNode extends Node {
     const computation = this.computation ?? this.holdStrongly(this.weakComputation?.deref());
     // A node that is already running is part of a cycle. Saying that it changed runs its reader, which gets the error.
     if (!computation || isRunning(this)) return true;
+    // `checkDirty` was on its way back up to this node when a cycle ran it. Its readers have yet to learn of that.
+    if (!(this.flags & (DIRTY | PENDING))) return true;
     const { result, hasThrown } = computation;
-    const { write, run } = current;
+    const { write } = current;
     const isFirstRun = this.changedAt < 0;
     this.flags = MUTABLE | RUNNING;
     this.outer = innermost;
@@ -90,10 +84,13 @@ class ComputedNode extends Node {
     }
     innermost = this.outer;
     this.outer = undefined;
-    const staleFlags = write === current.write ? 0 : afterOwnWrites(this, run + 1, isFirstRun);
-    // With `RECURSED`, later changes still pass through a node that is already out of date.
+    // With `RECURSED`, later changes still pass through a node that is already out of date. It is set before the next
+    // calls, so that the node is not left running if they overflow the stack too.
+    this.flags = MUTABLE | RECURSED | DIRTY;
+    let staleFlags = write === current.write && !this.ownWrites ? 0 : afterOwnWrites(this);
+    if (computation.hasThrown && isStackOverflow(computation.result)) staleFlags = DIRTY;
     this.flags = staleFlags ? MUTABLE | RECURSED | staleFlags : MUTABLE;
-    const isChanged = hasThrown !== computation.hasThrown || !is(result, computation.result);
+    const isChanged = hasThrown !== computation.hasThrown || !Object.is(result, computation.result);
     if (isChanged || isFirstRun) this.changedAt = current.write;
     return isChanged;
   }
@@ -113,7 +110,7 @@ class ComputedNode extends Node {
  * the values in the cycle have read so far, and runs again when one of those changes.
  */
 function throwCycleError(start: ComputedNode): never {
-  const reader = shared.reader as Node | undefined;
+  const reader = shared.reader as Reader | undefined;
   for (let node = innermost!; node && node !== start.outer; node = node.outer!) {
     for (let edge = node.depsTail && node.deps; reader && node !== reader && edge; edge = edge.nextDep) {
       link(edge.dep, reader, current.run);
@@ -153,7 +150,7 @@ export class ComputedValue<Value> {
       if (shared.held) node.refresh();
       else batch(() => node.refresh());
     }
-    const reader = shared.reader as Node | undefined;
+    const reader = shared.reader as Reader | undefined;
     if (reader) {
       link(node, reader, current.run);
       const owner = current.owner!;

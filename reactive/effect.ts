@@ -4,23 +4,14 @@ import { untracked } from "../runtime/state/shared.ts";
 import type { Change, Options } from "../runtime/state/types.ts";
 import { isThenable } from "../runtime/state/values.ts";
 import { onAbort } from "../runtime/subscriptions/abort.ts";
-import {
-  afterOwnWrites,
-  checkDirty,
-  current,
-  DIRTY,
-  dropUnread,
-  endChildren,
-  isRunning,
-  Node,
-  PENDING,
-  RUNNING,
-  track,
-  WATCHING,
-  type Owner,
-} from "./graph.ts";
+import * as graph from "./graph.ts";
+import { dropUnread, Reader, type Owner } from "./graph.ts";
+import { afterOwnWrites } from "./own-writes.ts";
 import { causesOf, enqueue, type Runnable } from "./scheduler.ts";
 import { retainSources, releaseSources } from "./sources.ts";
+
+// V8 folds a module's own constants into optimised code, but loads an import each time.
+const { checkDirty, current, DIRTY, endChildren, isRunning, PENDING, RECURSED, RUNNING, track, WATCHING } = graph;
 
 /**
  * `causes` are the changes that made it run; `[]` on the first run. If it returns a function, that is called before the
@@ -28,9 +19,30 @@ import { retainSources, releaseSources } from "./sources.ts";
  */
 export type EffectFunction = (causes: Change[]) => unknown;
 
-export type EffectOptions = Pick<Options, "signal" | "onError">;
+/** Takes over the timing of an effect's later runs. */
+export interface Deferral {
+  /** Called at each change that may concern the effect. */
+  notify(causes: Change[]): void;
+  /** The effect sets this. It runs the effect if anything that it read has changed. */
+  run?(causes: Change[]): void;
+}
 
-class Effect extends Node implements Runnable, Owner {
+export interface StartOptions extends Pick<Options, "signal" | "onError"> {
+  detached?: boolean | undefined;
+  deferral?: Deferral | undefined;
+}
+
+/**
+ * A change stops at a node that is already marked. A deferred effect has to hear each change while it waits, without
+ * computing anything, so this opens the way again.
+ */
+function reopen(reader: Reader): void {
+  reader.flags |= RECURSED;
+  for (let edge = reader.deps; edge; edge = edge.nextDep)
+    if (edge.dep.flags & PENDING && !(edge.dep.flags & RECURSED)) reopen(edge.dep as Reader);
+}
+
+class Effect extends Reader implements Runnable, Owner {
   keptAlive: unknown[] = [];
   keptAliveCount = 0;
   isQueued = false;
@@ -44,12 +56,18 @@ class Effect extends Node implements Runnable, Owner {
   body: EffectFunction | undefined;
   onError: Subscription["onError"];
   parent: Owner | undefined;
+  deferral: Deferral | undefined;
 
-  constructor(body: EffectFunction, onError: Subscription["onError"], parent: Owner | undefined) {
+  constructor(body: EffectFunction, { onError, deferral }: StartOptions, parent: Owner | undefined) {
     super();
     this.body = body;
     this.onError = onError;
     this.parent = parent;
+    this.deferral = deferral;
+  }
+
+  override get isPure(): boolean {
+    return false;
   }
 
   override notify(): void {
@@ -59,19 +77,35 @@ class Effect extends Node implements Runnable, Owner {
   runIfChanged(): void {
     // An effect that is about to be ended by its parent should not run first.
     if (this.parent instanceof Effect) this.parent.runIfChanged();
+    if (this.flags & WATCHING || !this.body) return;
+    if (this.deferral) this.defer(this.deferral);
+    else if (this.isChanged()) this.run(causesOf(this, this.ranAt));
+  }
+
+  isChanged(): boolean {
     const { flags } = this;
-    if (flags & WATCHING || !this.body) return;
-    const isChanged = flags & DIRTY || (flags & PENDING && checkDirty(this.deps!, this));
-    if (!this.body) return;
-    if (isChanged) this.run(causesOf(this, this.ranAt));
-    else this.flags = WATCHING;
+    const isChanged = !!(flags & DIRTY || (flags & PENDING && checkDirty(this.deps!, this)));
+    if (!isChanged && this.body) this.flags = WATCHING;
+    return isChanged && !!this.body;
+  }
+
+  defer(deferral: Deferral): void {
+    const causes = causesOf(this, this.ranAt);
+    this.ranAt = current.write;
+    this.flags |= WATCHING;
+    reopen(this);
+    try {
+      deferral.notify(causes);
+    } catch (error) {
+      handleError(this.onError, error);
+    }
   }
 
   run(causes: Change[]): void {
     this.flags = WATCHING | RUNNING;
     this.cleanUp();
     if (!this.body) return;
-    const { write, run } = current;
+    const { write } = current;
     try {
       const result = track(this, this, this.body, causes);
       if (typeof result === "function") this.cleanup = result as () => unknown;
@@ -81,7 +115,7 @@ class Effect extends Node implements Runnable, Owner {
     }
     this.flags = WATCHING;
     if (!this.body) return this.end();
-    const staleFlags = write === current.write ? 0 : afterOwnWrites(this, run + 1, this.ranAt < 0);
+    const staleFlags = write === current.write && !this.ownWrites ? 0 : afterOwnWrites(this);
     this.ranAt = staleFlags ? write : current.write;
     if (!staleFlags) return;
     this.flags = staleFlags;
@@ -103,7 +137,7 @@ class Effect extends Node implements Runnable, Owner {
   /** An effect may end itself and then go on reading. In that case `run` calls this again, to drop those reads too. */
   end(): void {
     if (this.body) releaseSources();
-    this.body = this.parent = undefined;
+    this.body = this.parent = this.deferral = undefined;
     this.removeAbortListener?.();
     this.removeAbortListener = undefined;
     if (isRunning(this) && current.owner === this) return;
@@ -116,9 +150,11 @@ class Effect extends Node implements Runnable, Owner {
 }
 
 /** `parent` ends it, before its own next run. */
-export function startEffect(body: EffectFunction, { signal, onError }: EffectOptions, parent?: Owner): () => void {
-  const effect = new Effect(body, onError, parent);
+export function startEffect(body: EffectFunction, options: StartOptions, parent?: Owner): () => void {
+  const { signal, deferral } = options;
+  const effect = new Effect(body, options, parent);
   const end = effect.end.bind(effect);
+  if (deferral) deferral.run = (causes) => batch(() => !isRunning(effect) && effect.isChanged() && effect.run(causes));
   retainSources();
   if (signal?.aborted) effect.end();
   else if (signal) effect.removeAbortListener = onAbort(signal, end);

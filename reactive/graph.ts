@@ -1,7 +1,11 @@
 // The graph of who read what, on alien-signals. A node's `deps` are what it read, and its `subs` are who read it.
 // Sources have only `subs`, effects only `deps`, and computed values both.
 import { createReactiveSystem, type Link, type ReactiveNode } from "alien-signals/system";
-import { shared } from "../runtime/state/shared.ts";
+import { shared as importedShared } from "../runtime/state/shared.ts";
+import type { OwnWrites } from "./own-writes.ts";
+
+// V8 folds a module's own constants into optimised code, but loads an import or an export each time.
+const shared = importedShared;
 
 // alien-signals' flags. It declares them as a const enum, which a file compiled by itself cannot use.
 
@@ -23,9 +27,8 @@ export const RUNNING = RECURSED_CHECK | DIRTY;
 
 export const isRunning = (node: Node): boolean => !!(node.flags & RECURSED_CHECK);
 
+/** What can be read: a source, or a reader's result. */
 export abstract class Node {
-  deps: Edge | undefined = undefined;
-  depsTail: Edge | undefined = undefined;
   subs: Edge | undefined = undefined;
   subsTail: Edge | undefined = undefined;
   flags = MUTABLE;
@@ -35,12 +38,6 @@ export abstract class Node {
     return true;
   }
 
-  /** For an effect: something that it depends on may have changed. */
-  notify(): void {}
-
-  /** Whether the run with this number read its value, and then replaced it. */
-  wasOverwrittenIn?(run: number, isFirstRun: boolean): boolean;
-
   /** For a computed value: whether it has changed since the write with this number, or may have. */
   mayHaveChangedSince?(write: number): boolean;
 
@@ -48,21 +45,41 @@ export abstract class Node {
   unwatched(): void {}
 }
 
+/** The node of a function whose reads are tracked. */
+export abstract class Reader extends Node {
+  deps: Edge | undefined = undefined;
+  depsTail: Edge | undefined = undefined;
+  /** The number of its latest run. An edge with a lower `version` has not been read in that run. */
+  runNumber = 0;
+  ownWrites: OwnWrites | undefined = undefined;
+
+  /** Whether running it again does no harm, so that it had better do so than go stale. */
+  get isPure(): boolean {
+    return true;
+  }
+
+  /** For an effect: something that it depends on may have changed. */
+  notify(): void {}
+}
+
 export interface Edge {
   dep: Node;
+  sub: Reader;
+  version: number;
   nextDep: Edge | undefined;
+  nextSub: Edge | undefined;
 }
 
 /** The library's functions, in our types. */
 interface System {
-  link(dep: Node, sub: Node, run: number): void;
-  unlink(edge: Edge, sub: Node): Edge | undefined;
-  propagate(subs: Edge, isInnerWrite: boolean): void;
-  checkDirty(deps: Edge, sub: Node): boolean;
+  link(dep: Node, sub: Reader, run: number): void;
+  unlink(edge: Edge, sub: Reader): Edge | undefined;
+  propagate(subs: Pick<Edge, "sub" | "nextSub">, isInnerWrite: boolean): void;
+  checkDirty(deps: Edge, sub: Reader): boolean;
   shallowPropagate(subs: Edge): void;
 }
 
-const asNode = (node: ReactiveNode | Link) => node as unknown as Node;
+const asNode = (node: ReactiveNode | Link) => node as unknown as Reader;
 
 export const { link, unlink, propagate, checkDirty, shallowPropagate } = /* @__PURE__ */ createReactiveSystem({
   update: (node) => asNode(node).update(),
@@ -81,14 +98,40 @@ export interface Owner {
   children: (() => void)[] | undefined;
 }
 
-export const current = {
+/** A linked list, newest first, because programs may put setters on `Array.prototype`. */
+export interface MadeObject {
+  object: unknown;
+  earlier: MadeObject | undefined;
+}
+
+/** What is known of one run until it ends. */
+export interface RunNotes {
+  made: MadeObject | undefined;
+  /** The array that it has last pushed to. */
+  pushedTo: unknown;
+  /** The objects that it has handed to unseen code since the write with the number `handedAt`. */
+  handed: Set<object> | undefined;
+  handedAt: number;
+}
+
+export const runNotes = (): RunNotes =>
+  (current.notes ??= { made: undefined, pushedTo: undefined, handed: undefined, handedAt: 0 });
+
+const current = {
   /** Counts runs, so that alien-signals can tell a second read from a first. */
   run: 0,
   /** Counts writes to sources. */
   write: 0,
   /** The innermost function that is running, also under `untracked`. */
   owner: undefined as Owner | undefined,
+  /** Counts the times that the effects have come to rest. */
+  flush: 0,
+  /** Made when the running function first needs it. */
+  notes: undefined as RunNotes | undefined,
 };
+
+const exportedCurrent = current;
+export { exportedCurrent as current };
 
 /** Updates a dirty node, and tells those that were waiting to learn whether it changed. */
 export function updateAndPropagate(node: Node): void {
@@ -103,43 +146,28 @@ export function endChildren(owner: Owner): void {
 }
 
 /** Removes the edges that the last run did not use; after `depsTail` is cleared, all. */
-export function dropUnread(node: Node): void {
+export function dropUnread(node: Reader): void {
   for (let edge = node.depsTail ? node.depsTail.nextDep : node.deps; edge;) edge = unlink(edge, node);
 }
 
 /** Runs `run`, and makes `node` depend on what it reads. */
-export function track<Input, Result>(node: Node, owner: Owner, run: (input: Input) => Result, input: Input): Result {
+export function track<Input, Result>(node: Reader, owner: Owner, run: (input: Input) => Result, input: Input): Result {
   const { reader } = shared;
-  const outer = current.owner;
+  const { owner: outer, notes } = current;
   node.depsTail = undefined;
+  node.runNumber = ++current.run;
   owner.keptAliveCount = 0;
   shared.reader = node;
   current.owner = owner;
-  current.run++;
+  current.notes = undefined;
   try {
     return run(input);
   } finally {
     shared.reader = reader;
     current.owner = outer;
+    if (node.ownWrites) node.ownWrites.made = (current.notes as RunNotes | undefined)?.made;
+    current.notes = notes;
     dropUnread(node);
     if (owner.keptAlive.length > owner.keptAliveCount) owner.keptAlive.length = owner.keptAliveCount;
   }
-}
-
-/**
- * Called after a run that wrote something. Returns `DIRTY` or `PENDING` if the run has made itself out of date, else 0.
- * `run` is the run's number.
- * Replacing a value that it read makes it dirty, as in `if (o.x < 5) o.x++`. Adding a key does not: `if (!seen.has(x))
- * seen.add(x)` should not run twice.
- */
-export function afterOwnWrites(node: Node, run: number, isFirstRun: boolean): number {
-  let flags = 0;
-  for (let edge = node.deps; edge; edge = edge.nextDep) {
-    const { dep } = edge;
-    if (dep.wasOverwrittenIn?.(run, isFirstRun)) flags |= DIRTY;
-    if (!(dep.flags & (DIRTY | PENDING))) continue;
-    if (dep.deps) flags |= PENDING;
-    else updateAndPropagate(dep);
-  }
-  return flags;
 }

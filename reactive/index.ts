@@ -1,48 +1,42 @@
 import { checkArgument, checkOptions } from "../runtime/state/arguments.ts";
-import type { Tracking } from "../runtime/state/shared-types.ts";
 import { shared, untracked as runUntracked } from "../runtime/state/shared.ts";
-import type { Unsubscribe } from "../runtime/state/types.ts";
+import type { Options, Unsubscribe } from "../runtime/state/types.ts";
 import { isObject } from "../runtime/state/values.ts";
 import { disposable } from "../runtime/subscriptions/listeners.ts";
-import { warnIfNothingIsCompiled } from "../runtime/subscriptions/warning.ts";
-import { ComputedValue } from "./computed.ts";
-import { startEffect, type EffectFunction, type EffectOptions } from "./effect.ts";
-import { current } from "./graph.ts";
-import { onSubscribe } from "./observe-computed.ts";
-import { readAs } from "./patterns.ts";
-import { readEntry, readKey } from "./reads.ts";
+import type { EffectFunction } from "./effect.ts";
+import { deferralFor, type Schedule } from "./schedule.ts";
+import { graph, type Computed } from "./shared-graph.ts";
 
-export interface Computed<Value> {
-  readonly value: Value;
+export type { Computed };
+export { watch, type WatchOptions } from "./watch.ts";
+
+export interface ComputedOptions<Value> {
+  /** Whether a new result is as good as the old one. If so, the old one is kept, and nobody is woken. */
+  equals?: ((oldValue: Value, value: Value) => boolean) | undefined;
 }
 
-interface Graph extends Tracking {
-  computed<Value>(compute: () => Value): Computed<Value>;
-  effect(body: EffectFunction, options: EffectOptions): () => void;
+export interface EffectOptions extends Pick<Options, "signal" | "onError"> {
+  /** Decides when a later run happens, as `queueMicrotask` would. Changes until then make one run. */
+  schedule?: Schedule | undefined;
+  /** Outlive the effect or computed value in which it is made. */
+  detached?: boolean | undefined;
 }
 
-/** Copies of this entry, such as its two module formats, all use the graph of the first. `Graph`'s names are frozen. */
-function graph(): Graph {
-  warnIfNothingIsCompiled();
-  if (!shared.tracking) {
-    const made: Graph = {
-      readKey,
-      readAs,
-      readEntry,
-      onSubscribe,
-      computed: (compute) => new ComputedValue(compute),
-      effect: (body, options) => startEffect(body, options, current.owner),
-    };
-    shared.tracking = made;
-    shared.onTracking?.forEach((start) => start());
-  }
-  return shared.tracking as Graph;
+function keepingEqual<Value>(compute: () => Value, equals: (oldValue: Value, value: Value) => boolean): () => Value {
+  let kept: { value: Value } | undefined;
+  return () => {
+    const value = compute();
+    if (!kept || !runUntracked(() => equals(kept!.value, value))) kept = { value };
+    return kept.value;
+  };
 }
 
 /** A value that follows whatever `compute` reads. It is computed when it is asked for, and kept until that changes. */
-export function computed<Value>(compute: () => Value): Computed<Value> {
+export function computed<Value>(compute: () => Value, options?: ComputedOptions<Value>): Computed<Value> {
   checkArgument(typeof compute === "function", "a function to compute", compute);
-  return graph().computed(compute);
+  const equals = options?.equals;
+  checkArgument(equals === undefined || typeof equals === "function", "a function as equals", equals);
+  return graph().computed(equals ? keepingEqual(compute, equals) : compute);
 }
 
 /**
@@ -52,7 +46,9 @@ export function computed<Value>(compute: () => Value): Computed<Value> {
 export function effect(body: EffectFunction, options: EffectOptions = {}): Unsubscribe {
   checkArgument(typeof body === "function", "a function as effect", body);
   checkOptions(options);
-  return disposable(graph().effect(body, options));
+  const { schedule } = options;
+  checkArgument(schedule === undefined || typeof schedule === "function", "a function as schedule", schedule);
+  return disposable(graph().effect(body, schedule ? { ...options, deferral: deferralFor(schedule) } : options));
 }
 
 /** Runs `read` without depending on what it reads. */

@@ -5,7 +5,10 @@
 import type { ReadKind, Shape } from "../runtime/state/read-kinds.ts";
 import { shared } from "../runtime/state/shared.ts";
 import { apply, descriptorOf, isObject, type Method } from "../runtime/state/values.ts";
+import { isNative, readHanded } from "./calls.ts";
+import { runNotes } from "./graph.ts";
 import { readKey, readWhole } from "./reads.ts";
+import { findSource, IS_SEEN_THROUGH } from "./sources.ts";
 
 function trackingObject(
   object: Record<PropertyKey, unknown>,
@@ -59,8 +62,13 @@ export function readAs(value: unknown, kind: ReadKind | null | undefined): unkno
   if (!kind || !shared.reader) return value;
   if (kind === "replacer") return replacerFor(value);
   if (!isObject(value)) return value;
-  if (typeof kind === "string") readWhole(value, kind);
-  else {
+  if (kind === "made") runNotes().made = { object: value, earlier: runNotes().made };
+  else if (kind === "handed") readHanded(value);
+  else if (typeof kind === "string") readWhole(value, kind);
+  else if (kind.getter !== undefined) {
+    const source = findSource(value, kind.getter);
+    if (source) source.flags |= IS_SEEN_THROUGH;
+  } else if (!("receiverOf" in kind) || isNative(kind.receiverOf)) {
     kind.keys?.forEach((key) => readKey(value, key));
     if (kind.all || !kind.keys) readWhole(value, "all");
     if (kind.inside) return trackingObject(value as never, (key) => kind.inside!.find((pair) => pair[0] === key)?.[1]);

@@ -2,7 +2,7 @@
 import { inheritedDescriptor } from "../runtime/capture/properties.ts";
 import { typeTests } from "../runtime/state/host.ts";
 import { forEachEntry } from "../runtime/state/natives.ts";
-import { FLATTENS, type ReadKind } from "../runtime/state/read-kinds.ts";
+import { FLATTENS } from "../runtime/state/read-kinds.ts";
 import {
   apply,
   attempt,
@@ -19,7 +19,8 @@ import {
   type Method,
 } from "../runtime/state/values.ts";
 import { ComputedValue } from "./computed.ts";
-import { findSource, KEYS, readAll, readSource, sourceFor, type Source } from "./sources.ts";
+import { current } from "./graph.ts";
+import { entrySourceFor, findSource, IS_DATA, KEYS, readAll, readSource, sourceFor, type Source } from "./sources.ts";
 
 const isDate = (value: unknown): value is Date =>
   typeof value === "object" && (typeTests?.isDate(value) ?? (!isProxy(value) && value instanceof Date));
@@ -30,7 +31,7 @@ function writablePrototype(target: object): object | undefined {
   return prototype && prototype !== Object.prototype && prototype !== Array.prototype ? prototype : undefined;
 }
 
-function builtInPrototypeOf(target: object): object | undefined {
+export function builtInPrototypeOf(target: object): object | undefined {
   if (isArray(target)) return Array.prototype;
   if (isView(target)) return Int8Array.prototype;
   if (hasEntries(target)) return isMap(target) ? Map.prototype : Set.prototype;
@@ -46,12 +47,13 @@ function impliedReadOf(target: object, source: Source): (() => void) | null {
   const key = source.key as PropertyKey;
   // A module namespace throws for an export that is not yet initialised.
   const own = isProxy(target) ? undefined : attempt((object) => descriptorOf(object, key), target);
-  source.isData = own?.writable !== undefined;
+  if (own?.writable !== undefined) source.flags |= IS_DATA;
   // A date is also read by `<` and `-`, which we do not see.
   if (own) return isDate(own.value) ? () => readAll(own.value as Date) : null;
   const builtIn = builtInPrototypeOf(target);
   if (builtIn && key in builtIn) {
     if (key === "size" || key === "length" || key === "constructor") return null;
+    if (key === "keys" && hasEntries(target)) return () => readSource(sourceFor(target, KEYS));
     return isArray(target) && FLATTENS.test(String(key)) ? () => readBelow(target, isArray) : () => readAll(target);
   }
   const prototype = (key as string)[0] === "#" ? undefined : writablePrototype(target);
@@ -65,11 +67,14 @@ function impliedReadOf(target: object, source: Source): (() => void) | null {
 function firstSource(target: object, key: unknown): Source | undefined {
   // Converting an object to a key would run its code.
   if (isObject(key)) return void readAll(target);
-  return key === "value" && ComputedValue.isComputed(target) ? undefined : sourceFor(target, toIndex(key));
+  return sourceFor(target, toIndex(key));
 }
 
 export function readKey(target: unknown, key: unknown): void {
-  if (!isObject(target)) return;
+  // After a push, the length is a count of the function's own calls, as in a log that is kept short.
+  if (!isObject(target) || (key === "length" && target === current.notes?.pushedTo)) return;
+  // A computed value tracks its own readers.
+  if (key === "value" && ComputedValue.isComputed(target)) return;
   const source = findSource(target, key) ?? firstSource(target, key);
   if (source === undefined) return;
   readSource(source);
@@ -80,10 +85,8 @@ export function readKey(target: unknown, key: unknown): void {
 
 const { flatMap } = Array.prototype;
 
-/**
- * The built-in `flatMap` also reads each array that its callback returns. Only the built-in gets a wrapped callback.
- */
-function flatMapperFor(target: unknown, callback: unknown): unknown {
+/** The built-in `flatMap` also reads each array that its callback returns. Only the built-in gets a wrapped callback. */
+export function flatMapperFor(target: unknown, callback: unknown): unknown {
   if (typeof callback !== "function" || !isObject(target) || isProxy(target)) return callback;
   if ((descriptorOf(target, "flatMap") ?? inheritedDescriptor(target, "flatMap", false))?.value !== flatMap)
     return callback;
@@ -94,16 +97,14 @@ function flatMapperFor(target: unknown, callback: unknown): unknown {
   };
 }
 
-/** For `get`, `has`, `hasOwnProperty` and `flatMap`. Returns what to pass as their first argument. */
-export function readEntry(target: unknown, method: string, argument: unknown): unknown {
-  if (method === "hasOwnProperty") readKey(target, argument);
-  else if (method !== "flatMap" && isObject(target) && hasEntries(target)) readSource(sourceFor(target, argument));
+/** For a call of `get`, `has`, `getOrInsert` or `getOrInsertComputed`. */
+export function readEntry(target: unknown, method: string, key: unknown): void {
+  if (isObject(target) && hasEntries(target)) readSource(entrySourceFor(target, method === "has" ? "has" : "get", key));
   else readKey(target, method);
-  return method === "flatMap" ? flatMapperFor(target, argument) : argument;
 }
 
 /** Depends on all of `root`, and of each object below it that `shouldEnter` accepts. */
-function readBelow(root: object, shouldEnter: (value: unknown) => boolean): void {
+export function readBelow(root: object, shouldEnter: (value: unknown) => boolean): void {
   const objects = new Set([root]);
   const add = (value: unknown) => shouldEnter(value) && objects.add(value as object);
   for (const object of objects) {
@@ -114,7 +115,7 @@ function readBelow(root: object, shouldEnter: (value: unknown) => boolean): void
   }
 }
 
-export function readWhole(target: unknown, kind: Exclude<ReadKind, object | "replacer">): void {
+export function readWhole(target: unknown, kind: "keys" | "all" | "deep"): void {
   if (!isObject(target)) return;
   if (kind === "deep") readBelow(target, (value) => typeof value === "object" && !!value);
   else if (kind === "all") readAll(target);

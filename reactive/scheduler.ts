@@ -1,11 +1,16 @@
 // When effects run: in one job of the runtime's queue, after the listeners of the write.
-import { handleError, loopError, MAX_ROUNDS, siteOrKey } from "../runtime/delivery/queue.ts";
+import { handleError, loopError, MAX_ROUNDS } from "../runtime/delivery/queue.ts";
 import type { Audience, Job, Subscription } from "../runtime/state/shared-types.ts";
-import { internalSubscription, shared } from "../runtime/state/shared.ts";
+import { internalSubscription, shared as importedShared } from "../runtime/state/shared.ts";
 import type { Change } from "../runtime/state/types.ts";
-import { current, RECURSED, WATCHING, type Node } from "./graph.ts";
+import * as graph from "./graph.ts";
+import { type Node, type Reader } from "./graph.ts";
 
-export interface Runnable extends Node {
+// V8 folds a module's own constants into optimised code, but loads an import each time.
+const { current, RECURSED, WATCHING } = graph;
+const shared = importedShared;
+
+export interface Runnable extends Reader {
   onError: Subscription["onError"];
   isQueued: boolean;
   nextQueued: Runnable | undefined;
@@ -55,7 +60,7 @@ export function logCause(source: Node, change: Change): void {
 }
 
 /** The records that reached `effect` after the write numbered `since`, in order. */
-export function causesOf(effect: Node, since: number): Change[] {
+export function causesOf(effect: Reader, since: number): Change[] {
   if (newest && !newest.earlier) return [newest.change];
   for (let cause = newest; cause && cause !== newestIndexed; cause = cause.earlier) {
     const ofSource = causesBySource.get(cause.source);
@@ -67,25 +72,35 @@ export function causesOf(effect: Node, since: number): Change[] {
   const readers = new Set([effect]);
   for (const reader of readers) {
     for (let edge = reader.deps; edge; edge = edge.nextDep) {
-      if (edge.dep.mayHaveChangedSince?.(since)) readers.add(edge.dep);
+      if (edge.dep.mayHaveChangedSince?.(since)) readers.add(edge.dep as Reader);
       for (const cause of causesBySource.get(edge.dep) ?? []) if (cause.write > since) found.push(cause);
     }
   }
   return [...new Set(found.sort((a, b) => a.write - b.write).map(({ change }) => change))];
 }
 
+/** Names the keys that are written in a loop, and says how to end it. */
+export function effectLoopError(changes: Change[]): Error {
+  const writes = changes.map(({ key, site }) => {
+    const name = typeof key === "string" || typeof key === "number" ? `key ${JSON.stringify(key)}` : "a key";
+    return site ? `${site} (${name})` : name;
+  });
+  const error = loopError(new Set(writes), "effects");
+  error.message += ". Read such a key inside untracked(), or do the work in the callback of watch().";
+  return error;
+}
+
 /** Gives up on effects that feed each other. They run again at the next change. */
 function stopLoop(): void {
-  const sites = new Set<string>();
-  for (let cause = newest, left = MAX_ROUNDS / 2; cause && left--; cause = cause.earlier)
-    sites.add(siteOrKey(cause.change));
+  const changes: Change[] = [];
+  for (let cause = newest, left = MAX_ROUNDS / 2; cause && left--; cause = cause.earlier) changes.push(cause.change);
   let onError;
   while (first) {
     const effect = dequeue();
     onError ??= effect.onError;
     if (effect.flags) effect.flags = WATCHING | RECURSED;
   }
-  handleError(onError, loopError(sites, "effects"));
+  handleError(onError, effectLoopError(changes));
 }
 
 function flush(): void {
@@ -97,6 +112,7 @@ function flush(): void {
     if (first) stopLoop();
   } finally {
     isFlushing = false;
+    if (current.flush >= 0) current.flush++;
     if (newestIndexed) causesBySource.clear();
     newest = newestIndexed = undefined;
   }

@@ -2,12 +2,19 @@
 import { addFollower, removeFollower } from "../runtime/delivery/followers.ts";
 import { indexChange } from "../runtime/delivery/publish.ts";
 import { ALL_BITS, openGate } from "../runtime/state/gate.ts";
+import { inMicrotask } from "../runtime/state/host.ts";
 import type { Follower } from "../runtime/state/shared-types.ts";
-import { audiencesChanged, registries, shared } from "../runtime/state/shared.ts";
+import { audiencesChanged, registries, shared as importedShared } from "../runtime/state/shared.ts";
 import type { Change } from "../runtime/state/types.ts";
-import { hasEntries, is, isArray, isProxy } from "../runtime/state/values.ts";
-import { current, DIRTY, link, MUTABLE, Node, propagate, updateAndPropagate } from "./graph.ts";
+import { descriptorOf, hasEntries, isArray, isObject, isProxy } from "../runtime/state/values.ts";
+import * as graph from "./graph.ts";
+import { Node, updateAndPropagate, type Reader } from "./graph.ts";
+import { propagateOwnWrite } from "./own-writes.ts";
 import { logCause, withFlush } from "./scheduler.ts";
+
+// V8 folds a module's own constants into optimised code, but loads an import each time.
+const { current, DIRTY, link, MUTABLE, propagate } = graph;
+const shared = importedShared;
 
 /** The key of the source for any change of an object, and of the one for a change in which keys it has. */
 export const ALL = Symbol();
@@ -18,6 +25,11 @@ const UNKNOWN = Symbol();
 
 /** An object's sources. It has its own copies of the methods, since a program may replace those of `Map` as it runs. */
 class SourcesByKey extends Map<unknown, Source> {
+  /** The number of the run that first read the object. */
+  readonly since = current.run;
+  /** For a map or a set: the sources of its entries. */
+  entrySources: EntrySources | undefined = undefined;
+
   // V8's default constructor spreads its arguments, which would run an array iterator that the program has replaced.
   // eslint-disable-next-line @typescript-eslint/no-useless-constructor
   constructor() {
@@ -26,7 +38,23 @@ class SourcesByKey extends Map<unknown, Source> {
 }
 Object.defineProperties(SourcesByKey.prototype, Object.getOwnPropertyDescriptors(Map.prototype as object));
 
+/** The sources of one aspect of a collection's entries. A key that is an object must stay collectable. */
+interface EntryTable {
+  byPrimitive: SourcesByKey;
+  byObject: WeakMap<object, Source>;
+}
+
+/** `map.get(k)` depends on an entry's value, and `map.has(k)` only on whether there is one. */
+type EntrySources = Record<"get" | "has", EntryTable>;
+
 let sourcesByObject = new WeakMap<object, SourcesByKey>();
+
+// Flags of our own, above those of alien-signals. A field for each would add to the memory of every tracked key.
+
+/** The key was found to be an own data property, which can be read without running code. */
+export const IS_DATA = 64;
+/** The key's getter reads only what is tracked, so the record of its setter tells nothing more. */
+export const IS_SEEN_THROUGH = 128;
 
 export class Source extends Node {
   /** While it is dirty: the value that its readers saw, and the one that it has now. */
@@ -37,72 +65,86 @@ export class Source extends Node {
    * them unseen. `null` if there is nothing else, `undefined` if that is not known yet.
    */
   readImplied: (() => void) | null | undefined = undefined;
-  /** Whether the key was found to be an own data property, which can be read without running code. */
-  isData = false;
-  /** The numbers of the runs in which it was made, last read, and last replaced after being read. */
-  readonly createdInRun = current.run;
-  readInRun = 0;
-  overwrittenInRun = 0;
-  /** Whether the key has come or gone, as the keys of an object that is being built do. */
-  wasAddedOrDeleted = false;
-  readonly sources: SourcesByKey;
+  /** Absent, like `key`, for an entry whose key is an object. That source is collected with the object. */
+  readonly sources: SourcesByKey | undefined;
   readonly key: unknown;
 
-  constructor(sources: SourcesByKey, key: unknown) {
+  constructor(sources?: SourcesByKey, key?: unknown) {
     super();
     this.sources = sources;
     this.key = key;
   }
 
   override update(): boolean {
-    const isChanged = this.oldValue === UNKNOWN || !is(this.oldValue, this.newValue);
-    this.flags = MUTABLE;
+    const isChanged = this.oldValue === UNKNOWN || !Object.is(this.oldValue, this.newValue);
+    this.flags &= ~DIRTY;
     this.oldValue = this.newValue = undefined;
     return isChanged;
-  }
-
-  /**
-   * A function may make a temporary object, read it and write to it. Running it again for that would never end, since
-   * each run makes a new object. We cannot see an object being made, so after the first run, a source that was created
-   * during the run is taken to belong to such an object.
-   */
-  override wasOverwrittenIn(run: number, isFirstRun: boolean): boolean {
-    return this.overwrittenInRun >= run && !this.wasAddedOrDeleted && (isFirstRun || this.createdInRun < run);
   }
 
   override unwatched(): void {
     // A function that switches between branches would make the same sources again and again. So those of own data
     // properties are kept: their number is bounded, unlike that of the missing keys that a program may look up.
-    if (this.isData) this.update();
-    else this.sources.delete(this.key);
+    if (!(this.flags & IS_DATA)) this.sources?.delete(this.key);
+    if (this.flags & DIRTY) this.update();
   }
 }
 
+/** The last object that was looked up. A write looks its object up twice, and its readers then read it again. */
+const recent = { target: undefined as object | undefined, sources: undefined as SourcesByKey | undefined };
+
+/** It runs in a microtask, so that `recent` keeps no object alive. */
+const clearRecent = () => void (recent.target = recent.sources = undefined);
+
+export function findSources(target: object): SourcesByKey | undefined {
+  if (target === recent.target) return recent.sources;
+  const sources = sourcesByObject.get(target);
+  if (sources === undefined) return undefined;
+  if (recent.target === undefined) inMicrotask(clearRecent);
+  recent.target = target;
+  return (recent.sources = sources);
+}
+
+const isInUse = (sources: SourcesByKey | undefined): sources is SourcesByKey =>
+  sources !== undefined && (sources.size !== 0 || sources.entrySources !== undefined);
+
+/** The sources of an object that is about to get one more. */
 function sourcesOf(target: object): SourcesByKey {
-  let sources = sourcesByObject.get(target);
+  let sources = findSources(target);
+  if (isInUse(sources)) return sources;
+  // The fast path may have cached who hears this object, and would then not tell us of its writes.
+  if (shared.unheard === target || registries.get(target)?.routes) audiencesChanged();
   if (!sources) sourcesByObject.set(target, (sources = new SourcesByKey()));
   return sources;
 }
 
-function createSource(target: object, key: unknown): Source {
-  const sources = sourcesOf(target);
-  // The fast path may have cached who hears this object, and would then not tell us of its writes.
-  if (!sources.size && (shared.unheard === target || registries.get(target)?.routes)) audiencesChanged();
-  const source = new Source(sources, key);
-  sources.set(key, source);
+function sourceIn(sources: SourcesByKey, key: unknown): Source {
+  let source = sources.get(key);
+  if (!source) sources.set(key, (source = new Source(sources, key)));
   return source;
 }
 
-export const findSource = (target: object, key: unknown): Source | undefined => sourcesByObject.get(target)?.get(key);
+export const findSource = (target: object, key: unknown): Source | undefined => findSources(target)?.get(key);
+
+export const sourceFor = (target: object, key: unknown): Source => sourceIn(sourcesOf(target), key);
+
+const createEntryTable = (): EntryTable => ({ byPrimitive: new SourcesByKey(), byObject: new WeakMap() });
+
+const findEntrySource = ({ byPrimitive, byObject }: EntryTable, key: unknown) =>
+  isObject(key) ? byObject.get(key) : byPrimitive.get(key);
+
+export function entrySourceFor(collection: object, aspect: keyof EntrySources, key: unknown): Source {
+  const table = (sourcesOf(collection).entrySources ??= { get: createEntryTable(), has: createEntryTable() })[aspect];
+  if (!isObject(key)) return sourceIn(table.byPrimitive, key);
+  if (!table.byObject.has(key)) table.byObject.set(key, new Source());
+  return table.byObject.get(key)!;
+}
 
 /** Makes the running function depend on a source. */
 export function readSource(source: Source): void {
   if (source.flags & DIRTY) updateAndPropagate(source);
-  source.readInRun = current.run;
-  link(source, shared.reader as Node, current.run);
+  link(source, shared.reader as Reader, current.run);
 }
-
-export const sourceFor = (target: object, key: unknown): Source => findSource(target, key) ?? createSource(target, key);
 
 export const readAll = (target: object): void => readSource(sourceFor(target, ALL));
 
@@ -111,20 +153,19 @@ export const readAll = (target: object): void => readSource(sourceFor(target, AL
  */
 function invalidate(source: Source | undefined, change: Change, exact?: Change): void {
   if (!source) return;
-  if (!source.subs) return void source.sources.delete(source.key);
-  const isUpdate = exact?.type === "update" && exact.oldValue !== undefined;
-  if (!isUpdate) source.oldValue = UNKNOWN;
-  else if (!(source.flags & DIRTY)) source.oldValue = exact.oldValue;
-  source.newValue = exact?.value;
-  if (isUpdate) source.overwrittenInRun = source.readInRun;
-  else source.wasAddedOrDeleted = true;
-  if (exact && (!isUpdate || typeof exact.value === "object" || exact.value === undefined)) {
+  if (!source.subs) return void source.sources?.delete(source.key);
+  const replacement = exact?.type === "update" && exact.oldValue !== undefined ? exact : undefined;
+  if (!replacement) source.oldValue = UNKNOWN;
+  else if (!(source.flags & DIRTY)) source.oldValue = replacement.oldValue;
+  source.newValue = replacement?.value;
+  if (exact && (!replacement || typeof exact.value === "object" || exact.value === undefined)) {
     source.readImplied = undefined;
-    source.isData = false;
+    source.flags = MUTABLE;
   }
-  source.flags = MUTABLE | DIRTY;
+  source.flags |= DIRTY;
   current.write++;
-  propagate(source.subs, !!current.owner);
+  if (current.owner) propagateOwnWrite(source, change, replacement);
+  else propagate(source.subs, false);
   logCause(source, change);
 }
 
@@ -144,12 +185,19 @@ function invalidateItems(sources: SourcesByKey, change: Change): void {
 
 function invalidateAffected(sources: SourcesByKey, change: Change, key: unknown): void {
   const { type, target } = change;
+  const source = sources.get(key);
+  const isSeenThrough = source !== undefined && source.flags & IS_SEEN_THROUGH && type === "update";
+  if (isSeenThrough && descriptorOf(target, key as PropertyKey)?.writable === undefined) return;
   invalidate(sources.get(ALL), change);
   if (type === "splice") {
     if (key === undefined) return sources.forEach((source) => invalidate(source, change));
     invalidateItems(sources, change);
   } else {
-    invalidate(sources.get(key), change, change);
+    invalidate(source, change, change);
+    if (sources.entrySources) {
+      invalidate(findEntrySource(sources.entrySources.get, key), change, change);
+      if (type !== "update") invalidate(findEntrySource(sources.entrySources.has, key), change);
+    }
     // Of a Proxy we cannot tell whether the key is new.
     if (type === "update" && !(change.oldValue === undefined && isProxy(target))) return;
     if (!isArray(target)) invalidate(hasEntries(target as object) ? sources.get("size") : undefined, change);
@@ -160,11 +208,11 @@ function invalidateAffected(sources: SourcesByKey, change: Change, key: unknown)
 }
 
 const follower: Follower = {
-  has: (target) => !!sourcesByObject.get(target)?.size,
-  holdsData: (target, key) => !!findSource(target, key)?.isData,
+  has: (target) => isInUse(findSources(target)),
+  holdsData: (target, key) => ((findSource(target, key)?.flags ?? 0) & IS_DATA) !== 0,
   follow(change, key, jobs) {
-    const sources = sourcesByObject.get(change.target as object);
-    if (!sources?.size) return jobs;
+    const sources = findSources(change.target as object);
+    if (!isInUse(sources)) return jobs;
     invalidateAffected(sources, change, key);
     return withFlush(change, jobs);
   },
@@ -187,4 +235,5 @@ export function releaseSources(): void {
   closeGate();
   // Writes go unheard from now on, so what the sources know of their keys cannot be trusted again.
   sourcesByObject = new WeakMap();
+  clearRecent();
 }

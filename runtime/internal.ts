@@ -87,7 +87,9 @@ function notCallable(callee: string): Caller {
  */
 export function caller(method: unknown, receiver: unknown, callee: string): Caller {
   if (typeof method !== "function") return notCallable(callee);
-  return listening ? reportingCaller(method as () => unknown, receiver, callee) : Reflect.apply;
+  if (!listening) return Reflect.apply;
+  if (shared.reader !== undefined) shared.tracking!.readReceiver?.(method, receiver);
+  return reportingCaller(method as () => unknown, receiver, callee);
 }
 
 /** While this is false, a read tests nothing else, in a function small enough to be always inlined. */
@@ -105,8 +107,11 @@ export function read<Target>(target: Target, key: unknown): Target {
   return target;
 }
 
-/** `map.get(k)` is `map.get(readEntry(map, "get", k))`. */
-export function readEntry<Key>(target: unknown, method: string, key: Key): Key {
+/**
+ * For an argument that the callee may read unseen. `map.get(k)` is `map.get(readEntry(map, "get", k))`, and `f(o)` is
+ * `f(readEntry(f, "", o))`.
+ */
+export function readEntry<Key>(target: unknown, method: unknown, key: Key): Key {
   return isReactiveInUse && shared.reader !== undefined
     ? (shared.tracking!.readEntry(target, method, key) as Key)
     : key;

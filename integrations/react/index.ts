@@ -1,9 +1,11 @@
 import { useMemo, useSyncExternalStore } from "react";
-import { computed } from "../../reactive/index.ts";
+import { computed, depend } from "../../reactive/index.ts";
 import { checkArgument, checkTarget, isOptions } from "../../runtime/state/arguments.ts";
 import type { KeyOf, Options, ValueOf } from "../../runtime/state/types.ts";
 import { observe } from "../../runtime/subscriptions/observe.ts";
-import { storeFor, takeSnapshot } from "./store.ts";
+import { hydrationFor } from "./hydration.ts";
+import { isCollection } from "./snapshot.ts";
+import { storeFor } from "./store.ts";
 
 type HookOptions = Pick<Options, "deep">;
 
@@ -25,27 +27,31 @@ export function useObserved(target: object, second?: unknown, third?: HookOption
   const hasNoKey = !third && isOptions(target, second);
   const key = hasNoKey ? undefined : second;
   const deep = !!(hasNoKey ? (second as HookOptions) : third)?.deep;
-  const { subscribe, getSnapshot, getServerSnapshot } = useMemo(() => {
-    // React needs the same snapshot at each call. It is kept in an array, since it may itself be `undefined`.
-    let onServer: [unknown] | undefined;
-    return {
-      ...storeFor(target, key, deep),
-      getServerSnapshot: () => (onServer ??= [takeSnapshot(target, key, deep)])[0],
-    };
-  }, [target, key, deep]);
+  const { subscribe, getSnapshot, getServerSnapshot } = useMemo(
+    () => hydrationFor(storeFor(target, key, deep), target, key, deep),
+    [target, key, deep],
+  );
   return useSyncExternalStore(subscribe, getSnapshot, getServerSnapshot);
 }
 
-/** The value of `compute`. Renders again only when that changes. `deps` lists the props and state that it uses. */
+/**
+ * The value of `compute`. Renders again only when that changes, or when it is a collection that is changed in place.
+ * `deps` lists the props and state that it uses.
+ */
 export function useComputed<Value>(compute: () => Value, deps: readonly unknown[]): Value {
   checkArgument(Array.isArray(deps), "an array of the props and state that useComputed() uses", deps);
   const { subscribe, getSnapshot } = useMemo(() => {
-    const result = computed(compute);
+    const value = computed(compute);
+    // A collection keeps its identity when it changes. React is given a box, which does not.
+    const result = computed(() => {
+      if (isCollection(value.value)) depend(value.value);
+      return [value.value] as const;
+    });
     return {
       // If `compute` throws, render again: `getSnapshot` then throws the error where an error boundary can catch it.
       subscribe: (notify: () => void) => observe(result, "value", notify, { onError: notify }),
       getSnapshot: () => result.value,
     };
   }, deps);
-  return useSyncExternalStore(subscribe, getSnapshot, getSnapshot);
+  return useSyncExternalStore(subscribe, getSnapshot, getSnapshot)[0];
 }

@@ -11,7 +11,7 @@ const BY_TEXT = "tools find it by its text";
 const FIXED_GLOBAL = /^([A-Z_].*|process|module|require|console|navigator|arguments)$/;
 const TEST_RUNNER = /^(jest|vi|vitest)$/;
 
-function isFoundByText(wrapped: t.Node, path: NodePath): boolean {
+export function isFoundByText(wrapped: t.Node, path: NodePath): boolean {
   const node = unwrap(wrapped);
   if (node.type === "MetaProperty" || requiredSource(node) !== undefined) return true;
   if (isMember(node))

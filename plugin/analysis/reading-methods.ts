@@ -9,7 +9,7 @@ export const READS_ARGUMENTS =
   /^(concat|union|intersection|(symmetricD|d)ifference|is(Subset|Superset)Of|isDisjointFrom)$/;
 
 /** Methods whose first argument decides what they read: one entry, or the arrays that a callback gives. */
-export const READS_ENTRY = /^(get|has|hasOwnProperty|flatMap)$/;
+export const READS_BY_ARGUMENT = /^(get|has|getOrInsert(Computed)?|hasOwnProperty|flatMap)$/;
 
 /** How global functions read their first argument. `"key"` is the one key that the second argument names. */
 export const READING_FUNCTIONS = new Map<string, ReadKind | "key">([

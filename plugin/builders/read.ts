@@ -1,8 +1,10 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import type { ReadKind } from "../../runtime/state/read-kinds.ts";
-import { rememberInner } from "./callee-text.ts";
+import { innerOf, rememberInner } from "./callee-text.ts";
+import type { Operand, Operands } from "./operands.ts";
 import type { Context } from "../context.ts";
+import { isGeneratedName } from "../analysis/callees.ts";
 import { isInert, staticKey, unwrap, type Member } from "../analysis/syntax.ts";
 
 /** `_readAs(value, "all")`, which gives the value. */
@@ -41,4 +43,33 @@ export function readWhole(context: Context, path: NodePath, value: t.Expression,
   if (typeof kind === "string" && kind !== "deep" && isFresh(value)) return value;
   const reason = context.settings.dynamic ? undefined : 'it reads keys that it does not name, and "dynamic" is off';
   return context.acceptRead(path, reason) ? readAs(context, value, kind) : value;
+}
+
+const trackedArguments = new WeakSet<t.Node>();
+
+/** `_readEntry(target, name, argument)`, which gives the argument. */
+export function readArgument({ runtime }: Context, target: t.Expression, name: t.Expression, argument: t.Expression) {
+  const call = runtime.call("readEntry", [target, name, argument]);
+  trackedArguments.add(call);
+  return call;
+}
+
+export const isTrackedArgument = (node: t.Node): boolean => trackedArguments.has(node);
+
+/**
+ * Makes the receiver of a method available to the call's arguments. It is still evaluated where it stands.
+ *
+ *     _read(f(), "m").m   →   _read(_receiver = f(), "m").m
+ */
+export function nameReceiver({ t }: Context, operands: Operands, callee: Member): Operand {
+  const { object } = callee;
+  const read = object.type === "CallExpression" && innerOf(object) === object.arguments[0] ? object : undefined;
+  const receiver = (read ? read.arguments[0] : object) as t.Expression;
+  if (operands.isInert(receiver) || isGeneratedName(receiver))
+    return () => t.cloneNode(unwrap(receiver) as t.Expression);
+  const variable = () => operands.variables.get("receiver");
+  const stored = rememberInner(t.assignmentExpression("=", variable(), receiver), receiver);
+  if (read) read.arguments[0] = stored;
+  else callee.object = stored;
+  return variable;
 }

@@ -6,9 +6,11 @@
  * - `"all"`: its keys and their values, as in `{ ...o }`;
  * - `"deep"`: those of every object below it too;
  * - `"replacer"`: the value is the second argument of `JSON.stringify`, to be wrapped;
+ * - `"handed"`: all below it, if the running function is pure. The value goes to code that is not compiled;
+ * - `"made"`: nothing. The running function has just made the value;
  * - a `Shape`: what a destructuring pattern takes.
  */
-export type ReadKind = "keys" | "all" | "deep" | "replacer" | Shape;
+export type ReadKind = "keys" | "all" | "deep" | "replacer" | "handed" | "made" | Shape;
 
 /** What a destructuring pattern takes from a value. */
 export interface Shape {
@@ -20,7 +22,17 @@ export interface Shape {
   /** What is read of the items, one by one or each alike. */
   items?: (ReadKind | null)[];
   each?: ReadKind;
+  /** The value is the `this` of this function, and is read only if that is a built-in. */
+  receiverOf?: unknown;
+  /** The value is the `this` of this getter, which reads nothing that is not tracked. */
+  getter?: string;
 }
+
+/** Compiled code puts this string in a function's text, where the runtime looks for it. Minifiers keep it. */
+export const COMPILED_MARK = "@onwrite";
 
 /** The array methods that also read the arrays inside an array. */
 export const FLATTENS = /^(join|flat|toString)$/;
+
+/** Methods whose first argument is the one entry that they read. */
+export const READS_ENTRY = /^(get|has|getOrInsert(Computed)?)$/;

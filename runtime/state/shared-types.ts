@@ -101,8 +101,12 @@ export interface Guards {
 export interface Tracking {
   readKey(target: unknown, key: unknown): void;
   /** Returns the argument to pass to the method. */
-  readEntry(target: unknown, method: string, key: unknown): unknown;
+  readEntry(target: unknown, method: unknown, key: unknown): unknown;
   readAs(value: unknown, kind: ReadKind): unknown;
+  /** Told of a call that may mutate its receiver. */
+  readReceiver?(method: unknown, receiver: unknown): void;
+  /** Calls `onChange` when the result of `get` changes. Returns the function that stops. */
+  followGetter?(get: () => unknown, onChange: () => void): () => void;
   /** Returns what to do when that subscription ends. */
   onSubscribe(target: object): (() => void) | undefined;
 }

@@ -1,7 +1,8 @@
 import { checkArgument, checkTarget } from "../state/arguments.ts";
 import { timeOf } from "../state/natives.ts";
-import type { KeyOf, Options, ValueOf } from "../state/types.ts";
+import type { Change, KeyOf, Options, ValueOf } from "../state/types.ts";
 import { isArray, isMap, isSet } from "../state/values.ts";
+import { followGetter, hasGetter } from "../subscriptions/getter.ts";
 import { keysOf } from "../subscriptions/observe.ts";
 import { subscribe } from "../subscriptions/subscribe.ts";
 
@@ -25,8 +26,10 @@ function createWaiter<Value>(predicate: (value: Value) => unknown, signal: Abort
       reject = onError;
     }),
     stop: undefined as (() => void) | undefined,
-    update({ value }: { value: unknown }) {
+    /** Settles the promise if the value that `read` gives fits. */
+    test(read: () => unknown) {
       try {
+        const value = read();
         const verdict = predicate(value as Value);
         if (verdict instanceof Promise) {
           verdict.catch(() => {});
@@ -46,34 +49,50 @@ function createWaiter<Value>(predicate: (value: Value) => unknown, signal: Abort
   return waiter;
 }
 
-/** A promise of the first value of `key` that fits, the current one included. Aborting `signal` rejects it. */
+/**
+ * A promise of the first value of `key` that fits, the current one included. With `deep`, a change below the value
+ * tests it again. Aborting `signal` rejects the promise.
+ */
 export function when<T extends object, const K extends KeyOf<T>>(
   target: T,
   key: K,
   predicate: (value: ValueOf<T, K>) => unknown,
-  options?: Pick<Options, "signal">,
+  options?: Pick<Options, "signal" | "deep">,
 ): Promise<ValueOf<T, K>>;
 /** For a target typed as `this` or a type parameter, where TypeScript cannot resolve `KeyOf<T>`. */
 export function when<T extends object, const K extends keyof T>(
   target: T,
   key: K,
   predicate: (value: T[K]) => unknown,
-  options?: Pick<Options, "signal">,
+  options?: Pick<Options, "signal" | "deep">,
 ): Promise<T[K]>;
 export function when(
   target: object,
   key: unknown,
   predicate: (value: unknown) => unknown,
-  options?: Pick<Options, "signal">,
+  options?: Pick<Options, "signal" | "deep">,
 ): Promise<unknown> {
   checkTarget(target);
   checkArgument(!isArray(key) || isMap(target) || isSet(target), "one key", key);
   checkArgument(typeof predicate === "function", "a function as predicate", predicate);
   const keys = keysOf(target, [key]);
-  const now = currentValue(target, key);
+  let now = currentValue(target, key);
   const signal = options?.signal;
   const waiter = createWaiter(predicate, signal);
-  waiter.stop = subscribe(target, keys, waiter, { signal }, waiter);
-  if (now && !signal?.aborted) waiter.update({ value: now[0] });
+  const testAgain = () => waiter.test(() => (currentValue(target, key) ?? now)?.[0]);
+  const listener = (change: Change) => {
+    if (change.path && change.path.length > 1) return now && testAgain();
+    now = [change.value];
+    waiter.test(() => change.value);
+  };
+  let stopGetter: (() => void) | undefined;
+  const onEnd = () => {
+    stopGetter?.();
+    waiter.onEnd();
+  };
+  waiter.stop = subscribe(target, keys, listener, { signal, deep: options?.deep }, { onEnd });
+  if (signal?.aborted) return waiter.promise;
+  if (hasGetter(target, key)) stopGetter = followGetter(() => Reflect.get(target, key as PropertyKey), testAgain);
+  if (now) waiter.test(() => now![0]);
   return waiter.promise;
 }

@@ -1,15 +1,9 @@
 import { computed, depend, effect, untracked } from "babel-plugin-onwrite/reactive";
 import { batch, guard, observe, patches, when } from "babel-plugin-onwrite/runtime";
 import { expect, test, vi } from "vitest";
+import { runsOf } from "../support/reactive.js";
 import { heard, untilTestEnds } from "../support/runtime.js";
 import { unseen } from "../support/unseen.js";
-
-/** The growing list of what `read` gives at each run. */
-function runsOf(read, options) {
-  const runs = [];
-  untilTestEnds(effect((causes) => void runs.push(read(causes)), options));
-  return runs;
-}
 
 const lineOf = ({ key, site }) => `${key} ${site.split(":")[1]}`;
 
@@ -24,7 +18,7 @@ test("an effect is told which lines made it run, and no others", () => {
     o.other = o.hidden = 1;
     o.a++;
   });
-  expect(runs).toEqual([[], ["a 21"], ["b 23", "a 25"]]);
+  expect(runs).toEqual([[], ["a 15"], ["b 17", "a 19"]]);
 });
 
 test("map.get(k) depends on k alone, and a mutating call or a count on nothing", () => {
@@ -148,7 +142,9 @@ test("effects that feed each other are stopped, named, and work afterwards", () 
   runsOf(() => o.isOn && (o.a = o.b + 1), options);
   runsOf(() => (o.b = o.a + 1), options);
   o.isOn = true;
-  expect(errors).toEqual([expect.stringMatching(/effects that keep feeding each other, at \S+:\d+, \S+:\d+$/)]);
+  expect(errors).toEqual([
+    expect.stringMatching(/feeding each other, at \S+:\d+ \(key "[ab]"\), \S+:\d+ \(key "[ab]"\)\. .*untracked.*watch/),
+  ]);
   batch(() => ((o.isOn = false), (o.a = 5)));
   expect(o.b).toBe(6);
 });

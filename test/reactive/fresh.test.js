@@ -1,7 +1,8 @@
 // A stale value is the fault to look for: random readers over random data, under random edits.
 import { computed, effect } from "babel-plugin-onwrite/reactive";
-import { batch } from "babel-plugin-onwrite/runtime";
+import { batch, observe } from "babel-plugin-onwrite/runtime";
 import fc from "fast-check";
+import lodash from "lodash";
 import { expect, test } from "vitest";
 import { SEED } from "../support/runtime.js";
 
@@ -19,6 +20,16 @@ class Vault {
   }
 }
 
+class Cell {
+  #n = 0;
+  get n() {
+    return this.#n;
+  }
+  set n(n) {
+    this.#n = n;
+  }
+}
+
 function createWorld() {
   const defaults = { a: "default" };
   const rows = [0, 1, 2].map((n) => ({ n }));
@@ -32,6 +43,9 @@ function createWorld() {
     bytes: new Uint8Array(3),
     date: new Date(0),
     vault: new Vault(),
+    cell: new Cell(),
+    ranks: [2, 1],
+    books: { calls: 0, log: [], cache: new Map(), last: {} },
   };
 }
 
@@ -90,6 +104,35 @@ const READERS = [
   (w) => w.date - 0,
   (w) => show(w.vault.held) + w.vault.uses,
   ({ vault: { held: { n } = {} } }) => n,
+  (w) => w.cell.n,
+  (w) => [...w.map.keys()].join(),
+  // Bookkeeping.
+  (w) => (++w.books.calls + w.books.calls, w.rows[0].n),
+  ({ books: { log }, list }) => (log.push(1), log.length > 3 && log.shift(), list.length),
+  ({ books: { log }, set }) => (log.length > 3 && log.shift(), log.push(1), set.size),
+  (w) => ((w.books.last = { before: !!w.books.last }), w.rows[1].n),
+  ({ books: { cache }, rows: [, , { n }] }) => {
+    if (!cache.has(n)) cache.set(n, n * 2);
+    if (cache.size > 2) cache.delete([...cache.keys()].find((key) => key !== n));
+    return cache.get(n);
+  },
+  (w) => {
+    const range = { max: -9 };
+    for (const { n } of w.rows) if (n > range.max) range.max = n;
+    return range.max;
+  },
+  (w) => {
+    const copy = lodash.cloneDeep(w.rows);
+    for (const row of copy) row.n = row.n + 1;
+    return showAll(copy);
+  },
+  // Code that is not compiled.
+  (w) => lodash.sumBy(w.rows, "n"),
+  (w) => showAll(lodash.values(lodash.mapValues(w.object, "n"))),
+  (w) => lodash.get(w, "list[0].n"),
+  (w) => `${w.list} ${w.date}` + new URLSearchParams(w.map),
+  (w) => w.rows.flatMap(Object.values).join(),
+  (w) => w.ranks.sort().join(),
 ];
 
 const EDITS = [
@@ -115,10 +158,12 @@ const EDITS = [
   (w) => w.bytes[0]++,
   (w, key) => w.date.setUTCMonth(KEYS.indexOf(key)),
   (w, _, value) => (w.vault.held = value),
+  (w, key) => (w.cell.n = key),
+  (w, key) => w.ranks.push(key),
 ];
 
 const key = fc.constantFrom(...KEYS);
-const readers = fc.array(fc.tuple(fc.nat(READERS.length - 1), key, fc.nat(), fc.boolean()), {
+const readers = fc.array(fc.tuple(fc.nat(READERS.length - 1), key, fc.nat(), fc.nat(2)), {
   minLength: 4,
   maxLength: 12,
 });
@@ -130,16 +175,25 @@ const steps = fc.array(
   },
 );
 
-test("each computed value and effect always equals a fresh call of its function", () => {
+test("a computed value always equals a fresh call, its listener hears each change, and nothing loops", () => {
   const property = fc.property(readers, steps, (chosen, list) => {
     const world = createWorld();
-    const all = [];
-    for (const [reader, key, other, hasEffect] of chosen) {
+    const [all, errors] = [[], []];
+    const onError = (error) => errors.push(error);
+    for (const [reader, key, other, use] of chosen) {
       // Some also read an earlier one, on a condition.
       const below = all[other % (2 * all.length + 1)];
       const combine = (readBelow) => () => `${READERS[reader](world, key)} ${below && world.set.has(1) && readBelow()}`;
       const entry = { fresh: combine(() => below.fresh()), computed: computed(combine(() => below.computed.value)) };
-      if (hasEffect) entry.end = effect(() => void (entry.shown = entry.computed.value));
+      if (use === 1) entry.end = effect(() => void (entry.shown = entry.computed.value), { onError });
+      if (use === 2) {
+        const listener = ({ oldValue, value }) => {
+          expect([oldValue, value === oldValue]).toEqual([entry.shown, false]);
+          entry.shown = value;
+        };
+        entry.shown = entry.computed.value;
+        entry.end = observe(entry.computed, "value", listener, { onError });
+      }
       all.push(entry);
     }
     try {
@@ -154,9 +208,10 @@ test("each computed value and effect always equals a fresh call of its function"
         for (const { end, shown, fresh } of all) if (end) expect(shown).toBe(fresh());
       }
       for (const entry of all) expect(entry.computed.value).toBe(entry.fresh());
+      expect(errors).toEqual([]);
     } finally {
       for (const { end } of all) end?.();
     }
   });
-  fc.assert(property, { ...SEED, numRuns: 1000 });
+  fc.assert(property, { ...SEED, numRuns: 500 });
 });

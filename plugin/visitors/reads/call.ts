@@ -2,22 +2,17 @@ import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { Operands } from "../../builders/operands.ts";
 import type { ReadKind } from "../../../runtime/state/read-kinds.ts";
-import { readAs, readWhole } from "../../builders/read.ts";
+import { nameReceiver, readAs, readWhole } from "../../builders/read.ts";
 import { innerOf } from "../../builders/callee-text.ts";
 import type { Context } from "../../context.ts";
 import { LOWERING_HELPERS, READING_FUNCTIONS, READING_NAMES, READS_ARGUMENTS } from "../../analysis/reading-methods.ts";
-import { helperName, isInert, isMember, staticKey, unwrap } from "../../analysis/syntax.ts";
+import { helperName, isInert, isMember, staticKey, unwrap, type Member } from "../../analysis/syntax.ts";
+import { globalName } from "../../analysis/callees.ts";
+import { trackHandedArguments } from "./handed.ts";
 import { trackEntry } from "./entry.ts";
 import { readsOneEntry } from "./member.ts";
 
 type Call = t.CallExpression | t.OptionalCallExpression | t.NewExpression;
-
-/** `"Object.keys"` or `"structuredClone"`, if the callee is a global or a member of one. */
-function globalName(callee: t.Node, path: NodePath): string | undefined {
-  if (callee.type === "Identifier") return path.scope.getBinding(callee.name) ? undefined : callee.name;
-  const owner = isMember(callee) && callee.object.type === "Identifier" && globalName(callee.object, path);
-  return owner ? `${owner}.${staticKey(callee)}` : undefined;
-}
 
 /** How a call reads each of its arguments. */
 function kindsOf(callee: t.Node, path: NodePath): (index: number) => ReadKind | "key" | undefined {
@@ -38,12 +33,26 @@ function kindsOf(callee: t.Node, path: NodePath): (index: number) => ReadKind | 
   return (index) => ((index ? method === "apply" : READING_NAMES.test(borrowedName ?? "")) ? "all" : undefined);
 }
 
+/** `get.call(o)` may borrow a map's method, but far more often it calls a getter of the program's. */
+function isBorrowedGetter(callee: t.Node): boolean {
+  if (!isMember(callee) || !/^(call|apply)$/.test(staticKey(callee) ?? "")) return false;
+  const borrowed = unwrap(innerOf(innerOf(callee.object)));
+  return /^get([A-Z]|$)/.test((isMember(borrowed) ? staticKey(borrowed) : (borrowed as t.Identifier).name) ?? "");
+}
+
+/**     get.call(o)   →   get.call(_readAs(o, { receiverOf: get })) */
+function readReceiverOf(context: Context, operands: Operands, callee: Member, receiver: t.Expression): t.Expression {
+  const { t, runtime } = context;
+  const property = t.objectProperty(t.identifier("receiverOf"), nameReceiver(context, operands, callee)());
+  return runtime.call("readAs", [receiver, t.objectExpression([property])]);
+}
+
 /**
  *     Object.keys(o)      →   Object.keys(_readAs(o, "keys"))
  *     Object.hasOwn(o, k) →   Object.hasOwn(_read(o, k), k)
  *     JSON.stringify(o)   →   JSON.stringify(_readAs(o, "deep"), _readAs(void 0, "replacer"))
  */
-export function trackArguments(context: Context, path: NodePath, call: Call): void {
+export function trackArguments(context: Context, path: NodePath, operands: Operands, call: Call): void {
   const { t, runtime } = context;
   const callee = unwrap(call.callee);
   const kindAt = kindsOf(callee, path);
@@ -54,6 +63,8 @@ export function trackArguments(context: Context, path: NodePath, call: Call): vo
     if (!kind) return;
     if (argument.type === "SpreadElement") {
       argument.argument = readWhole(context, path, argument.argument, { each: kind === "key" ? "all" : kind });
+    } else if (kind === "all" && !index && isBorrowedGetter(callee)) {
+      if (context.acceptRead(path, undefined)) args[0] = readReceiverOf(context, operands, callee as Member, argument);
     } else if (kind !== "key") args[index] = readWhole(context, path, argument, kind);
     else if (!next || !isInert(next, path)) args[index] = readWhole(context, path, argument, "all");
     else if (context.acceptRead(path, undefined))
@@ -63,16 +74,20 @@ export function trackArguments(context: Context, path: NodePath, call: Call): vo
   const isTracked = !!args[0] && innerOf(args[0]) !== args[0];
   if (isTracked && globalName(callee, path) === "JSON.stringify" && args[1]?.type !== "SpreadElement")
     args[1] = readAs(context, args[1] ?? t.unaryExpression("void", t.numericLiteral(0)), "replacer");
+  trackHandedArguments(context, path, operands, call);
 }
 
 export function visitReadingCall(path: NodePath<t.CallExpression | t.NewExpression>, context: Context): void {
   const call = path.node;
   const callee = unwrap(call.callee);
-  trackArguments(context, path, call);
-  if (call.type !== "CallExpression" || callee.type !== "MemberExpression") return;
-  if (!readsOneEntry(context, callee, call.arguments)) return;
   const operands = new Operands(context, path);
-  trackEntry(context, path, operands, callee, call.arguments);
+  if (
+    call.type === "CallExpression" &&
+    callee.type === "MemberExpression" &&
+    readsOneEntry(context, callee, call.arguments)
+  )
+    trackEntry(context, path, operands, callee, call.arguments);
+  trackArguments(context, path, operands, call);
   const result = operands.variables.close(operands.endWith(call));
   if (result !== call) context.replace(path, result, { keepsComments: true });
 }

@@ -4,25 +4,26 @@ import { mayBorrowMutator } from "../../analysis/borrowed-mutators.ts";
 import { isFresh, trackMember } from "../../builders/read.ts";
 import { keyAndExclusion } from "../../builders/write.ts";
 import type { Context } from "../../context.ts";
+import { handleExclusion } from "../../analysis/handles.ts";
 import { MUTATING_METHODS } from "../../analysis/mutators.ts";
 import { memberExclusion } from "../../analysis/read-exclusions.ts";
 import { FLATTENS } from "../../../runtime/state/read-kinds.ts";
-import { READING_NAMES, READS_ENTRY } from "../../analysis/reading-methods.ts";
-import { assignerOf, isResultUnused, staticKey, unwrap, withWrappers, type Member } from "../../analysis/syntax.ts";
+import { READING_NAMES, READS_BY_ARGUMENT } from "../../analysis/reading-methods.ts";
+import { assignerOf, staticKey, unwrap, withWrappers, type Member } from "../../analysis/syntax.ts";
 
-/** A write reads its target only if it decides by the old value, or hands that on. Counting is no dependency. */
+/** A write reads its target only if it decides by the old value, as `??=` does. Counting is no dependency. */
 function isOnlyWritten(path: NodePath): boolean {
-  const { parent, parentPath, key } = path;
+  const { parent, key } = path;
   if (parent.type === "UnaryExpression") return parent.operator === "delete";
-  if (parent.type === "UpdateExpression") return isResultUnused(parentPath!);
+  if (parent.type === "UpdateExpression") return true;
   if (parent.type !== "AssignmentExpression" || key !== "left") return !!assignerOf(path);
-  return parent.operator === "=" || (!/^(\|\||&&|\?\?)=$/.test(parent.operator) && isResultUnused(parentPath!));
+  return !/^(\|\||&&|\?\?)=$/.test(parent.operator);
 }
 
 /** Whether `call` is one that `entry.ts` takes. */
 export const readsOneEntry = ({ settings }: Context, callee: Member, args: t.Node[]): boolean =>
   settings.dynamic &&
-  READS_ENTRY.test(staticKey(callee) ?? "") &&
+  READS_BY_ARGUMENT.test(staticKey(callee) ?? "") &&
   callee.object.type !== "Super" &&
   args.length > 0 &&
   args[0]!.type !== "SpreadElement";
@@ -33,7 +34,10 @@ export function acceptsMember(context: Context, path: NodePath, member: Member, 
   const readsInnerArrays = unwrap(member.object).type === "ArrayExpression" && FLATTENS.test(name);
   if ((isFresh(member.object) && !readsInnerArrays) || (call && MUTATING_METHODS.has(name))) return false;
   const isReadingName = context.settings.dynamic && READING_NAMES.test(name);
-  const reason = memberExclusion(member, path) ?? (isReadingName ? undefined : keyAndExclusion(context, member).reason);
+  const reason =
+    memberExclusion(member, path) ??
+    handleExclusion(member, path) ??
+    (isReadingName ? undefined : keyAndExclusion(context, member).reason);
   return context.acceptRead(path, reason, member);
 }
 

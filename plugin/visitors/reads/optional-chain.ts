@@ -37,7 +37,7 @@ function lower(context: Context, path: NodePath, operands: Operands, links: Link
         ? t.optionalCallExpression(result, link.arguments, link.optional)
         : t.callExpression(result, link.arguments);
       if (link.optional) openCall = call as t.OptionalCallExpression;
-      trackArguments(context, path, call);
+      trackArguments(context, path, operands, call);
       result = Object.assign(call, { loc });
       return;
     }
@@ -80,9 +80,15 @@ export function visitChainRead(path: NodePath<Link>, context: Context): void {
     if (!isMember(link) || (isDeleted && !next)) return false;
     return acceptsMember(context, path, link, next && !isMember(next) ? next : undefined);
   });
-  if (!isTracked.includes(true)) return;
-
   const operands = new Operands(context, path);
+  if (!isTracked.includes(true)) {
+    // `f?.(o)` stays a chain.
+    const [first] = links as [Link];
+    if (!isMember(first)) trackArguments(context, path, operands, first);
+    const closed = operands.variables.close(path.node);
+    if (closed !== path.node) context.replace(path, closed, { keepsComments: true });
+    return;
+  }
   const { stops, result } = lower(context, path, operands, links, isTracked);
   const whole = isDeleted ? outer.parentPath! : path;
   let lowered = operands.endWith(

@@ -1,7 +1,7 @@
 // @vitest-environment jsdom
 import { useObserved } from "babel-plugin-onwrite/react";
 import { listenerCount } from "babel-plugin-onwrite/runtime";
-import { act, createElement, startTransition, StrictMode, useLayoutEffect, useMemo } from "react";
+import { act, createElement, lazy, startTransition, StrictMode, Suspense, useLayoutEffect, useMemo } from "react";
 import { createRoot, hydrateRoot } from "react-dom/client";
 import { renderToString } from "react-dom/server";
 import { expect, onTestFinished, test, vi } from "vitest";
@@ -145,4 +145,46 @@ test("a plain object's method, called on the result, writes to the object", () =
   const view = mount(() => (shown = useObserved(counter)).n);
   const { increment } = shown;
   expect([view.after(() => shown.increment()), counter.n, shown.increment]).toEqual(["1", 1, increment]);
+});
+
+test.each([(state) => state, (state) => Object.assign(new (class {})(), state)])(
+  "under deep, a changed collection has a new identity, its items keep theirs, and writes reach it (%#)",
+  (create) => {
+    const [todo, other] = [{ title: "a" }, []];
+    const state = create({ board: { todos: [todo] }, tags: new Set(), selected: todo, other });
+    let shown;
+    const view = mount(() => {
+      const { board, tags } = (shown = useObserved(state, { deep: true }));
+      // This is what React Compiler makes of it.
+      return useMemo(() => [...board.todos.map(({ title }) => title), ...tags].join(), [board.todos, tags]);
+    });
+    expect([
+      view.after(() => state.board.todos.push({ title: "b" })),
+      view.after(() => (shown.board.todos[0].title = "c")),
+      view.after(() => shown.board.todos.push({ title: "d" })),
+      view.after(() => shown.board.todos.splice(1, 1)),
+      view.after(() => shown.tags.add("x")),
+      view.after(() => shown.tags.add("y")),
+    ]).toEqual(["a,b", "c,b", "c,b,d", "c,d", "c,d,x", "c,d,x,y"]);
+    expect([shown.selected === todo, shown.board.todos[0] === todo, shown.other === other]).not.toContain(false);
+    expect([state.board.todos.length, state.tags.size]).toEqual([2, 2]);
+  },
+);
+
+test("a lazy boundary hydrates with what the server saw, and then shows a write that came before", async () => {
+  const cart = { count: 1, items: ["a"] };
+  const Badge = () => createElement("b", null, useObserved(cart, "count"));
+  const Details = () => createElement("i", null, `${useObserved(cart, "count")} ${useObserved(cart, "items")}`);
+  const page = (Inner) =>
+    createElement("p", null, createElement(Badge), createElement(Suspense, null, createElement(Inner)));
+  const container = Object.assign(document.createElement("div"), { innerHTML: renderToString(page(Details)) });
+  const onRecoverableError = vi.fn();
+  let load, root;
+  const Lazy = lazy(() => new Promise((resolve) => (load = resolve)));
+  await act(async () => void (root = hydrateRoot(container, page(Lazy), { onRecoverableError })));
+  await act(async () => void (cart.count++, cart.items.push("b")));
+  await act(async () => load({ default: Details }));
+  expect([container.textContent, onRecoverableError.mock.calls]).toEqual(["22 a,b", []]);
+  act(() => root.unmount());
+  expect(renderToString(createElement(Badge))).toBe("<b>2</b>");
 });

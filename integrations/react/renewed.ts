@@ -1,0 +1,102 @@
+// React Compiler keeps `snapshot.todos.map(…)` until `snapshot.todos` is another array. So under `deep`, a collection
+// gets a new identity after a change in it or below it, and so does each object on the way to it. The items keep
+// theirs, since programs compare those. Programs also write to what is nested, so each new identity is a live view.
+import { reportingCaller } from "../../runtime/capture/calls.ts";
+import { beginWrite } from "../../runtime/capture/properties.ts";
+import { entryOf } from "../../runtime/state/natives.ts";
+import { shared } from "../../runtime/state/shared.ts";
+import {
+  descriptorOf,
+  hasEntries,
+  isArray,
+  isObject,
+  isPlain,
+  isView,
+  peek,
+  type Method,
+} from "../../runtime/state/values.ts";
+import { isCollection } from "./snapshot.ts";
+
+/** A tree of the objects that have been given a new identity. */
+export interface Renewed {
+  original?: object;
+  view?: object | undefined;
+  children: Map<unknown, Renewed>;
+}
+
+/** Adds the objects on `path` to `changed`. */
+export function notePath(changed: Set<unknown>, root: object, path: unknown[]): void {
+  let holder: unknown = root;
+  for (const key of path) {
+    if (!isObject(holder)) return;
+    changed.add(holder);
+    holder = hasEntries(holder) ? entryOf(holder, key) : peek(holder, key as PropertyKey);
+  }
+}
+
+/** A record has one path, but an item may be both `selected` and in `todos`. So each collection is asked. */
+function isAffected(collection: object, changed: Set<unknown>): boolean {
+  if (changed.has(collection)) return true;
+  const items = isArray(collection) ? collection : hasEntries(collection) ? [...collection.values()] : [];
+  return items.some((item) => changed.has(item));
+}
+
+/** Drops the views that `changed` outdates, below `holder`. Returns whether there was one. */
+export function renew(node: Renewed, holder: object, changed: Set<unknown>, seen = new Set([holder])): boolean {
+  if (isCollection(holder)) return isAffected(holder, changed);
+  let isRenewed = false;
+  for (const key of isView(holder) || "nodeType" in holder ? [] : Object.keys(holder)) {
+    const original = peek(holder, key);
+    const known = node.children.get(key);
+    if (known?.original !== original) node.children.delete(key);
+    if (typeof original !== "object" || !original || (seen.has(original) && !isCollection(original))) continue;
+    const child = node.children.get(key) ?? { original, children: new Map() };
+    if (!renew(child, original, changed, seen.add(original))) continue;
+    node.children.set(key, Object.assign(child, { view: undefined }));
+    isRenewed = true;
+  }
+  return isRenewed;
+}
+
+function reported(target: object, key: PropertyKey, access: "set" | "own", value: unknown, write: () => boolean) {
+  const finish = beginWrite(target, key, undefined, access, value);
+  const isDone = write();
+  finish?.(value);
+  return isDone;
+}
+
+/** The view under a key, or else `value`. */
+function childOf(node: Renewed, key: PropertyKey, value: unknown): unknown {
+  const child = node.children.get(key);
+  return child && child.original === value ? (child.view ??= liveView(child.original!, child)) : value;
+}
+
+function liveView(original: object, node: Renewed): object {
+  return new Proxy(original, {
+    get(target, key) {
+      shared.tracking?.readAs(original, "all");
+      const value = Reflect.get(target, key) as unknown;
+      // A Proxy may not misreport a frozen property.
+      if (descriptorOf(target, key)?.configurable === false) return value;
+      // An array's methods work through the traps. Other methods may need the real object's private state.
+      if (typeof value !== "function" || key === "constructor" || isArray(target) || Object.hasOwn(target, key))
+        return childOf(node, key, value);
+      const method = value as Method;
+      return (...args: unknown[]) => reportingCaller(method, original, String(key))(method, original as never, args);
+    },
+    set: (target, key, value) => reported(target, key, "set", value, () => Reflect.set(target, key, value)),
+    deleteProperty: (target, key) => reported(target, key, "own", undefined, () => Reflect.deleteProperty(target, key)),
+  });
+}
+
+/** Puts the new identities into a snapshot of `original`. */
+export function withRenewed(snapshot: unknown, original: unknown, root: Renewed): unknown {
+  if (!root.children.size || !isObject(snapshot) || !isObject(original) || isCollection(original)) return snapshot;
+  if (!isPlain(original)) {
+    const get = (view: object, key: PropertyKey) => childOf(root, key, Reflect.get(view, key));
+    return Object.isFrozen(original) ? snapshot : new Proxy(snapshot, { get });
+  }
+  for (const key of root.children.keys() as Iterable<PropertyKey>)
+    if (Object.hasOwn(snapshot, key)) Reflect.set(snapshot, key, childOf(root, key, peek(snapshot, key)));
+  return snapshot;
+}

@@ -1,0 +1,73 @@
+// Marks that tell the runtime which functions track their own reads.
+import type { NodePath } from "@babel/core";
+import type * as t from "@babel/types";
+import { COMPILED_MARK } from "../../../runtime/state/read-kinds.ts";
+import { globalName, isLocalFunction } from "../../analysis/callees.ts";
+import { READING_NAMES, READS_BY_ARGUMENT } from "../../analysis/reading-methods.ts";
+import { isMember, isPrimitiveLiteral, propertyName, staticKey, unwrap } from "../../analysis/syntax.ts";
+import { readAs } from "../../builders/read.ts";
+import type { Context } from "../../context.ts";
+
+function prepend({ t }: Context, node: t.Function, mark: t.Expression): void {
+  if (node.body.type === "BlockStatement") node.body.body.unshift(t.expressionStatement(mark));
+  else node.body = t.sequenceExpression([mark, node.body]);
+}
+
+/** Whether compiled code may call it without knowing that it is compiled. */
+function needsMark({ t }: Context, path: NodePath<t.Function>): boolean {
+  const { node, parent } = path;
+  if (!node.params.length || (t.isMethod(node) && node.kind === "set")) return false;
+  if (path.listKey === "arguments") {
+    const callee = "callee" in parent ? parent.callee : undefined;
+    const method = (callee && isMember(callee) && staticKey(callee)) || "";
+    if ((READING_NAMES.test(method) && !READS_BY_ARGUMENT.test(method)) || method === "sort") return false;
+  }
+  // One that calls nothing may be sent elsewhere as text, as to `page.evaluate`, where our import would be missing.
+  const isPublic = t.isMethod(node) || path.key === "value" || /^Export/.test(path.getStatementParent()!.parent.type);
+  let hasCall = false;
+  if (!isPublic) t.traverseFast(node.body, (inner) => void (hasCall ||= t.isCallExpression(inner)));
+  if (!isPublic && !hasCall) return false;
+  const id = node.type === "FunctionDeclaration" ? node.id : parent.type === "VariableDeclarator" ? parent.id : null;
+  if (id?.type !== "Identifier" || !isLocalFunction(id, path.parentPath)) return true;
+  const binding = path.parentPath.scope.getBinding(id.name)!;
+  const isGlobal = binding.scope.path.isProgram({ sourceType: "script" });
+  return isGlobal || !binding.referenced || binding.referencePaths.some(({ key }) => key !== "callee");
+}
+
+/**     function f(o) {}   →   function f(o) { _read("@onwrite"); } */
+export function markFunction(path: NodePath<t.Function>, context: Context): void {
+  if (context.turn === "first" || !context.settings.dynamic) return;
+  if (needsMark(context, path) && context.isTracked(path))
+    prepend(context, path.node, context.runtime.call("read", [context.t.stringLiteral(COMPILED_MARK)]));
+}
+
+/** Whether an expression is made only of constants, of tracked keys below `this`, and of arithmetic. */
+function readsOnlyThis(context: Context, wrapped: t.Node, path: NodePath): boolean {
+  const node = unwrap(wrapped);
+  const all = (...parts: t.Node[]) => parts.every((part) => readsOnlyThis(context, part, path));
+  if (isMember(node)) return !!staticKey(node) && context.settings.matches(staticKey(node)!) && all(node.object);
+  if (node.type === "BinaryExpression" || node.type === "LogicalExpression") return all(node.left, node.right);
+  if (node.type === "ConditionalExpression") return all(node.test, node.consequent, node.alternate);
+  if (node.type === "UnaryExpression") return all(node.argument);
+  if (node.type === "CallExpression")
+    return /^Math\./.test(globalName(node.callee, path) ?? "") && all(...node.arguments);
+  return node.type === "ThisExpression" || isPrimitiveLiteral(node);
+}
+
+/**
+ *     get n() { return this.#n; }   →   get n() { _readAs(this, { keys: [], getter: "n" }); return this.#n; }
+ *
+ * `o.n = 2` has two records, one for `#n` and one for the setter. This spares an effect its second run. A getter that
+ * may read a variable, or code that is not compiled, needs the setter's record and gets no mark.
+ */
+export function markGetter(path: NodePath<t.Function>, context: Context): void {
+  const { node } = path;
+  if (!context.t.isMethod(node) || node.kind !== "get") return;
+  const [first] = node.body.body;
+  const name = propertyName(node);
+  const isSetter = (other: t.Node) => context.t.isMethod(other) && other.kind === "set" && propertyName(other) === name;
+  const result = first?.type === "ReturnStatement" ? first.argument : undefined;
+  if (name === undefined || !result || !(path.container as t.Node[]).some(isSetter)) return;
+  if (readsOnlyThis(context, result, path) && context.isTracked(path))
+    prepend(context, node, readAs(context, context.t.thisExpression(), { keys: [], getter: name }));
+}

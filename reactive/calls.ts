@@ -1,0 +1,87 @@
+// What a call reads of its arguments and its receiver. A compiled callee tracks its own reads. Any other may read all
+// that it is given, so a pure function depends on all below that: it would rather run again than go stale.
+import { inheritedDescriptor } from "../runtime/capture/properties.ts";
+import { COMPILED_MARK, READS_ENTRY } from "../runtime/state/read-kinds.ts";
+import { shared } from "../runtime/state/shared.ts";
+import { apply, attempt, descriptorOf, isArray, isObject, isProxy, isView } from "../runtime/state/values.ts";
+import { current, runNotes, type Reader } from "./graph.ts";
+import { builtInPrototypeOf, flatMapperFor, readBelow, readEntry, readKey } from "./reads.ts";
+import { readAll } from "./sources.ts";
+
+const { toString } = Function.prototype;
+const origins = new WeakMap<object, "compiled" | "native" | "other">();
+
+function originOf(callee: unknown) {
+  if (typeof callee !== "function") return undefined;
+  if (!origins.has(callee)) {
+    const text = apply(toString, callee, []);
+    origins.set(
+      callee,
+      text.includes(COMPILED_MARK) ? "compiled" : /\[native code]\s*}$/.test(text) ? "native" : "other",
+    );
+  }
+  return origins.get(callee);
+}
+
+export const isNative = (callee: unknown): boolean => originOf(callee) === "native";
+
+/** A React element and a DOM node lead to the whole page. Like all of the host's objects, a node has a tag. */
+function mayHoldState(value: unknown): value is object {
+  const handed = runNotes().handed!;
+  if (typeof value !== "object" || !value || handed.has(value)) return false;
+  handed.add(value);
+  if (isProxy(value) || builtInPrototypeOf(value)) return true;
+  return !("$$typeof" in value || (Symbol.toStringTag in value && originOf(constructorOf(value)) === "native"));
+}
+
+const constructorOf = (value: object): unknown => inheritedDescriptor(value, "constructor", false)?.value;
+
+export function readHanded(value: unknown): void {
+  if (!(shared.reader as Reader).isPure) return;
+  // A loop may hand over each row, and each row may lead back to all the others.
+  const notes = runNotes();
+  if (!notes.handed || notes.handedAt !== current.write) notes.handed = new Set();
+  notes.handedAt = current.write;
+  if (mayHoldState(value)) readBelow(value, mayHoldState);
+}
+
+/** The method that a call will run, if that can be told without running a getter or a trap. */
+function methodOf(target: unknown, name: unknown): unknown {
+  if (!isObject(target) || isProxy(target) || isObject(name)) return undefined;
+  const key = name as PropertyKey;
+  return attempt(() => descriptorOf(target, key) ?? inheritedDescriptor(target, key, false), undefined)?.value;
+}
+
+const hasBuiltInMethod = (target: unknown, name: unknown): boolean =>
+  isObject(target) && typeof name === "string" && !isProxy(target) && name in (builtInPrototypeOf(target) ?? {});
+
+/** `target` is the receiver and `name` the method's. With `""` as the name, or `call` or `apply`, it is the callee. */
+function readUnseen(target: unknown, name: unknown, argument: object): void {
+  const isCallee = typeof target === "function" && (name === "" || name === "call" || name === "apply");
+  const callee = isCallee ? target : methodOf(target, name);
+  if (originOf(callee) === "compiled") return;
+  if (target instanceof WeakMap || target instanceof WeakSet) return;
+  if (!isNative(callee) || !hasBuiltInMethod(target, name)) return readHanded(argument);
+  // A collection's methods look into no argument, but they hand its items to a callback: `rows.map(Object.values)`.
+  const readsItems = typeof argument === "function" && argument !== Boolean && originOf(argument) !== "compiled";
+  if (readsItems) readHanded(target);
+}
+
+/** Tracks what a callee may read of an argument. Returns what to pass in its place. */
+export function readArgument(target: unknown, name: unknown, argument: unknown): unknown {
+  if (name === "hasOwnProperty") readKey(target, argument);
+  else if (name === "flatMap") readKey(target, name);
+  else if (name !== "" && typeof name === "string" && READS_ENTRY.test(name)) readEntry(target, name, argument);
+  if (isObject(argument) && (shared.reader as Reader).isPure) readUnseen(target, name, argument);
+  return name === "flatMap" ? flatMapperFor(target, argument) : argument;
+}
+
+const { push, unshift } = Array.prototype;
+
+/** Most mutators read nothing. But what `sort` and `reverse` return depends on every item. */
+export function readReceiver(method: unknown, receiver: unknown): void {
+  if (method === push || method === unshift) runNotes().pushedTo = receiver;
+  else if ((shared.reader as Reader).isPure && !isProxy(receiver) && (isArray(receiver) || isView(receiver))) {
+    if (method === methodOf(receiver, "sort") || method === methodOf(receiver, "reverse")) readAll(receiver);
+  }
+}

@@ -1,0 +1,112 @@
+// What a tracked function's own writes mean for it.
+//
+// It runs again only if it corrected a value: it replaced what it had read. Anything else is bookkeeping: adding a key,
+// restoring the old value, storing a new object, or changing an object that it made.
+import type { Change } from "../runtime/state/types.ts";
+import { is, isObject } from "../runtime/state/values.ts";
+import {
+  current,
+  DIRTY,
+  isRunning,
+  link,
+  PENDING,
+  propagate,
+  updateAndPropagate,
+  type MadeObject,
+  type Reader,
+} from "./graph.ts";
+import { ALL, findSources, sourceFor, type Source } from "./sources.ts";
+
+/** A run's writes to one source. */
+interface Write {
+  /** The first write after the run had read the source. `null` if that was no replacement of one value by another. */
+  first: Change | null | undefined;
+  value: unknown;
+}
+
+export interface OwnWrites {
+  /** While it runs: its writes so far. */
+  running: Map<Source, Write> | undefined;
+  /** `track` leaves here the objects that the run made. */
+  made: MadeObject | undefined;
+  /** The sources that its last run wrote, and the number of the flush in which it did. */
+  written: Set<Source>;
+  flush: number;
+  /** The site of each correction of its last run. */
+  corrections: Map<Source, Change["site"]>;
+  /** The sites that have turned out to write to temporary objects. */
+  scratchSites: Set<Change["site"]> | undefined;
+}
+
+function noteWrite(reader: Reader, source: Source, wasRead: boolean, change: Change, replacement?: Change): void {
+  const own = (reader.ownWrites ??= {
+    running: undefined,
+    made: undefined,
+    written: new Set(),
+    flush: 0,
+    corrections: new Map(),
+    scratchSites: undefined,
+  });
+  let write = (own.running ??= new Map<Source, Write>()).get(source);
+  if (!write) own.running.set(source, (write = { first: undefined, value: undefined }));
+  if (wasRead && write.first === undefined) write.first = replacement ?? null;
+  write.value = (replacement ?? change).value;
+}
+
+/**
+ * Passes on a write that a tracked function made. Two functions that share a log or a counter would wake each other for
+ * ever. So within one flush, a function is not woken by a key that it has written too.
+ */
+export function propagateOwnWrite(source: Source, change: Change, replacement: Change | undefined): void {
+  for (let edge = source.subs; edge; edge = edge.nextSub) {
+    const { sub } = edge;
+    if (isRunning(sub)) noteWrite(sub, source, edge.version >= sub.runNumber, change, replacement);
+    else if (sub.ownWrites?.flush !== current.flush || !sub.ownWrites.written.has(source))
+      propagate({ sub, nextSub: undefined }, true);
+  }
+}
+
+export function objectsIn(list: MadeObject | undefined): Set<unknown> {
+  const objects = new Set<unknown>();
+  for (; list; list = list.earlier) objects.add(list.object);
+  return objects;
+}
+
+/** An object is new to a run if nothing had read it before. */
+const isNewObject = (value: unknown, { runNumber }: Reader): value is object =>
+  isObject(value) && (findSources(value)?.since ?? runNumber) >= runNumber;
+
+/** Goes through the writes of the run that has just ended, and says whether one is a correction. */
+function hasCorrected(reader: Reader, own: OwnWrites): boolean {
+  const { running, corrections: earlier } = own;
+  const made = running && objectsIn(own.made);
+  own.running = own.made = undefined;
+  own.flush = current.flush;
+  own.written = new Set(running?.keys());
+  own.corrections = new Map();
+  // An object from code that is not compiled may be temporary too, and each run would then correct another. That shows
+  // in the second run, which no longer reads what the first corrected.
+  earlier.forEach((site, source) => source.subs || (own.scratchSites ??= new Set()).add(site));
+
+  running?.forEach(({ first, value }, source) => {
+    if (!first || is(first.oldValue, value) || made!.has(first.target) || own.scratchSites?.has(first.site)) return;
+    if (!isNewObject(value, reader)) own.corrections.set(source, first.site);
+    // After `if (s.list.length > 3) s.list = s.list.slice(1)`, a push to the new list must still wake the function.
+    else if (isObject(first.oldValue) && findSources(first.oldValue)?.size)
+      link(sourceFor(value, ALL), reader, current.run);
+  });
+  if (!running && !own.scratchSites) reader.ownWrites = undefined;
+  return own.corrections.size > 0;
+}
+
+/** Called after a run. Returns `DIRTY` or `PENDING` if its writes have made it out of date, else 0. */
+export function afterOwnWrites(reader: Reader): number {
+  let flags = reader.ownWrites && hasCorrected(reader, reader.ownWrites) ? DIRTY : 0;
+  for (let edge = reader.deps; edge; edge = edge.nextDep) {
+    const { dep } = edge;
+    if (!(dep.flags & (DIRTY | PENDING))) continue;
+    if ("deps" in dep) flags |= PENDING;
+    else updateAndPropagate(dep);
+  }
+  return flags;
+}

@@ -1,0 +1,39 @@
+// A getter's result can change with no write to its key, so a subscription to the key is not enough to follow it.
+import { inheritedDescriptor } from "../capture/properties.ts";
+import { inMicrotask } from "../state/host.ts";
+import { shared } from "../state/shared.ts";
+import { attempt, descriptorOf, hasEntries, is, isProxy } from "../state/values.ts";
+import { subscribe } from "./subscribe.ts";
+
+/** The `size` of a map or a set does not count: it has records of its own. */
+export function hasGetter(target: object, key: unknown): boolean {
+  if (isProxy(target) || hasEntries(target)) return false;
+  const name = key as PropertyKey;
+  return !!(descriptorOf(target, name) ?? inheritedDescriptor(target, name, false))?.get;
+}
+
+/**
+ * Calls `onChange` when the result of `get` changes. Returns the function that stops.
+ * Only `/reactive` can tell what a getter reads. Without it, `get` is asked after each microtask that wrote anything.
+ */
+export function followGetter(get: () => unknown, onChange: () => void): () => void {
+  if (shared.tracking?.followGetter) return shared.tracking.followGetter(get, onChange);
+  let last = attempt(get, undefined);
+  let isWaiting = false;
+  let isStopped = false;
+  function compare(): void {
+    if (isStopped) return;
+    const oldValue = last;
+    if (!is(oldValue, (last = attempt(get, undefined)))) onChange();
+    // Cleared last, so that a getter that writes does not cause another round.
+    isWaiting = false;
+  }
+  const stop = subscribe(undefined, undefined, () => {
+    if (!isWaiting) inMicrotask(compare);
+    isWaiting = true;
+  });
+  return () => {
+    isStopped = true;
+    stop();
+  };
+}
