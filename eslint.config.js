@@ -29,7 +29,7 @@ const layers = (parent, rows, above) =>
   );
 
 /** From the top down. A folder imports only itself and those after it. */
-const RUNTIME_FOLDERS = ["streams", "subscriptions", "deep", "capture", "delivery", "state"];
+const RUNTIME_FOLDERS = ["history", "streams", "subscriptions", "deep", "capture", "delivery", "state"];
 
 const runtimeLayers = RUNTIME_FOLDERS.map((folder, index) => ({
   files: [`runtime/${folder}/**`],

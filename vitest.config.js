@@ -6,8 +6,15 @@ const install = "test/support/install.js";
 
 export default defineConfig({
   plugins: [
-    onwrite({ include: ["test/runtime", "test/integrations/react/use-observed.test.js"], properties: ["*", "#*"] }),
-    onwrite({ include: ["test/reactive", "test/integrations/react/use-computed.test.js"], reads: true }),
+    onwrite({
+      include: ["test/runtime", "test/integrations/react/use-observed.test.js"],
+      exclude: ["test/runtime/history"],
+      properties: ["*", "#*"],
+    }),
+    onwrite({
+      include: ["test/reactive", "test/runtime/history", "test/integrations/react/use-computed.test.js"],
+      reads: true,
+    }),
   ],
   test: {
     execArgv: ["--expose-gc"],

@@ -13,6 +13,8 @@ export function mayWrite(code: string, { properties, dynamic, reads }: Settings)
   if (!/[.[]/.test(code)) return false;
   // A key that is observed in vain gets a warning.
   if (code.includes("babel-plugin-onwrite/runtime")) return true;
+  // A class tells the runtime of its private fields, even if it never assigns one.
+  if (code.includes(".#") && properties.some((pattern) => pattern.startsWith("#"))) return true;
   // An escape can spell any name, and a number has many spellings.
   const mayHideName = /\\u/.test(code) || (code.includes("[") && /\\|\[[\s(]*[\d./]/.test(code));
   if (dynamic && (mayHideName || MUTATOR.test(code))) return true;

@@ -17,6 +17,12 @@ import type { Settings } from "./options.ts";
 import { isAtModuleLevel, readExclusion } from "./analysis/read-exclusions.ts";
 import type { Candidate, Integration, Locate, Origin, Position, SiteInfo, Types } from "./types.ts";
 
+/** `const { x } = o` may have become `var x = o.x`, with no position. Only Babel's helpers have none above them. */
+function isFromUser(path: NodePath): boolean {
+  const owner = path.find(({ node }) => !!node.extra?.isOurs || (!!node.loc && node.type !== "Program"));
+  return !!owner && !owner.node.extra?.isOurs;
+}
+
 /** The state of one file's compilation. */
 export class Context {
   readonly sites: SiteInfo[] = [];
@@ -104,8 +110,7 @@ export class Context {
   #isReadDue(path: NodePath, node: t.Node): boolean {
     if (this.turn !== "last") return !!node.loc && (!this.turn || isPrivateOrSuper(node));
     if (isPrivateOrSuper(node) || this.runtime.isReference(node)) return false;
-    // `const { x } = o` may have become `var x = o.x`, with no position. Only Babel's helpers have none above them.
-    return !!path.find((ancestor) => !!ancestor.node.loc && !ancestor.isProgram());
+    return isFromUser(path);
   }
 
   /** Decides whether to track a read. `node` is the part of `path` that reads. */
@@ -119,8 +124,7 @@ export class Context {
 
   /** Whether the code at `path` is tracked. For what `reads` adds besides reads, which `onwrite explain` does not list. */
   isTracked(path: NodePath): boolean {
-    if (this.fileExclusion || isAtModuleLevel(path) || !path.find((above) => !!above.node.loc && !above.isProgram()))
-      return false;
+    if (this.fileExclusion || isAtModuleLevel(path) || !isFromUser(path)) return false;
     return !exclusion(path) && !readExclusion(path, this.pass.file.code);
   }
 

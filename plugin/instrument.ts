@@ -7,6 +7,7 @@ import { visitAssignment } from "./visitors/assignment.ts";
 import { visitCall } from "./visitors/call.ts";
 import { visitDelete } from "./visitors/delete.ts";
 import { visitPatternTarget } from "./visitors/pattern-target.ts";
+import { visitClassBody, visitLoweredDefinition } from "./visitors/private-fields.ts";
 import { reads } from "./visitors/reads/index.ts";
 import { visitUpdate } from "./visitors/update.ts";
 
@@ -16,8 +17,11 @@ const writes: Visitor<Context> = {
   UpdateExpression: { exit: visitUpdate },
   UnaryExpression: { exit: visitDelete },
   MemberExpression: { exit: visitPatternTarget },
-  CallExpression: { exit: visitCall },
+  CallExpression: {
+    exit: (path, context) => (path.node.extra?.defines ? visitLoweredDefinition : visitCall)(path, context),
+  },
   OptionalCallExpression: { exit: visitCall },
+  ClassBody: { exit: visitClassBody },
 };
 
 function traverseAll(program: NodePath<t.Program>, context: Context): void {

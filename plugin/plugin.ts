@@ -77,6 +77,9 @@ export function createPlugin(api: Api, options: Options) {
   const survey = surveyors(api, settings, {});
   const unfinished = new WeakMap<object, { context: Context; origins: Origins }>();
 
+  const mayDefinePrivateField = ({ file }: PluginPass) =>
+    settings.properties.some((pattern) => pattern.startsWith("#")) && /#|private/i.test(file.code || "#");
+
   function start(pass: PluginPass): void {
     const { path: program, opts, inputMap } = pass.file as PluginPass["file"] & { inputMap?: { sourcemap: object } };
     let origins = findOrigins(api, program, pass, inputMap?.sourcemap, survey);
@@ -91,7 +94,7 @@ export function createPlugin(api: Api, options: Options) {
     const integration = { isCovered: opts.caller?.name === "babel-jest" };
     const context = new Context(api.types, settings, integration, pass, program, origins.exclusion);
     // The format has to be told from the user's imports, some of which TypeScript will delete.
-    if (origins.writes.length || settings.reads) context.runtime.chooseFormat();
+    if (origins.writes.length || settings.reads || mayDefinePrivateField(pass)) context.runtime.chooseFormat();
     unfinished.set(pass.file, { context, origins });
   }
 
@@ -104,7 +107,7 @@ export function createPlugin(api: Api, options: Options) {
     const { context, origins } = unfinished.get(pass.file)!;
     const writes = origins.writes.filter(([found]) => cannotWait(found) === (turn === "first"));
     const mayRead = settings.reads && (turn === "last" || /#\w|\bsuper\b/.test(pass.file.code || "super"));
-    if (!writes.length && !mayRead) return;
+    if (!writes.length && !mayRead && !(turn === "first" && mayDefinePrivateField(pass))) return;
     if (turn === "last") inlineSpreadCalls(api.types, pass.file.ast.program);
     Object.assign(context, { turn, locate: locateAmong(writes) });
     instrument(pass.file.path, context);

@@ -10,6 +10,7 @@ import { descriptorOf, hasEntries, isArray, isObject, isProxy } from "../runtime
 import * as graph from "./graph.ts";
 import { Node, updateAndPropagate, type Reader } from "./graph.ts";
 import { propagateOwnWrite } from "./own-writes.ts";
+import { cleanOnRollback, keepDirtyOnRollback } from "./rollback.ts";
 import { logCause, withFlush } from "./scheduler.ts";
 
 // V8 folds a module's own constants into optimised code, but loads an import each time.
@@ -143,6 +144,7 @@ export function entrySourceFor(collection: object, aspect: keyof EntrySources, k
 /** Makes the running function depend on a source. */
 export function readSource(source: Source): void {
   if (source.flags & DIRTY) updateAndPropagate(source);
+  if (shared.savepoint !== undefined) keepDirtyOnRollback(source);
   link(source, shared.reader as Reader, current.run);
 }
 
@@ -154,6 +156,7 @@ export const readAll = (target: object): void => readSource(sourceFor(target, AL
 function invalidate(source: Source | undefined, change: Change, exact?: Change): void {
   if (!source) return;
   if (!source.subs) return void source.sources?.delete(source.key);
+  if (shared.savepoint !== undefined) cleanOnRollback(source, change);
   const replacement = exact?.type === "update" && exact.oldValue !== undefined ? exact : undefined;
   if (!replacement) source.oldValue = UNKNOWN;
   else if (!(source.flags & DIRTY)) source.oldValue = replacement.oldValue;

@@ -7,8 +7,9 @@
 // `before` test `listening` themselves, before they touch any import: in a cycle, the imports are not initialised yet.
 import { reportingCaller, type Caller } from "./capture/calls.ts";
 import { afterStore, beforeStore, type Write } from "./capture/fast-path.ts";
-import type { Access } from "./capture/properties.ts";
+import type { Access, PrivateAccess } from "./capture/properties.ts";
 import { convertKey } from "./capture/reflection.ts";
+import { registerPrivateFields } from "./state/private-fields.ts";
 import type { ReadKind } from "./state/read-kinds.ts";
 import { shared } from "./state/shared.ts";
 
@@ -25,15 +26,20 @@ export function toKey(target: unknown, key: unknown): unknown {
   return listening ? convertKey(target, key) : key;
 }
 
-/** Called just before a store. `value` is what will be stored; the first release gave it only for a `length`. */
+/**
+ * Called just before a store. `value` is what will be stored; the first release gave it only for a `length`.
+ * `write` comes with a private field, so that an undo can put its value back. The first two releases give none.
+ */
 export function before(
   target: object,
   key: unknown,
   site: string | undefined,
   access: Access,
   value?: unknown,
+  write?: PrivateAccess["write"],
 ): Write | undefined {
   if (!listening || target === shared.unheard) return undefined;
+  if (write !== undefined) (access as PrivateAccess).write = write;
   return beforeStore(target, key, site, access, value);
 }
 
@@ -44,6 +50,14 @@ function after<Result>(write: Write | undefined, result: Result): Result {
 }
 
 export { after as emit };
+
+/**
+ * Called once for a class with private fields, so that `deep` can follow them: `{ "#items": o => o.#items }`.
+ * Earlier releases lack it, so compiled code tests for it first.
+ */
+export function privateFields(owner: object, readers: Record<string, (object: never) => unknown>): void {
+  if (listening !== undefined) registerPrivateFields(owner, readers);
+}
 
 type Store = (target: unknown, value: unknown, key: unknown) => unknown;
 

@@ -10,7 +10,7 @@ test("the demo shows a write before and after, and each change with its site", a
   expect(output.match(/\[stats\]/g)).toHaveLength(2);
 });
 
-test("every WebSocket client ends with the server's object", async () => {
+test("the WebSocket server and its clients, a late one too, each edit the object and all end with the same", async () => {
   const main = path.join(root, "examples/websocket-sync/main.ts");
   const output = await outputOf(node(["--import", "babel-plugin-onwrite/register", main], { cwd: root }));
   const latest = Object.fromEntries(

@@ -20,11 +20,14 @@ const copies = [one, two].map((runtime, index) => {
   runtime.observe(state.rows, "length", ({ value }) => log(index, "length", value));
   runtime.on("#pin", ({ value }) => log(index, "pin", value));
   const copy = { paths: [], operations: [] };
-  runtime.observe(state, ({ type, path }) => copy.paths.push(type + " " + path.join(".")), { deep: true });
+  // Today, a setter that is given the value that it has gives no record.
+  runtime.observe(state, ({ type, path, key }) => key === "pin" || copy.paths.push(type + " " + path.join(".")), { deep: true });
   runtime.patches(state, (operations) => copy.operations.push(...operations));
   return copy;
 });
 bump(state);
+// Today's patches() merges the writes to one key in a microtask.
+await null;
 bump(state);
 edit(state);
 one.batch(() => {
@@ -134,7 +137,7 @@ describe.each(RELEASES)("release %s", (commit) => {
       ];
       imports[isInternalFirst ? "unshift" : "push"](`import * as compiled from "./${name}-compiled.js";`);
       writeFiles(folder, {
-        [`${name}-compiled.js`]: compiled[plugin].replace(
+        [`${name}-compiled.js`]: compiled[plugin].replaceAll(
           "babel-plugin-onwrite/internal",
           specifier(internal, "internal"),
         ),

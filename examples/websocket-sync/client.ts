@@ -1,11 +1,12 @@
-import jsonPatch from "fast-json-patch";
+import { once } from "node:events";
 import { WebSocket } from "ws";
+import { sync } from "./sync.ts";
 
-/** Keeps a copy of the server's object, and passes it to `onUpdate` whenever it changes. */
-export function follow(port: number, onUpdate: (copy: unknown) => void): WebSocket {
-  let copy: unknown = {};
-  return new WebSocket(`ws://127.0.0.1:${port}`).on("message", (message) => {
-    copy = jsonPatch.applyPatch(copy, JSON.parse(String(message))).newDocument;
-    onUpdate(copy);
-  });
+/** Gives a copy of the server's object, once its snapshot has come. A change of either reaches the other. */
+export async function connect<State extends object>(port: number): Promise<{ state: State; socket: WebSocket }> {
+  const state = {} as State;
+  const socket = new WebSocket(`ws://127.0.0.1:${port}`);
+  sync(state, socket);
+  await once(socket, "message");
+  return { state, socket };
 }

@@ -1,33 +1,32 @@
+// Edits that cross on the wire are not merged, so each one here has arrived before the next is made.
 import { once } from "node:events";
 import type { AddressInfo } from "node:net";
-import type { WebSocket } from "ws";
-import { follow } from "./client.ts";
+import { connect } from "./client.ts";
 import { share } from "./server.ts";
 
 const board = { title: "Launch", cards: [{ text: "write docs", done: false }] };
 const server = share(board);
 await once(server, "listening");
 
-const clients: WebSocket[] = [];
-const everyoneHeard = () => Promise.all(clients.map((client) => once(client, "message")));
+const join = () => connect<typeof board>((server.address() as AddressInfo).port);
+type Client = Awaited<ReturnType<typeof join>>;
+const heardBy = (...clients: Client[]) => Promise.all(clients.map(({ socket }) => once(socket, "message")));
 
-async function join(name: string) {
-  const client = follow((server.address() as AddressInfo).port, (copy) => console.log(name, JSON.stringify(copy)));
-  await once(client, "message");
-  clients.push(client);
-}
+const [first, second] = [await join(), await join()];
+first.state.cards.unshift({ text: "fix bugs", done: false });
+await heardBy(second);
+second.state.cards[1]!.done = true;
+await heardBy(first);
 
-await join("first ");
-await join("second");
-board.cards.unshift({ text: "fix bugs", done: false });
-board.cards[1]!.done = true;
-await everyoneHeard();
-
-await join("late  ");
-board.cards.sort((a, b) => Number(b.done) - Number(a.done));
+const late = await join();
+late.state.cards.sort((a, b) => Number(b.done) - Number(a.done));
+await heardBy(first, second);
 board.title = "Launched";
-await everyoneHeard();
+await heardBy(first, second, late);
 
 console.log("server", JSON.stringify(board));
-for (const client of clients) client.close();
+for (const [name, { state, socket }] of Object.entries({ first, second, late })) {
+  console.log(name.padEnd(6), JSON.stringify(state));
+  socket.close();
+}
 server.close();

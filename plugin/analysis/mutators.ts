@@ -3,7 +3,7 @@ const DATE_PARTS = ["FullYear", "Month", "Date", "Hours", "Minutes", "Seconds", 
 /** Methods that change an Array, a Map, a Set or a Date. Whether a call really is one shows only at run time. */
 export const MUTATING_METHODS = new Set([
   ...["push", "pop", "shift", "unshift", "splice", "sort", "reverse", "fill", "copyWithin"],
-  ...["set", "add", "delete", "clear"],
+  ...["set", "add", "delete", "clear", "getOrInsert", "getOrInsertComputed"],
   ...["setTime", "setYear", ...DATE_PARTS.flatMap((part) => [`set${part}`, `setUTC${part}`])],
 ]);
 

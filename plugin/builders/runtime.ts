@@ -4,7 +4,8 @@ import { INTERNAL, moduleFormat } from "../analysis/module-format.ts";
 import type { Integration, RuntimeChoice, Types } from "../types.ts";
 import { findRuntime, importRuntime, requireRuntime } from "./load-runtime.ts";
 
-type Export = "listening" | "before" | "emit" | "toKey" | "slot" | "caller" | "read" | "readAs" | "readEntry";
+type Export =
+  "listening" | "before" | "emit" | "toKey" | "slot" | "caller" | "privateFields" | "read" | "readAs" | "readEntry";
 
 /** The bit of `listening` that covers a key. It must agree with the runtime's, in every release. */
 export function gateBit(key: string): number {
@@ -41,12 +42,16 @@ export class RuntimeReferences {
     );
   }
 
+  /** For an export that earlier releases lack. Importing it by name from one of those would stop the file from loading. */
+  getIfPresent(name: Export): t.Expression {
+    this.chooseFormat();
+    this.#namespace ??= this.#program.scope.generateUid("onwrite");
+    return this.#t.memberExpression(this.#t.identifier(this.#namespace), this.#t.identifier(name));
+  }
+
   get(name: Export): t.Expression {
     const t = this.#t;
-    if (this.chooseFormat().format !== "import") {
-      this.#namespace ??= this.#program.scope.generateUid("onwrite");
-      return t.memberExpression(t.identifier(this.#namespace), t.identifier(name));
-    }
+    if (this.chooseFormat().format !== "import") return this.getIfPresent(name);
     if (!this.#imports.has(name)) this.#imports.set(name, this.#program.scope.generateUid(name));
     return t.identifier(this.#imports.get(name)!);
   }
@@ -90,16 +95,21 @@ export class RuntimeReferences {
     });
     const { body } = program.node;
     const load = this.#load();
-    moveFileComments(body, load);
-    program.node.body = [load, ...body, ...readers];
+    moveFileComments(body, load[0]!);
+    program.node.body = [...load, ...body, ...readers];
   }
 
-  #load(): t.Statement {
+  #load(): t.Statement[] {
+    const [t, namespace] = [this.#t, this.#namespace];
     const { format, source, url } = this.#choice!;
-    if (format === "global") return findRuntime(this.#t, this.#namespace!, source, url);
-    if (this.#namespace) return requireRuntime(this.#t, this.#program, this.#pass, this.#namespace, source);
+    if (format === "global") return [findRuntime(t, namespace!, source, url)];
+    if (format === "require") return [requireRuntime(t, this.#program, this.#pass, namespace!, source)];
     this.#program.node.sourceType = "module";
-    return importRuntime(this.#t, this.#imports, source);
+    const whole = namespace && t.importNamespaceSpecifier(t.identifier(namespace));
+    return [
+      ...(this.#imports.size ? [importRuntime(t, this.#imports, source)] : []),
+      ...(whole ? [t.importDeclaration([whole], t.stringLiteral(source))] : []),
+    ];
   }
 }
 

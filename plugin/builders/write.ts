@@ -65,16 +65,29 @@ function isPrivateAccessor(path: NodePath, name: string): "get" | "set" | undefi
   return undefined;
 }
 
+/** `o => o.#x`. Only code inside the class can read or write the field, so the runtime is given functions that do. */
+export function privateReader(context: Context, name: t.PrivateName): t.Expression {
+  const { t } = context;
+  return closure(context, [t.identifier("o")], t.memberExpression(t.identifier("o"), t.cloneNode(name)));
+}
+
+/** `(o, v) => o.#x = v` */
+function privateWriter(context: Context, name: t.PrivateName): t.Expression {
+  const { t } = context;
+  const store = t.assignmentExpression(
+    "=",
+    t.memberExpression(t.identifier("o"), t.cloneNode(name)),
+    t.identifier("v"),
+  );
+  return closure(context, [t.identifier("o"), t.identifier("v")], store);
+}
+
 /** How the runtime can look at the property: see `Access` there. */
 function accessOf(context: Context, path: NodePath, member: Member): t.Expression {
   const { t, runtime } = context;
   const key = staticKey(member);
   if (member.property.type === "PrivateName") {
-    const reader = closure(
-      context,
-      [t.identifier("o")],
-      t.memberExpression(t.identifier("o"), t.cloneNode(member.property)),
-    );
+    const reader = privateReader(context, member.property);
     const accessor = isPrivateAccessor(path, member.property.id.name);
     return accessor
       ? t.objectExpression(accessor === "get" ? [t.objectProperty(t.identifier("get"), reader)] : [])
@@ -117,6 +130,8 @@ export function gatedWrite(
   const args = [target.object(), key, site, value ? accessOf(context, path, target.member) : t.stringLiteral("own")];
   // The runtime needs it in advance: to ask a guard, and to save the items that a new length cuts off.
   if (value) args.push(value());
+  if (target.member.property.type === "PrivateName" && args[3]!.type !== "ObjectExpression")
+    args.push(privateWriter(context, target.member.property));
 
   const reported = () => runtime.call("emit", [runtime.call("before", args), write()]);
   // See coverage.ts.

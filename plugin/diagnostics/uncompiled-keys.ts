@@ -6,6 +6,7 @@ import { requiredSource } from "../analysis/module-format.ts";
 import { isCollectionKey, staticString, unwrap } from "../analysis/syntax.ts";
 
 const RUNTIME = "babel-plugin-onwrite/runtime";
+const UNDOING_FUNCTIONS = new Set(["createHistory", "transaction"]);
 const KEYED_FUNCTIONS = new Set(["observe", "changes", "when"]);
 
 /** The runtime export that a variable stands for; `"*"` for the whole module. */
@@ -41,14 +42,23 @@ function calledExport(call: NodePath<t.CallExpression>): string | undefined {
   return exportBehind(call, callee.object.name) === "*" ? callee.property.name : undefined;
 }
 
-/** Warns about a literal key, given to `observe`, that the `properties` option leaves out. */
+/** Warns about a literal key, given to `observe`, that the `properties` option leaves out, and about an undo that would miss private fields. */
 export function warnAboutUncompiledKeys(program: NodePath<t.Program>, context: Context): void {
   if (!context.pass.file.code.includes(RUNTIME)) return;
   const { matches, dynamic, properties } = context.settings;
+  let mayMissPrivateFields = !matches("#*") && !context.integration.isFromCommand && !context.fileExclusion;
   program.traverse({
     CallExpression(call) {
+      const name = calledExport(call) ?? "";
+      const start = context.positionOf(call.node);
+      if (mayMissPrivateFields && UNDOING_FUNCTIONS.has(name) && start) {
+        mayMissPrivateFields = false;
+        warnOnce(
+          `onwrite: ${context.siteAt(start)} uses ${name}(), which cannot put #private fields back unless they are compiled. Set the option "properties" to ${JSON.stringify([...properties, "#*"])}.`,
+        );
+      }
       const argument = call.node.arguments[1] && unwrap(call.node.arguments[1]);
-      if (!argument || !KEYED_FUNCTIONS.has(calledExport(call) ?? "")) return;
+      if (!argument || !KEYED_FUNCTIONS.has(name)) return;
       for (const node of argument.type === "ArrayExpression" ? argument.elements : [argument]) {
         const key = node ? staticString(node) : undefined;
         const position = node && context.positionOf(node);

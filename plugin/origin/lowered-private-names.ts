@@ -7,7 +7,7 @@
 //
 // The visitors would see no write there. So such calls become `this.#n` again while they run, and calls afterwards.
 import type * as t from "@babel/types";
-import { helperName } from "../analysis/syntax.ts";
+import { helperName, isMember, staticKey } from "../analysis/syntax.ts";
 import type { Types } from "../types.ts";
 
 /** How to write one use of a private field the compiler's way. */
@@ -45,6 +45,25 @@ function asHelperCall(call: t.Node, names: string[]): HelperCall | undefined {
   return undefined;
 }
 
+/**
+ * The variable of the field that a call defines: `_n.set(this, 1)`, `__privateAdd(this, _n, 1)` or, in Babel's loose mode,
+ * `Object.defineProperty(this, _n, { value: 1 })`. Some compilers define an accessor in the same way; that is left out.
+ */
+function definedStorage({ callee, arguments: [receiver, second, third] }: t.CallExpression): t.Node | undefined {
+  const isGetter = (property: t.Node) =>
+    "key" in property && property.key.type === "Identifier" && property.key.name === "get";
+  const isAccessor =
+    third?.type === "ObjectExpression" &&
+    third.properties.some(isGetter) &&
+    !/privateadd/.test(helperName(callee) ?? "");
+  if (isAccessor || (receiver?.type !== "ThisExpression" && receiver?.type !== "Identifier")) return undefined;
+  const method = isMember(callee) && staticKey(callee);
+  if (method === "set") return (callee as t.MemberExpression).object;
+  return method === "defineProperty" || /private(field)?(add|init(spec)?)$/.test(helperName(callee) ?? "")
+    ? second
+    : undefined;
+}
+
 /** Turns a node into another where it stands, since `traverseFast` does not tell who holds it. */
 function overwrite(node: t.Node, replacement: t.Node): void {
   const { loc, start, end, leadingComments, trailingComments } = node;
@@ -69,8 +88,12 @@ export function raisePrivateNames(t: Types, program: t.Program, code: string, us
     };
   }
 
+  /** The private name for each variable, for visitors/private-fields.ts. */
+  const privateNames = new Map<string, t.PrivateName>();
+
   function member({ call, storage, name, receiverIndex }: HelperCall, lowering: Lowering): t.MemberExpression {
     const property = Object.assign(t.privateName(t.identifier(name)), { start: storage.start, extra: { lowering } });
+    privateNames.set(storage.name, property);
     const node = t.memberExpression(call.arguments[receiverIndex] as t.Expression, property);
     return Object.assign(node, { loc: storage.loc });
   }
@@ -95,6 +118,12 @@ export function raisePrivateNames(t: Types, program: t.Program, code: string, us
       const target = member(helper, { read, write: template(helper) });
       overwrite(node, t.assignmentExpression("=", target, helper.call.arguments[2] as t.Expression));
     }
+  });
+
+  t.traverseFast(program, (node) => {
+    const storage = node.type === "CallExpression" ? definedStorage(node) : undefined;
+    const defines = storage?.type === "Identifier" && privateNames.get(storage.name);
+    if (defines) node.extra = { ...node.extra, defines };
   });
 
   return () =>

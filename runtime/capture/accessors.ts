@@ -73,8 +73,22 @@ function markRunning(target: object, key: PropertyKey, write: RunningSetter): ()
   };
 }
 
-/** Without `read`, the record carries the assigned value. */
-export function beginSetter(target: object, key: PropertyKey, site: Site, read: ReadProperty | undefined): Finish {
+/** The innermost setter that is running, and whether it has stored its value in a field that already held it. */
+let storing: { value: unknown; isRepeat: boolean } | undefined;
+
+/** Called for each heard write that left its field as it was. */
+export function noteUnchanged(value: unknown): void {
+  if (storing !== undefined && is(value, storing.value)) storing.isRepeat = true;
+}
+
+/** Without `read`, the record carries the assigned value. `given` is that value. */
+export function beginSetter(
+  target: object,
+  key: PropertyKey,
+  site: Site,
+  read: ReadProperty | undefined,
+  given: unknown,
+): Finish {
   const outer = runningSetters.get(target)?.get(key);
   // Set if a listener makes this write while the setter of an earlier write to the same key is still running.
   const interrupted = outer && !outer.isByListener && areListenersRunning() ? outer : undefined;
@@ -83,7 +97,12 @@ export function beginSetter(target: object, key: PropertyKey, site: Site, read: 
   const oldValue = read && readGetter(read, target);
   rememberReports(target, key);
   const earlier = lastReport(target, key);
+  const outerStore = storing;
+  const store = (storing = { value: given, isRepeat: false });
   const report: Finish = (assigned) => {
+    storing = outerStore;
+    // With no getter to ask, this is the only sign that nothing has changed.
+    if (!read && store.isRepeat) return noteUnchanged(given);
     const value = read ? readGetter(read, target) : assigned;
     // A setter that passes the write on, as with `super.x = v`, has reported it already.
     const inner = lastReport(target, key) === earlier ? undefined : lastReport(target, key);

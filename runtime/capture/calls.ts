@@ -9,6 +9,7 @@ import {
   attempt,
   hasEntries,
   isArray,
+  isMap,
   isObject,
   isProxy,
   isView,
@@ -16,7 +17,7 @@ import {
   type Site,
 } from "../state/values.ts";
 import { mutateArray } from "./arrays.ts";
-import { mutateDate, mutateEntries } from "./collections.ts";
+import { getOrInsert, mutateDate, mutateEntries } from "./collections.ts";
 import { mutateProxiedArray } from "./proxies.ts";
 import { mayBeHeard, mutateReflectively } from "./reflection.ts";
 import { mutateTypedArray } from "./typed-arrays.ts";
@@ -27,6 +28,7 @@ export type Mutate = (name: string, method: Method, receiver: never, args: unkno
 const ARRAY_MUTATORS = /^(push|pop|(un)?shift|splice|sort|reverse|fill|copyWithin)$/;
 const TYPED_ARRAY_MUTATORS = /^(set|sort|reverse|fill|copyWithin)$/;
 const COLLECTION_MUTATORS = /^(set|add|delete|clear)$/;
+const UPSERTS = /^getOrInsert(Computed)?$/;
 const DATE_MUTATORS = /^set[A-Z]/;
 
 const { call: CALL, apply: APPLY, toString } = Function.prototype;
@@ -66,6 +68,7 @@ function callerNamed(name: string): Caller {
   const ofArrays = ARRAY_MUTATORS.test(name);
   const ofTypedArrays = TYPED_ARRAY_MUTATORS.test(name);
   const ofEntries = COLLECTION_MUTATORS.test(name);
+  const isUpsert = UPSERTS.test(name);
   const ofDates = DATE_MUTATORS.test(name);
 
   function mutatorFor(receiver: object, args: unknown[]): Mutate | undefined {
@@ -76,6 +79,7 @@ function callerNamed(name: string): Caller {
       return isHeard(receiver, 0, true) ? (isProxy(receiver) ? mutateProxiedArray : mutateArray) : undefined;
     }
     if (ofTypedArrays && isView(receiver)) return isHeard(receiver, 0, true) ? mutateTypedArray : undefined;
+    if (isUpsert && isMap(receiver)) return isHeard(receiver, args[0], true) ? getOrInsert : undefined;
     if (ofEntries && hasEntries(receiver))
       return name === "clear" || isHeard(receiver, args[0], true) ? mutateEntries : undefined;
     return ofDates && isHeard(receiver, "time") && timeOf(receiver) !== undefined ? mutateDate : undefined;
@@ -84,7 +88,7 @@ function callerNamed(name: string): Caller {
   return (method, receiver, args, site) => {
     const mutate = mutatorFor(receiver, args);
     if (!mutate) return apply(method, receiver, args);
-    shared.guards?.checkCall(name, receiver, args, site);
+    if (!isUpsert) shared.guards?.checkCall(name, receiver, args, site);
     return mutate(name, method, receiver, args, site);
   };
 }
@@ -112,7 +116,7 @@ function isMutator(value: unknown): boolean {
   let answer = isMutatorCache.get(value);
   if (answer === undefined) {
     const name = nativeName(value as Method);
-    answer = ARRAY_MUTATORS.test(name) || COLLECTION_MUTATORS.test(name) || DATE_MUTATORS.test(name);
+    answer = [ARRAY_MUTATORS, COLLECTION_MUTATORS, UPSERTS, DATE_MUTATORS].some((names) => names.test(name));
     isMutatorCache.set(value, answer);
   }
   return answer || isReflective(value);

@@ -1,7 +1,8 @@
 // Reports the mutators of maps, sets and dates.
-import { publish, record } from "../delivery/publish.ts";
+import { publish, record, tellFollowersBefore } from "../delivery/publish.ts";
 import { batch } from "../delivery/queue.ts";
 import { entryOf, forEachEntry, hasEntry, sizeOf, timeOf } from "../state/natives.ts";
+import { shared } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
 import { apply, is, isMap, type Method, type Site } from "../state/values.ts";
 
@@ -24,6 +25,7 @@ export function planEntries(name: string, target: object, args: unknown[], site:
 /** Calls a mutator of a map or set, and reports each entry that changed. */
 export function mutateEntries(name: string, method: Method, target: object, args: unknown[], site: Site): unknown {
   const changes = planEntries(name, target, args, site);
+  if (changes[0]?.type === "delete") tellFollowersBefore(target, undefined, "entry");
   const oldSize = sizeOf(target);
   const result = apply(method, target, args);
   const size = sizeOf(target);
@@ -34,6 +36,19 @@ export function mutateEntries(name: string, method: Method, target: object, args
   if (last > 0) batch(() => changes.forEach(report));
   else changes.forEach(report);
   return result;
+}
+
+const { set } = Map.prototype;
+
+/** For a map's `getOrInsert` and `getOrInsertComputed`. The insertion is guarded and reported as a `set`. */
+export function getOrInsert(name: string, method: Method, map: object, args: unknown[], site: Site): unknown {
+  const isComputed = name !== "getOrInsert";
+  const key = args[0] === 0 ? 0 : args[0];
+  if (hasEntry(map, key) || (isComputed && typeof args[1] !== "function")) return apply(method, map, args);
+  const entry = [key, isComputed ? apply(args[1] as Method, undefined, [key]) : args[1]];
+  shared.guards?.checkCall("set", map, entry, site);
+  mutateEntries("set", set, map, entry, site);
+  return entry[1];
 }
 
 export function mutateDate(_name: string, method: Method, date: object, args: unknown[], site: Site): unknown {

@@ -5,7 +5,7 @@ import { inMicrotask } from "../state/host.ts";
 import type { CachedAudience, Registry } from "../state/shared-types.ts";
 import { shared as importedShared } from "../state/shared.ts";
 import { attempt, type Site } from "../state/values.ts";
-import type { Finish, ReadProperty } from "./accessors.ts";
+import { noteUnchanged, type Finish, type ReadProperty } from "./accessors.ts";
 import { beginWrite, type Access } from "./properties.ts";
 
 // V8 folds a module's own constants into optimised code, but loads an import each time.
@@ -46,9 +46,13 @@ function scheduleClear(): void {
 }
 
 function isKnownAsData(target: object, key: unknown): boolean {
-  for (let follower = shared.follower; follower; follower = follower.next)
-    if (follower.holdsData?.(target, key)) return true;
-  return false;
+  let isKnown = false;
+  for (let follower = shared.follower; follower; follower = follower.next) {
+    // Only the general way calls this.
+    if (follower.beforeWrite) return false;
+    isKnown ||= !!follower.holdsData?.(target, key);
+  }
+  return isKnown;
 }
 
 /**
@@ -112,7 +116,7 @@ export function afterStore(write: Write, assigned: unknown): void {
   // `Object.is` is a call; the comparison settles nearly every case without it.
   const isSame =
     value === oldValue ? value !== 0 || Object.is(value, oldValue) : value !== value && oldValue !== oldValue;
-  if (isSame) return;
+  if (isSame) return noteUnchanged(value);
   const change = { type: "update" as const, target, key, value, oldValue, site };
   if (audience === undefined) publish(change, key, true);
   else deliver(audience, change, audience.version);

@@ -23,6 +23,7 @@ import {
 import { isAccessor, readerOf, readGetter } from "./accessors.ts";
 import { planEntries } from "./collections.ts";
 import { inheritedDescriptor, type Access } from "./properties.ts";
+import { definesValue } from "./reflection.ts";
 import { planSplice } from "./splice-plan.ts";
 import { planTypedSplice } from "./typed-arrays.ts";
 
@@ -56,8 +57,9 @@ export function predictWrite(
     return read ? unlessSame(change("update", readGetter(read, target))) : [change("update")];
   }
   if (!mayRead && isProxy(target)) return [change(isDelete ? "delete" : "update")];
-  if (key === "length" && isArray(target) && !isDelete) return predictResize(target, value, site);
   const own = descriptorOf(target, key);
+  if (own && !isStore && given && !definesValue(given)) return [];
+  if (key === "length" && isArray(target) && !isDelete) return predictResize(target, value, site);
   if (isDelete) return own ? [change("delete", own.value)] : [];
   const found = own ?? (isStore ? inheritedDescriptor(target, key, mayRead) : undefined);
   if (!isAccessor(found)) return own ? unlessSame(change("update", own.value)) : [change("add")];
@@ -129,13 +131,14 @@ export function changesOfKey(target: object, changes: Change[], key: unknown): C
   const [first] = changes;
   if (!first) return [];
   if (first.type === "splice" && first.key === undefined) return changes;
-  if (key === "length" ? isArray(target) : key === "size" && hasEntries(target))
-    return predictSize(target, changes, key as "size");
+  if (key === "length" && isArray(target)) return predictSize(target, changes, key);
   if (first.type === "splice") return typeof key === "number" ? predictIndex(first, key) : [];
-  return changes.filter((change) => is(channelKey(target, change.key), key));
+  const named = changes.filter((change) => is(channelKey(target, change.key), key));
+  // A map can also have an entry named "size".
+  return key === "size" && hasEntries(target) ? [...named, ...predictSize(target, changes, key)] : named;
 }
 
-/** The writes that `Object.assign` will make, as far as they can be told without running its sources' code. */
+/** What `Object.assign` or `Object.defineProperties` will take from its sources, as far as none of their code has to run. */
 export function predictAssigned(sources: unknown[]): Map<PropertyKey, unknown> {
   const values = new Map<PropertyKey, unknown>();
   for (const source of sources) {

@@ -2,7 +2,7 @@
 // Each `begin…` function runs before the store, and returns the function that reports it afterwards.
 // `mayRead` says whether we may run the object's getters and Proxy traps to learn a value.
 import { orderedCalls, toAudience } from "../delivery/audience.ts";
-import { directJobs, hears, isFollowed, isHeard, publish, record } from "../delivery/publish.ts";
+import { directJobs, hears, isFollowed, isHeard, publish, record, tellFollowersBefore } from "../delivery/publish.ts";
 import { typeTests } from "../state/host.ts";
 import type { Registry } from "../state/shared-types.ts";
 import { registries, shared } from "../state/shared.ts";
@@ -25,6 +25,7 @@ import {
   isAccessor,
   lastReport,
   noteReported,
+  noteUnchanged,
   readerOf,
   readGetter,
   type Finish,
@@ -42,10 +43,14 @@ import { beginProxyWrite } from "./proxies.ts";
  */
 export type Access = ReadProperty | { get?: ReadProperty } | "set" | "own";
 
+/** The reader of a private field. `before` adds the writer that compiled code gave with it. */
+export type PrivateAccess = ReadProperty & { write?: (target: never, value: unknown) => unknown };
+
 function beginPrivateField(target: object, key: string, site: Site, read: ReadProperty): Finish {
   const oldValue = attempt(read, target as never);
   return (value) => {
-    if (!is(value, oldValue)) publish(record("update", target, key, value, oldValue, site), key, false);
+    if (is(value, oldValue)) noteUnchanged(value);
+    else publish(record("update", target, key, value, oldValue, site), key, false);
   };
 }
 
@@ -94,7 +99,7 @@ function beginWithoutSetter(
       return;
     }
     const value = valueOf(after);
-    if (!before === !after && is(value, oldValue)) return;
+    if (!before === !after && is(value, oldValue)) return noteUnchanged(value);
     // A Proxy's trap that passes the write on, with `Reflect.set`, has reported it already.
     const inner = mayBeTrapped ? lastReport(target, key) : undefined;
     if (inner !== earlier && is(inner?.value, value)) return;
@@ -107,13 +112,13 @@ function beginWithoutSetter(
 }
 
 /** For a public property: finds out whether the write will run a setter, own or inherited. */
-function beginPublic(target: object, key: PropertyKey, site: Site, access: Access, mayRead: boolean) {
+function beginPublic(target: object, key: PropertyKey, site: Site, access: Access, value: unknown, mayRead: boolean) {
   const isStore = access !== "own";
   const before = descriptorOf(target, key);
   const found = before ?? (isStore ? inheritedDescriptor(target, key, mayRead) : undefined);
   if (isStore && isAccessor(found)) {
     const read = mayRead && found!.get ? readerOf(key) : undefined;
-    return found!.set && beginSetter(target, key, site, read);
+    return found!.set && beginSetter(target, key, site, read, value);
   }
 
   const registry = registries.get(target);
@@ -132,17 +137,18 @@ function beginPublic(target: object, key: PropertyKey, site: Site, access: Acces
 function beginIfHeard(target: object, key: PropertyKey, site: Site, access: Access, value: unknown) {
   const hasItems = (typeof key === "number" || key === "length") && isArray(target);
   if (!isHeard(target, key, hasItems)) return undefined;
+  tellFollowersBefore(target, key, access);
 
   // A getter or a trap may have side effects. We run them only on an object that was itself passed to `observe`.
   const isDirect = hears(registries.get(target), key, hasItems);
   const mayRead = isDirect && !shared.isReadingGetter;
-  if (typeof access === "object") return beginSetter(target, key, site, mayRead ? access.get : undefined);
+  if (typeof access === "object") return beginSetter(target, key, site, mayRead ? access.get : undefined, value);
   if (typeof access === "function" && (key as string)[0] === "#")
     return beginPrivateField(target, key as string, site, access);
   if (!isDirect && isProxy(target)) return beginProxyWrite(target, key, site, access !== "own", value);
   if (hasItems && key === "length")
     return beginResize(target as unknown[], site, access === "own" ? (value as MaybeDescriptor)?.value : value);
-  return beginPublic(target, key, site, access, mayRead);
+  return beginPublic(target, key, site, access, value, mayRead);
 }
 
 /**

@@ -5,12 +5,12 @@ import { apply, recordKey, type Method, type Site } from "../state/values.ts";
 import { beginSetter } from "./accessors.ts";
 import { planSplice } from "./splice-plan.ts";
 
-/** `isStore` is false for `delete` and definitions. A definition passes its descriptor as `definition`. */
-export function beginProxyWrite(target: object, key: PropertyKey, site: Site, isStore: boolean, definition: unknown) {
-  if (isStore) return beginSetter(target, key, site, undefined);
+/** `isStore` is false for `delete` and definitions. A definition passes its descriptor as `given`, and a store its value. */
+export function beginProxyWrite(target: object, key: PropertyKey, site: Site, isStore: boolean, given: unknown) {
+  if (isStore) return beginSetter(target, key, site, undefined, given);
   return (result?: unknown) => {
-    const value = (definition as PropertyDescriptor | undefined)?.value as unknown;
-    const change = record(definition ? "update" : "delete", target, recordKey(target, key), value, undefined, site);
+    const value = (given as PropertyDescriptor | undefined)?.value as unknown;
+    const change = record(given ? "update" : "delete", target, recordKey(target, key), value, undefined, site);
     if (result) publish(change, key, false);
   };
 }

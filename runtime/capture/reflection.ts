@@ -19,7 +19,7 @@ export const mayBeHeard = (target: unknown): target is object =>
   isObject(target) && !!(registries.get(target)?.members.size || globalRegistry.members.size || isFollowed(target));
 
 /** Shortening an array can throw half way, so what a write did is reported even if it throws. */
-function writeAndReport(
+export function writeAndReport(
   target: object,
   key: unknown,
   site: Site,
@@ -38,10 +38,14 @@ function writeAndReport(
   }
 }
 
-/** As much of a descriptor as can be read without running its code. */
-const plainDescriptor = (given: unknown): PropertyDescriptor => ({
-  value: isObject(given) && !isProxy(given) ? peek(given, "value") : undefined,
-});
+export const definesValue = (descriptor: object): boolean =>
+  "value" in descriptor || "get" in descriptor || "set" in descriptor;
+
+/** As much of a descriptor as can be read without running its code. It is empty if it only sets attributes. */
+export function plainDescriptor(given: unknown): PropertyDescriptor {
+  if (!isObject(given) || isProxy(given)) return { value: undefined };
+  return definesValue(given) ? { value: peek(given, "value") } : {};
+}
 
 /** Calls a writing function of `Object` or `Reflect`, and reports each key that changed. */
 export function mutateReflectively(name: string, method: Method, namespace: unknown, args: unknown[], site: Site) {

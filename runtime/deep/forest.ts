@@ -3,21 +3,36 @@
 import { addJob } from "../delivery/audience.ts";
 import { addFollower, removeFollower } from "../delivery/followers.ts";
 import { weakRef, type Weak } from "../state/host.ts";
+import { isIgnored } from "../state/ignored-keys.ts";
 import type { Follower, Job, Subscription } from "../state/shared-types.ts";
 import { shared } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
 import { isProxy } from "../state/values.ts";
+import { valueAt } from "./children.ts";
 import { updateTree } from "./update.ts";
 import { createNode, forEachChild, liveNode, pathTo, type OnWrite, type Tree, type TreeNode } from "./tree.ts";
 import { recheckUnderConstruction } from "./under-construction.ts";
-import { createWork, finishWork, syncNode, valueAt } from "./walk.ts";
+import { createWork, finishWork, syncNode } from "./walk.ts";
 
-/** All trees. Other copies of the runtime use the forest of the copy that made it, so its fields' names are frozen. */
+/** Earlier releases know none of these, and pass over them. */
+type TreeOptions = Partial<Pick<Tree, "ignored" | "onJoin">>;
+
+/** The trees of one copy of the runtime. Other copies may use it too, so its fields' names are frozen. */
 export interface Forest extends Follower {
   nodes: WeakMap<object, TreeNode>;
   /** Adds a subscription, and returns the function that removes it. */
-  plant(root: object, keys: Set<unknown> | undefined, subscription: Subscription, onWrite?: OnWrite): () => void;
+  plant(
+    root: object,
+    keys: Set<unknown> | undefined,
+    subscription: Subscription,
+    onWrite?: OnWrite,
+    options?: TreeOptions,
+  ): () => void;
 }
+
+const isShareable = ({ keys, onWrite, onJoin, ignored }: Partial<Tree>) => !(keys || onWrite || onJoin || ignored);
+
+let own: Forest | undefined;
 
 function createForest(): Forest {
   const nodes = new WeakMap<object, TreeNode>();
@@ -30,10 +45,13 @@ function createForest(): Forest {
     return recheckUnderConstruction();
   }
 
+  const holdsData = (target: object, key: unknown) => !!liveNode(nodes.get(target))?.dataKeys?.includes(key as string);
+
   function follow(change: Change, _: unknown, jobs: Job | undefined): Job | undefined {
     const { type, target, key, value, oldValue, site } = change;
     for (let node = liveNode(nodes.get(target as object)); node; node = node.next = liveNode(node.next)) {
       const tree = node.tree!;
+      if (isIgnored(tree.ignored, target, key)) continue;
       updateTree(node, target as object, change);
       // The root's own changes reach the subscription as they would without `deep`.
       if (node.parent) jobs = addJob(tree, { type, target, key, value, oldValue, site, path: pathTo(node, key) }, jobs);
@@ -64,25 +82,27 @@ function createForest(): Forest {
     tree.members.delete(subscription);
     tree.audience = undefined;
     if (tree.members.size) return;
-    tree.root = tree.onWrite = undefined;
+    tree.root = tree.onWrite = tree.onJoin = undefined;
     const object = root.deref();
     if (--treeCount) return object && deleteNodes(tree, object);
     removeFollower(forest);
-    shared.trees = undefined;
+    own = undefined;
+    if (shared.trees === forest) shared.trees = undefined;
   };
 
   /** Subscriptions to all of one root share a tree. */
   function sharedTree(root: object): Tree | undefined {
     for (let node = nodes.get(root); node; node = node.next) {
-      if (node === node.tree?.root && !node.tree.keys && !node.tree.onWrite) return node.tree;
+      if (node === node.tree?.root && isShareable(node.tree)) return node.tree;
     }
     return undefined;
   }
 
-  const addSubscription: Forest["plant"] = (root, keys, subscription, onWrite) => {
-    let tree = keys || onWrite ? undefined : sharedTree(root);
+  const addSubscription: Forest["plant"] = (root, keys, subscription, onWrite, { ignored, onJoin } = {}) => {
+    const settings = { keys, onWrite, onJoin, ignored };
+    let tree = isShareable(settings) ? sharedTree(root) : undefined;
     if (!tree) {
-      tree = { members: new Set(), audience: undefined, nodes, root: undefined, keys, onWrite };
+      tree = { members: new Set(), audience: undefined, nodes, root: undefined, ...settings };
       tree.root = createNode(tree, root, nodes.get(root));
       treeCount++;
       const work = createWork();
@@ -94,11 +114,17 @@ function createForest(): Forest {
     return createRemover(tree, weakRef(root), subscription);
   };
 
-  const forest: Forest = { nodes, has, follow, plant: addSubscription, next: undefined };
+  const forest: Forest = { nodes, has, holdsData, follow, plant: addSubscription, next: undefined };
   addFollower(forest);
   return forest;
 }
 
-/** Starts following what is below `root`. Returns the function that stops and frees the bookkeeping. */
-export const addToForest: Forest["plant"] = (root, keys, subscription, onWrite) =>
-  ((shared.trees ??= createForest()) as Forest).plant(root, keys, subscription, onWrite);
+/** The forest of an earlier release follows less, so subscriptions use that of their own copy. */
+export function ownForest(): Forest {
+  own ??= createForest();
+  shared.trees ??= own;
+  return own;
+}
+
+/** The guards of all copies are asked from one place, which looks for them in this forest. */
+export const sharedForest = (): Forest => (shared.trees as Forest | undefined) ?? ownForest();

@@ -6,11 +6,15 @@
 //
 // Guards and `patches` of other copies of the runtime read these nodes, so a field that they read keeps its name.
 import { forEachItem, MAX_SCAN } from "../state/array-items.ts";
+import type { IgnoredKeys } from "../state/ignored-keys.ts";
 import type { Channel } from "../state/shared-types.ts";
 import type { Change } from "../state/types.ts";
 
 /** Runs at the time of each write, before any listener. With no `change`, the object may have changed unseen. */
 export type OnWrite = (node: TreeNode, change: Change | undefined, comparison: Comparison) => void;
+
+/** Runs for each object that comes into a tree, before the tree looks into it. */
+export type OnJoin = (object: object, tree: Tree) => void;
 
 /** Whether an object was compared with its node at a change, and if so whether they differed. */
 export type Comparison = "skipped" | "same" | "differed";
@@ -26,6 +30,8 @@ export interface Tree extends Channel {
   /** The root's keys that are followed; all, if absent. */
   keys: Set<unknown> | undefined;
   onWrite: OnWrite | undefined;
+  onJoin: OnJoin | undefined;
+  ignored: IgnoredKeys;
 }
 
 export interface TreeNode {
@@ -37,8 +43,11 @@ export interface TreeNode {
   /** The references to it besides the one from `parent`. In `{ a: item, b: item }`, `b` is one. */
   others: OtherReferences | undefined;
   contents: Contents | undefined;
-  /** Whether its object is no Proxy, map or typed array. `undefined` until a write has asked. */
-  isOrdinary: boolean | undefined;
+  /**
+   * For an object with no children: its keys, which were all data properties at its last change. `null` for a Proxy, a
+   * map, a set or a typed array. `undefined` until a write has asked.
+   */
+  dataKeys: string[] | null | undefined;
   /** The same object's node in another tree. */
   next: TreeNode | undefined;
 }
@@ -48,18 +57,20 @@ interface OtherReferences {
   counts: Map<TreeNode, number>;
   /** Where the last search of `counts` stopped. Starting afresh would step over every deleted entry each time. */
   cursor: Iterator<TreeNode, undefined>;
+  /** Where the latest of them was put. */
+  lastKey?: unknown;
 }
 
 /** What an object refers to. A small object that refers to nothing has none. */
 export interface Contents {
   /** An array's items. Splicing this along with the array spares renumbering them. */
   items: (TreeNode | undefined)[] | undefined;
-  /** The children under property names and map keys. */
+  /** The children under property names, private names, map keys and set members. */
   slots: Map<unknown, TreeNode> | undefined;
   /** How many items, entries or properties the object should have. */
   size: number;
-  /** The time until which a large object is not compared again. */
-  nextCompareAt: number;
+  /** How many entries of a large object may be compared. Each write adds to it: see update.ts. */
+  allowance: number;
   /** Steps spent looking for moved children. */
   searched: number;
 }
@@ -70,8 +81,11 @@ export interface Contents {
  */
 const MAX_STEPS_TO_ROOT = 100;
 
+/** Enough to compare an object of 40 entries at each of its first 25 changes, and one of 1,000 at its first. */
+const FIRST_ALLOWANCE = 1024;
+
 export const contentsOf = (node: TreeNode): Contents =>
-  (node.contents ??= { items: undefined, slots: undefined, size: 0, nextCompareAt: 0, searched: 0 });
+  (node.contents ??= { items: undefined, slots: undefined, size: 0, allowance: FIRST_ALLOWANCE, searched: 0 });
 
 export const isItem = (parent: TreeNode, key: unknown): key is number =>
   typeof key === "number" && !!parent.contents?.items;
@@ -106,10 +120,11 @@ export function createNode(tree: Tree, object: object, next: TreeNode | undefine
     key: undefined,
     others: undefined,
     contents: undefined,
-    isOrdinary: undefined,
+    dataKeys: undefined,
     next: liveNode(next),
   };
   tree.nodes.set(object, node);
+  tree.onJoin?.(object, tree);
   return node;
 }
 
@@ -126,9 +141,13 @@ function countOther(node: TreeNode, parent: TreeNode, step: number): void {
 
 /** Counts a new reference. The caller records where it is. */
 export function addReference(parent: TreeNode, child: TreeNode, key: unknown): void {
-  if (child.parent || child === child.tree!.root) return countOther(child, parent, 1);
-  child.parent = parent;
-  child.key = key;
+  if (child.parent || child === child.tree!.root) {
+    countOther(child, parent, 1);
+    child.others!.lastKey = key;
+  } else {
+    child.parent = parent;
+    child.key = key;
+  }
 }
 
 /** Removes a reference. A node that has lost its parent goes on `detached`, for `reattachOrDrop`. */
@@ -200,21 +219,19 @@ export function reattachOrDrop(detached: TreeNode[]): void {
 }
 
 /**
- * A splice moves items without updating each node's `key`. This searches for the node's index, and corrects its `key`.
+ * A splice moves items without updating each node's `key`. This searches for the node's index, starting from `lastKey`.
  * It gives up once all searches of this array add up to its length: renumbering every item is then cheaper.
  */
-function searchItems(node: TreeNode, contents: Contents): boolean {
+export function searchItems(node: TreeNode, lastKey: unknown, contents: Contents): number | undefined {
   const items = contents.items ?? [];
-  const seen = typeof node.key === "number" ? Math.min(node.key, items.length - 1) : 0;
+  const seen = typeof lastKey === "number" ? Math.min(lastKey, items.length - 1) : 0;
   // An item is near where it was last seen or, in a queue, near the front.
   for (let distance = 0; contents.searched++ < items.length; distance++) {
-    for (const index of [seen + distance, seen - distance, distance]) {
-      if (index < 0 || items[index] !== node) continue;
-      node.key = index;
-      return true;
-    }
+    for (const index of [seen + distance, seen - distance, distance])
+      if (index >= 0 && items[index] === node) return index;
   }
-  return false;
+  contents.searched = 0;
+  return undefined;
 }
 
 /** The node's key in its parent, as it is now. Once searches have cost as much as renumbering would, it renumbers. */
@@ -222,8 +239,9 @@ export function keyOf(node: TreeNode): unknown {
   const parent = node.parent!;
   // Only an item, or a node that has had several references, can have moved.
   if (!node.others && !parent.contents!.items) return node.key;
-  if (childAt(parent, node.key) === node || searchItems(node, parent.contents!)) return node.key;
-  parent.contents!.searched = 0;
+  if (childAt(parent, node.key) === node) return node.key;
+  const index = searchItems(node, node.key, parent.contents!);
+  if (index !== undefined) return (node.key = index);
   forEachChild(parent, (child, key) => {
     if (child.parent === parent) child.key = key;
   });

@@ -6,26 +6,24 @@ import { growthOf } from "../delivery/publish.ts";
 import { sizeOf } from "../state/natives.ts";
 import { audiencesChanged } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
-import { isArray, isMap, isObject, isProxy, isView } from "../state/values.ts";
+import { hasEntries, isArray, isObject, isProxy, isView } from "../state/values.ts";
+import { valueAt } from "./children.ts";
 import { childAt, nodeOf, type Comparison, type TreeNode } from "./tree.ts";
 import { noteUnderConstruction } from "./under-construction.ts";
 import {
   createWork,
   finishWork,
   isOpaque,
-  isStillLeaf,
+  leafKeys,
   MAX_SMALL_SIZE,
   setChild,
   spliceChildren,
   syncNode,
-  valueAt,
   type PendingWork,
 } from "./walk.ts";
 
-/** After comparing a large object, leave it alone for this many times as long as that took. */
-const PAUSE_FACTOR = 50;
-
-const clock = (globalThis.performance as { now(): number } | undefined) ?? Date;
+/** What each write adds to a large object's allowance. So one of 10,000 entries is compared at every 5,000th change. */
+const ALLOWANCE_PER_WRITE = 2;
 
 /** Applies the change to the node. Returns whether the record shows that an earlier change was missed. */
 function applyChange(node: TreeNode, object: object, change: Change, work: PendingWork): boolean {
@@ -33,7 +31,7 @@ function applyChange(node: TreeNode, object: object, change: Change, work: Pendi
   const hasItems = !!contents?.items;
   let hasMissedChange = false;
   if (change.type !== "splice") {
-    const key = hasItems || typeof change.key !== "number" || isMap(object) ? change.key : `${change.key}`;
+    const key = hasItems || typeof change.key !== "number" || hasEntries(object) ? change.key : `${change.key}`;
     hasMissedChange = isObject(change.oldValue) && childAt(node, key) !== nodeOf(node.tree!, change.oldValue);
     setChild(node, key, valueAt(object, key), work);
   } else if (hasItems && change.key !== undefined) spliceChildren(node, change, work);
@@ -43,7 +41,7 @@ function applyChange(node: TreeNode, object: object, change: Change, work: Pendi
   const isIndexWrite = hasItems && change.type !== "splice";
   if (!isIndexWrite) contents.size += growthOf(change);
   else if (typeof change.key === "number") contents.size = Math.max(contents.size, change.key + 1);
-  const size = isArray(object) ? object.length : isMap(object) ? sizeOf(object) : contents.size;
+  const size = isArray(object) ? object.length : hasEntries(object) ? sizeOf(object) : contents.size;
   return hasMissedChange || size !== contents.size;
 }
 
@@ -79,32 +77,33 @@ function tryChange(node: TreeNode, object: object, change: Change, work: Pending
   }
 }
 
-/** Comparing a large object is slow, so that is done only after a missed change, or once `nextCompareAt` has come. */
-function updateInspectable(node: TreeNode, object: object, change: Change, work: PendingWork): void {
-  const hasMissedChange = tryChange(node, object, change, work);
-  const large = node.contents && node.contents.size > MAX_SMALL_SIZE ? node.contents : undefined;
-  const started = large ? clock.now() : 0;
-  const isDue = hasMissedChange || !large || started >= large.nextCompareAt;
-  const comparison = isDue ? syncAndCompare(node, object, work) : "skipped";
-  const { onWrite } = node.tree!;
-  finishChange(work);
-  onWrite?.(node, change, comparison);
-  // On a coarse or faked clock the comparison seems to take no time. So assume at least 1 ms for 100,000 entries.
-  if (large && isDue) large.nextCompareAt = started + PAUSE_FACTOR * Math.max(clock.now() - started, large.size / 1e5);
+/** Comparing a large object is slow, so that is done only after a missed change, or if its allowance covers it. */
+function isComparisonDue({ contents }: TreeNode): boolean {
+  if (!contents || contents.size <= MAX_SMALL_SIZE) return true;
+  contents.allowance += ALLOWANCE_PER_WRITE;
+  if (contents.allowance < contents.size) return false;
+  contents.allowance -= contents.size;
+  return true;
+}
+
+/** Whether the change is known to leave the node without children. */
+function staysLeaf(node: TreeNode, object: object, { type, key, value }: Change): boolean {
+  if (type !== "update" || node.contents || isObject(value) || node.dataKeys === null) return false;
+  if (!node.dataKeys && (isProxy(object) || isView(object) || hasEntries(object))) return !!(node.dataKeys = null);
+  return !!(node.dataKeys = leafKeys(object, node.dataKeys?.includes(key as string) ? key : undefined));
 }
 
 export function updateTree(node: TreeNode, object: object, change: Change): void {
   const { root, keys, onWrite } = node.tree!;
   // Most writes put a number or a text into a leaf.
-  const isPlainUpdate = change.type === "update" && !node.contents && !isObject(change.value);
-  if (isPlainUpdate) {
-    node.isOrdinary ??= !isProxy(object) && !isView(object) && !isMap(object);
-    if (node.isOrdinary && isStillLeaf(object, change.key)) return onWrite?.(node, change, "same");
-  }
+  if (staysLeaf(node, object, change)) return onWrite?.(node, change, "same");
+  node.dataKeys &&= undefined;
   const work = createWork();
+  let comparison: Comparison = "skipped";
   if (node === root && keys) syncNode(node, object, work);
-  else if (!isOpaque(node, object)) return updateInspectable(node, object, change, work);
-  else if (change.type !== "splice") setChild(node, change.key, change.value, work);
+  else if (!isOpaque(node, object)) {
+    if (tryChange(node, object, change, work) || isComparisonDue(node)) comparison = syncAndCompare(node, object, work);
+  } else if (change.type !== "splice") setChild(node, change.key, change.value, work);
   finishChange(work);
-  onWrite?.(node, change, "skipped");
+  onWrite?.(node, change, comparison);
 }

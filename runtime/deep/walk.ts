@@ -1,9 +1,8 @@
 // Reads objects into a tree. It runs no getter and, where the host can tell a Proxy, no trap.
-import { isKey } from "../state/arguments.ts";
-import { forEachItem } from "../state/array-items.ts";
-import { entryOf, forEachEntry, hasEntry, sizeOf } from "../state/natives.ts";
+import { forEachItem, MAX_SCAN } from "../state/array-items.ts";
 import type { Change } from "../state/types.ts";
-import { isArray, isMap, isProxy, isView, peek, toIndex } from "../state/values.ts";
+import { descriptorOf, isArray, isProxy, isView, peek } from "../state/values.ts";
+import { forEachValue, valueAt } from "./children.ts";
 import {
   addReference,
   childAt,
@@ -34,8 +33,6 @@ export const MAX_SMALL_SIZE = 32;
 /** Spreading a long list into `splice` would overflow the stack, so items are inserted this many at a time. */
 const CHUNK = 4096;
 
-const { getOwnPropertyNames, getOwnPropertySymbols } = Object;
-
 /** Looking into a Proxy runs its traps. We do so only if it is the root, or if `patches` has to serialise it anyway. */
 export const isOpaque = (node: TreeNode, object: object): boolean =>
   !!node.parent && !node.tree!.onWrite && isProxy(object);
@@ -45,7 +42,7 @@ export function setChild(node: TreeNode, key: unknown, value: unknown, work: Pen
   const tree = node.tree!;
   const old = childAt(node, key);
   let child: TreeNode | undefined;
-  if (typeof value === "object" && value) {
+  if (typeof value === "object" && value && !tree.ignored?.has(key)) {
     const first = tree.nodes.get(value);
     child = first && nodeOf(tree, value);
     if (!child) {
@@ -64,42 +61,32 @@ export function setChild(node: TreeNode, key: unknown, value: unknown, work: Pen
   else contents.slots!.delete(key);
 }
 
-/** A map's entry, or else an own data property's value. It runs no getter. */
-export const valueAt = (object: object, key: unknown): unknown =>
-  isMap(object) && hasEntry(object, key) ? entryOf(object, key) : isKey(key) ? peek(object, key) : undefined;
-
-function setOwnChild(node: TreeNode, object: object, key: PropertyKey, work: PendingWork): void {
-  const value = peek(object, key);
-  if (typeof value === "object" && value !== null) setChild(node, key, value, work);
-}
+/** Listing the keys of an array takes twenty times as long as reading its items. So a long one's are listed only once. */
+const MAX_LISTED_LENGTH = 1024;
 
 /** Records each object that `object` holds, and returns how many entries it has. */
 function setAllChildren(node: TreeNode, object: object, work: PendingWork): number {
-  const names = getOwnPropertyNames(object);
-  const symbols = getOwnPropertySymbols(object);
-  for (let index = 0; index < symbols.length; index++) setOwnChild(node, object, symbols[index]!, work);
-  if (isArray(object)) {
-    // Indexes are listed first, then `length`. If `length` is at this position, there is no hole and no name to parse.
-    const dense = names[object.length] === "length" ? object.length : 0;
-    contentsOf(node).items ??= [];
-    for (let index = 0; index < names.length; index++)
-      setOwnChild(node, object, index < dense ? index : toIndex(names[index]), work);
-    return object.length;
+  const visit = (value: unknown, key: unknown) => typeof value === "object" && setChild(node, key, value, work);
+  if (!isArray(object)) return forEachValue(object, visit);
+  const { length } = object;
+  const contents = contentsOf(node);
+  if (contents.items && length > MAX_LISTED_LENGTH && length <= MAX_SCAN) {
+    for (let index = 0; index < length; index++) visit(peek(object, index), index);
+    return length;
   }
-  for (let index = 0; index < names.length; index++) setOwnChild(node, object, names[index]!, work);
-  if (!isMap(object)) return names.length;
-  forEachEntry(object, (value, key) => typeof value === "object" && setChild(node, key, value, work));
-  return sizeOf(object);
+  contents.items ??= [];
+  return forEachValue(object, visit);
 }
 
-/** A quick check of an object whose node has no children: whether it is still small, and still holds no object. */
-export function isStillLeaf(object: object, writtenKey: unknown): boolean {
+/** A quick check of an object whose node has no children: its keys, if it is still small and holds only primitives. */
+export function leafKeys(object: object, knownKey: unknown): string[] | undefined {
   const keys = Object.keys(object);
   for (let index = 0; index < keys.length; index++) {
-    const key = keys[index]!;
-    if (key !== writtenKey && typeof peek(object, key) === "object") return false;
+    if (keys[index] === knownKey) continue;
+    const { value, writable } = descriptorOf(object, keys[index]!)!;
+    if (writable === undefined || (typeof value === "object" && value !== null)) return undefined;
   }
-  return keys.length <= MAX_SMALL_SIZE;
+  return keys.length <= MAX_SMALL_SIZE ? keys : undefined;
 }
 
 /** Makes a node's references those that its object has now. */

@@ -6,9 +6,13 @@ import { channelKey } from "../state/values.ts";
 import { relayFromFirstRelease } from "./first-release.ts";
 import { deliverAll, tellFollowers } from "./publish.ts";
 
-export function addFollower(follower: Follower): void {
-  follower.next = shared.follower;
-  shared.follower = follower;
+/** With `isLast`, it gets each record after all other followers, even those that are added later. */
+export function addFollower(follower: Follower, isLast = false): void {
+  let before = isLast ? shared.follower : undefined;
+  while (before?.next) before = before.next;
+  follower.next = before ? undefined : shared.follower;
+  if (before) before.next = follower;
+  else shared.follower = follower;
   audiencesChanged();
   relayFromFirstRelease((change) =>
     deliverAll(tellFollowers(change, channelKey(change.target as object, change.key), undefined)),

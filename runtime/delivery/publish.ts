@@ -36,6 +36,10 @@ export function isFollowed(target: object): boolean {
   return isInFirstReleaseTree(target);
 }
 
+export function tellFollowersBefore(target: object, key: unknown, access: unknown): void {
+  for (let follower = shared.follower; follower; follower = follower.next) follower.beforeWrite?.(target, key, access);
+}
+
 /** Whether anybody needs the record: the object's own subscriptions, those of `on`, or a follower. */
 export const isHeard = (target: object, key: unknown, isCollection?: boolean): boolean =>
   hears(registries.get(target), key, isCollection) || hears(globalRegistry, key, isCollection) || isFollowed(target);

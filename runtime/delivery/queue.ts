@@ -75,10 +75,8 @@ function drain(): void {
   }
 }
 
-let openBatches = 0;
-
 /** `shared.held` counts the open batches, plus one while listeners run. */
-export const areListenersRunning = (): boolean => shared.held > openBatches;
+export const areListenersRunning = (): boolean => shared.held > (shared.batches ?? 0);
 
 function enqueue(audience: Audience, change: Change): void {
   const job = { audience, change, next: undefined };
@@ -107,11 +105,11 @@ export function deliver(audience: Audience, change: Change, version: number): vo
 export function batch<Result>(run: () => Result): Result {
   checkArgument(typeof run === "function", "a function to batch", run);
   shared.held++;
-  openBatches++;
+  shared.batches = (shared.batches ?? 0) + 1;
   try {
     return run();
   } finally {
-    openBatches--;
+    shared.batches--;
     try {
       if (shared.held === 1 && shared.first) drain();
     } finally {

@@ -15,13 +15,15 @@ export function checkTarget(target: unknown): asserts target is object {
 export const isKey = (value: unknown): value is PropertyKey =>
   typeof value === "string" || typeof value === "number" || typeof value === "symbol";
 
+export const isOption = (name: string): boolean =>
+  /^(deep|ignore|once|signal|limit|onError|weak|priority|debounce|inverse|from)$/.test(name);
+
 /**
  * In `changes(map, x)`, an object `x` could be the options or a key of the map. It counts as the options if it is
  * plain, has only the names of options, and is not in the map.
  */
 export function isOptions(target: object, argument: unknown): boolean {
   if (!isObject(argument) || !hasEntries(target)) return isObject(argument);
-  const isOption = (name: string) => /^(deep|once|signal|limit|onError|weak|priority)$/.test(name);
   return !hasEntry(target, argument) && isPlain(argument) && Object.keys(argument).every(isOption);
 }
 
@@ -31,4 +33,9 @@ export function checkOptions(options: Options): void {
   checkArgument(typeof priority === "number" && !Number.isNaN(priority), "a number as priority", priority);
   checkArgument(!onError || typeof onError === "function", "a function as onError", onError);
   checkArgument(!signal || signal.addEventListener, "an AbortSignal as signal", signal);
+}
+
+export function checkDebounce(debounce: number | undefined): void {
+  const isValid = debounce === undefined || (Number.isFinite(debounce) && debounce >= 0);
+  checkArgument(isValid, "milliseconds, 0 or more, as debounce", debounce);
 }

@@ -86,6 +86,11 @@ export interface Follower {
   has(target: object): boolean;
   /** Whether it knows the key to be an own data property, so that the write need not read a descriptor. */
   holdsData?(target: object, key: unknown): boolean;
+  /**
+   * Called just before a heard write, for what its record will not tell. `access` is that of capture/properties.ts, or
+   * `"entry"` for the removal of entries from a map or set.
+   */
+  beforeWrite?(target: object, key: unknown, access: unknown): void;
   /** `key` is the record's channel key. Returns `jobs`, with any of its own in front. */
   follow(change: Change, key: unknown, jobs: Job | undefined): Job | undefined;
   next: Follower | undefined;
@@ -109,6 +114,21 @@ export interface Tracking {
   followGetter?(get: () => unknown, onChange: () => void): () => void;
   /** Returns what to do when that subscription ends. */
   onSubscribe(target: object): (() => void) | undefined;
+}
+
+/** What a failed transaction has taken back. */
+export interface Rollback {
+  /** The records of the writes, and of those that took them back. */
+  cancelled: Set<Change>;
+  /** The objects with a change that stays. */
+  changed: Set<unknown>;
+}
+
+/** The start of a running transaction. */
+export interface Savepoint {
+  outer: Savepoint | undefined;
+  /** What to call if it fails, by who asked for it. */
+  callbacks: Map<object, (rollback: Rollback) => void>;
 }
 
 export interface ReportedValue {

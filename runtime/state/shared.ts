@@ -7,6 +7,7 @@ import type {
   Job,
   Registry,
   ReportedValue,
+  Savepoint,
   Subscription,
   Tracking,
 } from "./shared-types.ts";
@@ -83,14 +84,20 @@ const createSharedState = () => ({
   tracking: undefined as Tracking | undefined,
   /** The records that the followers have had, so that delivery/first-release.ts passes none on twice. */
   relayed: undefined as WeakSet<Change> | undefined,
+  /** How many of `held` are open batches. Earlier releases do not count theirs here. */
+  batches: undefined as number | undefined,
+  /** That of the innermost running transaction. */
+  savepoint: undefined as Savepoint | undefined,
 });
 
 /** With the later fields that are absent until something needs them. */
 type SharedState = ReturnType<typeof createSharedState> & {
-  /** The deep trees, while a deep subscription is live. */
+  /** The deep trees where guards are found, while one of them is live. */
   trees?: Follower | undefined;
   /** Replaces the host's test for a Proxy. `onwrite run` sets it in a page, which has none, and under Jest. */
   isProxy?: (value: unknown) => boolean;
+  /** For the prototype of each compiled class, the functions that read its private fields. */
+  privateFields?: WeakMap<object, Record<string, (object: never) => unknown>>;
   /** Tells each loaded copy of `/internal` that `tracking` has been set. */
   onTracking?: (() => void)[];
 };

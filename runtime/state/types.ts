@@ -25,8 +25,10 @@ export interface Options {
   once?: boolean | undefined;
   /** End the subscription when this aborts. */
   signal?: AbortSignal | undefined;
-  /** Also hear the objects reached through own data properties, array items and map values. */
+  /** Also hear the objects reached through own data properties, private fields, items and entries. */
   deep?: boolean | undefined;
+  /** With `deep`: keys that are neither followed nor reported, at any depth. */
+  ignore?: readonly (string | symbol)[] | undefined;
   /** Receives what the listener throws or rejects with. Without it, the error is reported as uncaught. */
   onError?: ((error: unknown) => void) | undefined;
   /** Higher runs first; equals run in the order of subscription. 0 by default. */
@@ -37,6 +39,12 @@ export interface Options {
 
 /** Ends a subscription. Calling it twice is harmless, and `using` calls it for you. */
 export type Unsubscribe = (() => void) & Disposable;
+
+/** Ends a subscription that gathers changes. What still waits is dropped, unless `flush` has delivered it. */
+export type Flushable = Unsubscribe & {
+  /** Delivers what waits, now. */
+  flush(): void;
+};
 
 /** A change below a `deep` root. */
 export type DeepChange = Change & { path: unknown[] };

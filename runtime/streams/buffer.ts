@@ -1,6 +1,7 @@
 import { handleError, loopError, MAX_ROUNDS, siteOrKey } from "../delivery/queue.ts";
 import { inMicrotask } from "../state/host.ts";
 import type { Subscription } from "../state/shared-types.ts";
+import { untracked } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
 
 /**
@@ -17,6 +18,7 @@ export function createBuffer<Item>(call: (items: Item[]) => unknown, subscriptio
   let timer: ReturnType<typeof setTimeout> | undefined;
 
   function flush() {
+    clearTimeout(timer);
     const ready = items;
     items = [];
     if (!subscription.active || !ready.length) return;
@@ -24,7 +26,7 @@ export function createBuffer<Item>(call: (items: Item[]) => unknown, subscriptio
     round = causingRound + 1;
     try {
       if (causingRound >= MAX_ROUNDS) throw loopError(loopSites);
-      call(ready);
+      untracked(() => call(ready));
     } catch (error) {
       handleError(subscription.onError, error);
     }

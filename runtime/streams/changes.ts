@@ -4,10 +4,11 @@ import type { AnyChange, Change, DeepChange, KeyChange, KeyOf, Options, SomeKeys
 import { isArray } from "../state/values.ts";
 import { keysOf } from "../subscriptions/observe.ts";
 import { subscribe } from "../subscriptions/subscribe.ts";
+import { warnAboutMistakes } from "../subscriptions/warning.ts";
 
 const DEFAULT_LIMIT = 10_000;
 
-export interface ChangesOptions extends Pick<Options, "deep" | "once" | "signal" | "priority"> {
+export interface ChangesOptions extends Pick<Options, "deep" | "ignore" | "once" | "signal" | "priority"> {
   /** How many unread changes may wait; one more ends the stream with an error. 10,000 by default. */
   limit?: number | undefined;
 }
@@ -25,7 +26,7 @@ function createStream(
   keys: unknown[] | undefined,
   options: ChangesOptions,
 ): AsyncIterableIterator<Change> {
-  const { deep, once, signal, priority, limit = DEFAULT_LIMIT } = options;
+  const { deep, ignore, once, signal, priority, limit = DEFAULT_LIMIT } = options;
   // Unread changes sit between `head` and `tail`: `shift` would copy a long array each time.
   const unread = new Map<number, Change>();
   let head = 0;
@@ -47,7 +48,7 @@ function createStream(
       update(change);
       if (once) end();
     };
-    const end = subscribe(object, keys, listener, { deep, signal, priority }, { onEnd });
+    const end = subscribe(object, keys, listener, { deep, ignore, signal, priority }, { onEnd });
     return end;
   };
 
@@ -157,5 +158,6 @@ export function changes(target: object, second?: unknown, third?: ChangesOptions
   checkArgument(typeof options === "object", "an options object", options);
   const { limit = DEFAULT_LIMIT } = options;
   checkArgument(typeof limit === "number" && limit >= 1, "a number, 1 or more, as limit", limit);
+  warnAboutMistakes(target, undefined, options);
   return createStream(weakRef(target), hasKey ? keysOf(target, second) : undefined, options);
 }

@@ -1,5 +1,5 @@
-import { checkArgument, checkTarget } from "../state/arguments.ts";
-import type { AnyChange, Change, DeepChange, Listener, Options, Unsubscribe } from "../state/types.ts";
+import { checkDebounce, checkTarget } from "../state/arguments.ts";
+import type { AnyChange, Change, DeepChange, Flushable, Listener, Options } from "../state/types.ts";
 import { subscribe, type Adapter } from "../subscriptions/subscribe.ts";
 import { createBuffer } from "./buffer.ts";
 
@@ -8,15 +8,15 @@ export interface CollectOptions extends Options {
   debounce?: number | undefined;
 }
 
-function collectAdapter(debounce: number | undefined): Adapter<Change[]> {
-  let cancel: () => void;
+function collectAdapter(debounce: number | undefined): Adapter<Change[]> & { flush(): void } {
+  let buffer: ReturnType<typeof createBuffer<Change>>;
   return {
     wrap(call, subscription) {
-      const buffer = createBuffer(call, subscription, debounce);
-      cancel = buffer.cancel;
+      buffer = createBuffer(call, subscription, debounce);
       return (change) => buffer.add(change, change);
     },
-    onEnd: () => cancel(),
+    flush: () => buffer.flush(),
+    onEnd: () => buffer.cancel(),
   };
 }
 
@@ -25,17 +25,17 @@ export function collect(
   target: object,
   listener: Listener<DeepChange[]>,
   options: CollectOptions & { deep: true },
-): Unsubscribe;
+): Flushable;
 /** Calls `listener` with the changes of `target`, in one array per microtask. */
 export function collect<T extends object>(
   target: T,
   listener: Listener<AnyChange<T>[]>,
   options?: CollectOptions,
-): Unsubscribe;
-export function collect(target: object, listener: Listener<never>, options?: CollectOptions): Unsubscribe {
+): Flushable;
+export function collect(target: object, listener: Listener<never>, options?: CollectOptions): Flushable {
   checkTarget(target);
-  const debounce = options?.debounce;
-  const isValid = debounce === undefined || (Number.isFinite(debounce) && debounce >= 0);
-  checkArgument(isValid, "milliseconds, 0 or more, as debounce", debounce);
-  return subscribe(target, undefined, listener as Listener<Change[]>, options, collectAdapter(debounce));
+  checkDebounce(options?.debounce);
+  const adapter = collectAdapter(options?.debounce);
+  const stop = subscribe(target, undefined, listener as Listener<Change[]>, options, adapter);
+  return Object.assign(stop, { flush: adapter.flush });
 }

@@ -1,15 +1,21 @@
+import type { Comparison, TreeNode } from "../deep/tree.ts";
 import { handleError } from "../delivery/queue.ts";
+import { onRollback } from "../delivery/savepoint.ts";
 import { checkTarget } from "../state/arguments.ts";
-import { inMicrotask, weakRef, type Weak } from "../state/host.ts";
+import { weakRef, type Weak } from "../state/host.ts";
+import { ignoredKeys } from "../state/ignored-keys.ts";
 import type { Subscription } from "../state/shared-types.ts";
-import { untracked } from "../state/shared.ts";
-import type { Change, Listener, Options, Unsubscribe } from "../state/types.ts";
-import { subscribe, type Adapter } from "../subscriptions/subscribe.ts";
+import { shared, untracked } from "../state/shared.ts";
+import type { Change, Flushable, Listener, Options } from "../state/types.ts";
+import type { Call } from "../subscriptions/listeners.ts";
+import { subscribe } from "../subscriptions/subscribe.ts";
 import { createBuffer } from "./buffer.ts";
 import { JsonCopy } from "./json-copy.ts";
-import type { Operation } from "./json-edits.ts";
+import type { Operation, Step } from "./json-edits.ts";
+import { mergeSteps } from "./merge-steps.ts";
 
-type Step = [operation: Operation, undo: Operation];
+/** Where the function that `patches` returns has `withoutSending`. Another copy of the runtime can find it there. */
+export const WITHOUT_SENDING = /* @__PURE__ */ Symbol.for("babel-plugin-onwrite.withoutSending");
 
 type InverseListener = (operations: Operation[], inverse: Operation[]) => unknown;
 
@@ -24,54 +30,124 @@ const notJson = (what: string, cause: unknown) =>
     { cause },
   );
 
-function patchesAdapter(root: Weak<object>, hasInverse: boolean): Adapter<Operation[]> {
-  let subscription: Subscription;
-  let buffer: ReturnType<typeof createBuffer<Step>>;
-  let steps: Step[] = [];
-  let copy: JsonCopy | undefined;
-  try {
-    copy = untracked(() => new JsonCopy(root.deref()!, (...step) => steps.push(step)));
-  } catch (cause) {
-    throw notJson("the target cannot be serialised", cause);
+/** The state of one subscription. Its tree calls `onWrite`, and its buffer calls `#send`. */
+class PatchStream {
+  readonly #root: Weak<object>;
+  readonly #copy: JsonCopy;
+  readonly #hasInverse: boolean;
+  #subscription!: Subscription;
+  #buffer!: ReturnType<typeof createBuffer<undefined>>;
+  #steps: Step[] = [];
+  /** How many of `#steps` a failed transaction must leave, because the copy has since had changes that are not sent. */
+  #fixed = 0;
+  /** How many steps have been sent before `#steps`. */
+  #sent = 0;
+  /** Serialising runs `toJSON` and getters. If they write, we would be called again without end, so we ignore that. */
+  #isSerialising = false;
+  /** Set once a write has made the target unserialisable. The listener gets the earlier operations, then this. */
+  #error: Error | undefined;
+  /** The objects that were written while a transaction was running. */
+  readonly #written = new Set<TreeNode>();
+  #lastSite: string | undefined;
+
+  constructor(root: object, options: PatchesOptions) {
+    this.#root = weakRef(root);
+    this.#hasInverse = !!options.inverse;
+    const ignored = ignoredKeys(options);
+    try {
+      this.#copy = untracked(() => new JsonCopy(root, ignored, this.#output));
+    } catch (cause) {
+      throw notJson("the target cannot be serialised", cause);
+    }
   }
 
-  /** A write has made the target unserialisable. The listener gets the earlier operations, then the error. */
-  function endWithError(change: Change | undefined, cause: unknown) {
-    const where = change?.site ? ` at ${change.site}` : "";
-    inMicrotask(() => {
-      buffer.flush();
-      if (!subscription.active) return;
-      subscription.end();
-      handleError(subscription.onError, notJson(`the write${where} broke that, so the subscription has ended`, cause));
-    });
+  readonly #output = (...step: Step) => void this.#steps.push(step);
+
+  wrap(call: Call<Operation[]>, subscription: Subscription): Call<Change> {
+    this.#subscription = subscription;
+    this.#buffer = createBuffer(() => this.#send(call), subscription);
+    // The records are not needed here: `onWrite` has had them at the time of each write.
+    return () => {};
   }
 
-  return {
-    wrap(call, own) {
-      subscription = own;
-      buffer = createBuffer((ready) => {
-        const operations = ready.map(([operation]) => operation);
-        return hasInverse ? call(operations, ready.map(([, undo]) => undo).reverse()) : call(operations);
-      }, own);
-      // The records are not needed here: `onWrite` fills the buffer at the time of each write.
-      return () => {};
-    },
-    onWrite(node, change, comparison) {
-      const target = root.deref();
-      const current = copy;
-      if (!current || !target) return;
-      // Serialising runs `toJSON` and getters. If they write, we would be called again without end, so we ignore that.
-      copy = undefined;
-      steps = [];
-      try {
-        untracked(() => current.follow(target, node, change, comparison));
-      } catch (cause) {
-        return endWithError(change, cause);
-      }
-      copy = current;
-      for (const step of steps.splice(0)) buffer.add(step, change);
-    },
+  readonly onWrite = (node: TreeNode, change: Change | undefined, comparison: Comparison): void => {
+    if (shared.savepoint) {
+      const start = this.#sent + this.#steps.length;
+      this.#written.add(node);
+      onRollback(this, () => this.#forgetFrom(start));
+    }
+    this.#lastSite = change?.site;
+    this.#serialise((root) => this.#copy.follow(root, node, change, comparison), node);
+    this.#buffer.add(undefined, change);
   };
+
+  readonly flush = (): void => this.#buffer.flush();
+
+  /** Runs `run`. The copy follows its changes, and the listener is not sent them. */
+  readonly withoutSending = (run: () => void): void => {
+    this.#settle();
+    const waiting = this.#steps;
+    this.#steps = [];
+    this.#fixed = 0;
+    this.#sent += waiting.length;
+    try {
+      run();
+    } finally {
+      this.#settle();
+      this.#steps = waiting;
+      this.#fixed = waiting.length;
+      this.#sent -= waiting.length;
+    }
+  };
+
+  #serialise(run: (root: object) => void, written?: TreeNode): void {
+    const root = this.#root.deref();
+    if (!root || this.#isSerialising || this.#error) return;
+    const { length } = this.#steps;
+    this.#isSerialising = true;
+    try {
+      untracked(() => run(root));
+    } catch (cause) {
+      // The transaction may yet take this write back.
+      if (written && shared.savepoint) return void this.#copy.stale.add(written);
+      this.#steps.length = length;
+      const where = this.#lastSite ? ` at ${this.#lastSite}` : "";
+      this.#error = notJson(`the write${where} broke that, so the subscription has ended`, cause);
+    } finally {
+      this.#isSerialising = false;
+    }
+  }
+
+  #settle(): void {
+    if (this.#copy.stale.size) this.#serialise((root) => this.#copy.settle(root));
+  }
+
+  /** Drops the steps of a failed transaction. Some of its writes may stay, so what it wrote to is compared again. */
+  #forgetFrom(start: number): void {
+    if (this.#error) return;
+    const dropped = this.#steps.splice(Math.max(start - this.#sent, this.#fixed));
+    for (const [, undo] of dropped.reverse()) this.#copy.revert(undo);
+    for (const node of this.#written) this.#copy.stale.add(node);
+  }
+
+  #send(call: Call<Operation[]>): void {
+    this.#settle();
+    if (!shared.savepoint) this.#written.clear();
+    const steps = mergeSteps(this.#steps);
+    this.#sent += this.#steps.length;
+    this.#steps = [];
+    this.#fixed = 0;
+    try {
+      const operations = steps.map(([operation]) => operation);
+      if (steps.length && this.#hasInverse) call(operations, steps.map(([, undo]) => undo).reverse());
+      else if (steps.length) call(operations);
+    } finally {
+      if (this.#error && this.#subscription.active) {
+        this.#subscription.end();
+        handleError(this.#subscription.onError, this.#error);
+      }
+    }
+  }
 }
 
 /** As below, and the listener's second argument holds the operations that undo the first. */
@@ -79,14 +155,15 @@ export function patches(
   target: object,
   listener: InverseListener | { update: InverseListener },
   options: PatchesOptions & { inverse: true },
-): Unsubscribe;
+): Flushable;
 /**
  * Calls `listener`, once per microtask, with the RFC 6902 operations that keep a copy of `JSON.stringify(target)`
  * up to date. Values are captured at the time of each write.
  */
-export function patches(target: object, listener: Listener<Operation[]>, options?: PatchesOptions): Unsubscribe;
-export function patches(target: object, listener: unknown, options?: PatchesOptions): Unsubscribe {
+export function patches(target: object, listener: Listener<Operation[]>, options?: PatchesOptions): Flushable;
+export function patches(target: object, listener: unknown, options?: PatchesOptions): Flushable {
   checkTarget(target);
-  const adapter = patchesAdapter(weakRef(target), !!options?.inverse);
-  return subscribe(target, undefined, listener as Listener<Operation[]>, { ...options, deep: true }, adapter);
+  const stream = new PatchStream(target, options ?? {});
+  const stop = subscribe(target, undefined, listener as Listener<Operation[]>, { ...options, deep: true }, stream);
+  return Object.assign(stop, { flush: stream.flush, [WITHOUT_SENDING]: stream.withoutSending });
 }

@@ -2,12 +2,14 @@
 // capture/predict.ts works out the records that the write would cause.
 import { changesOfKey, predictAssigned, predictCall, predictWrite } from "../capture/predict.ts";
 import type { Access } from "../capture/properties.ts";
-import { addToForest, type Forest } from "../deep/forest.ts";
+import { plainDescriptor } from "../capture/reflection.ts";
+import { sharedForest, type Forest } from "../deep/forest.ts";
 import { liveNode, pathTo } from "../deep/tree.ts";
 import { addFollower, removeFollower } from "../delivery/followers.ts";
 import { checkArgument, checkOptions, checkTarget, isKey, isOptions } from "../state/arguments.ts";
 import { gateBits, openGate } from "../state/gate.ts";
 import { inMicrotask } from "../state/host.ts";
+import { ignoredKeys, isIgnored, type IgnoredKeys } from "../state/ignored-keys.ts";
 import type { Follower, Guards, Subscription } from "../state/shared-types.ts";
 import { internalSubscription, nextOrder, shared, untracked } from "../state/shared.ts";
 import type {
@@ -20,17 +22,28 @@ import type {
   SomeKeys,
   Unsubscribe,
 } from "../state/types.ts";
-import { attempt, channelKey, hasEntries, is, isArray, isObject, toIndex, type Site } from "../state/values.ts";
+import {
+  attempt,
+  channelKey,
+  hasEntries,
+  is,
+  isArray,
+  isObject,
+  toIndex,
+  type MaybeDescriptor,
+  type Site,
+} from "../state/values.ts";
 import { onAbort } from "./abort.ts";
 import { disposable } from "./listeners.ts";
 import { keysOf } from "./observe.ts";
 import { registryOf } from "./registry.ts";
-import { warnIfNothingIsCompiled } from "./warning.ts";
+import { warnAboutMistakes, warnIfNothingIsCompiled, warnOnce } from "./warning.ts";
 
-/** Returning `false` refuses the change. */
-type Check<Payload> = (change: Payload) => unknown;
+/** Only `false` refuses the change. So a check that may give `null` or `0` is a type error. */
+// eslint-disable-next-line @typescript-eslint/no-invalid-void-type
+type Check<Payload> = (change: Payload) => boolean | void;
 
-export type GuardOptions = Pick<Options, "deep" | "signal">;
+export type GuardOptions = Pick<Options, "deep" | "ignore" | "signal">;
 
 /**
  * A deep guard needs a tree, and trees belong to subscriptions. So a guard is a subscription whose `notify` does
@@ -52,9 +65,13 @@ interface AllGuards extends Guards, Follower {
 }
 
 function ask({ check }: Guard, change: Change): void {
-  const verdict = check && untracked(() => check(change));
-  if (verdict instanceof Promise)
+  const verdict: unknown = check && untracked(() => check(change));
+  if (verdict instanceof Promise) {
+    verdict.catch(() => {});
     throw new TypeError("onwrite: a guard's check returned a promise. It has to answer at once.");
+  }
+  if (!verdict && verdict !== false && verdict !== undefined)
+    warnOnce("a guard's check returned a falsy value, such as null, and the change passed. Only false refuses one.");
   if (check && verdict !== false) return;
   const { key, site } = change;
   const name = isObject(key) ? "an entry" : `"${String(key)}"`;
@@ -64,8 +81,8 @@ function ask({ check }: Guard, change: Change): void {
 function createAllGuards(): AllGuards {
   const byTarget = new WeakMap<object, Set<Guard>>();
   /**
-   * A refusal must not leave `Object.assign` half done, so the guards are asked about all its writes before it starts.
-   * This holds the writes that they allowed, so that they are not asked again when each write is made.
+   * A refusal must not leave `Object.assign` or `Object.defineProperties` half done, so the guards are asked about all
+   * their writes first. This holds the writes that they allowed, so that they are not asked again when each write is made.
    */
   let approved: { target: object; values: Map<PropertyKey, unknown> } | undefined;
 
@@ -89,16 +106,22 @@ function createAllGuards(): AllGuards {
 
   function checkWrite(target: object, key: unknown, site: Site, access: unknown, value: unknown): void {
     const values = approved?.target === target ? approved.values : undefined;
-    if (values?.has(key as string) && is(values.get(key as string), value)) values.delete(key as string);
+    const stored = access === "own" ? (value as MaybeDescriptor)?.value : value;
+    if (values?.has(key as string) && is(values.get(key as string), stored)) values.delete(key as string);
     else askAll(target, (mayRead) => predictWrite(target, toIndex(key), site, access as Access, value, mayRead));
   }
 
   function checkCall(name: string, receiver: object, args: unknown[], site: Site): void {
-    if (name === "defineProperties") return;
-    if (name !== "assign") return askAll(receiver, () => predictCall(name, receiver, args, site));
-    const values = predictAssigned(args.slice(1));
+    const isDefinition = name === "defineProperties";
+    if (name !== "assign" && !isDefinition) return askAll(receiver, () => predictCall(name, receiver, args, site));
+    const values = predictAssigned(args.slice(1, isDefinition ? 2 : undefined));
     approved = undefined;
-    values.forEach((value, key) => checkWrite(receiver, key, site, "set", value));
+    values.forEach((value, key) => {
+      if (!isDefinition) return checkWrite(receiver, key, site, "set", value);
+      const descriptor = plainDescriptor(value);
+      checkWrite(receiver, key, site, "own", descriptor);
+      values.set(key, descriptor.value);
+    });
     approved = { target: receiver, values };
     inMicrotask(() => (approved = undefined));
   }
@@ -124,11 +147,23 @@ function createRemover(allGuards: AllGuards, guards: Set<Guard>, guard: Guard, c
   };
 }
 
+const allowing =
+  (ignored: IgnoredKeys, check: Guard["check"]): Guard["check"] =>
+  (change) =>
+    isIgnored(ignored, change.target, change.key) || (!!check && check(change));
+
 function addGuard(target: object, keyList: unknown[] | undefined, check: Guard["check"], options: GuardOptions) {
+  const ignored = ignoredKeys(options);
+  warnAboutMistakes(target, keyList, options);
   const allGuards = (shared.guards ??= createAllGuards()) as AllGuards;
   const keys = keyList && new Set(keyList.map(channelKey.bind(undefined, target)));
   const isDeep = !!options.deep;
-  const guard: Guard = { ...internalSubscription(nextOrder()), check, keys, isDeep };
+  const guard: Guard = {
+    ...internalSubscription(nextOrder()),
+    check: ignored ? allowing(ignored, check) : check,
+    keys,
+    isDeep,
+  };
   const guards = allGuards.byTarget.get(target) ?? new Set();
   allGuards.byTarget.set(target, guards.add(guard));
   allGuards.count++;
@@ -137,7 +172,7 @@ function addGuard(target: object, keyList: unknown[] | undefined, check: Guard["
   const { gates } = registryOf(target);
   gates.add(closeGate);
   const cleanups = [closeGate, gates.delete.bind(gates, closeGate)];
-  if (isDeep) cleanups.push(addToForest(target, keys, guard));
+  if (isDeep) cleanups.push(sharedForest().plant(target, keys, guard, undefined, { ignored }));
   const remove = createRemover(allGuards, guards, guard, cleanups);
   if (options.signal?.aborted) remove();
   else if (options.signal) cleanups.push(onAbort(options.signal, remove));

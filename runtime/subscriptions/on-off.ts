@@ -4,16 +4,16 @@ import { globalRegistry, registries } from "../state/shared.ts";
 import type { Change, Listener, Options, Unsubscribe } from "../state/types.ts";
 import { isObject, toIndex } from "../state/values.ts";
 import { checkListener } from "./listeners.ts";
-import { subscribe } from "./subscribe.ts";
+import { subscribeShallow } from "./subscribe.ts";
 
 /** Calls `listener` after each change of `key` on any object; `"*"` is every key. It never runs a getter. */
 export function on<Value = unknown>(
   key: PropertyKey,
   listener: Listener<Change<unknown, unknown, Value>>,
-  options?: Omit<Options, "deep">,
+  options?: Omit<Options, "deep" | "ignore">,
 ): Unsubscribe {
   checkArgument(isKey(key), 'a key or "*"', key);
-  return subscribe(undefined, key === "*" ? undefined : [key], listener, options);
+  return subscribeShallow(undefined, key === "*" ? undefined : [key], listener, options);
 }
 
 function subscriptionsOf(targetOrKey: unknown): SetLike<Subscription> | undefined {

@@ -12,6 +12,7 @@ const REGISTER = ["--import", "babel-plugin-onwrite/register"];
 describe.concurrent("the docs", () => {
   describe.each([
     ["docs/runtime.md", {}],
+    ["docs/history.md", { properties: ["*", "#*"] }],
     ["docs/reactive.md", { reads: true }],
   ])("%s", (name, options) => {
     const programs = [...page(name).matchAll(/```js\n(.*?)```\n\n```text\n(.*?)```/gs)];

@@ -4,7 +4,7 @@ import path from "node:path";
 import onwrite from "babel-plugin-onwrite";
 import * as internal from "babel-plugin-onwrite/internal";
 import { computed } from "babel-plugin-onwrite/reactive";
-import { on } from "babel-plugin-onwrite/runtime";
+import { createHistory, on } from "babel-plugin-onwrite/runtime";
 import { parse } from "acorn";
 import { transformSync } from "esbuild";
 import ts from "typescript";
@@ -84,6 +84,32 @@ store.add(1, 2);
 store.reset();
 Object.assign(store, { ...{ z: 1 } });`;
 
+const CART = `class Cart {
+  #items = [];
+  #count = 0;
+  add() { this.#items.push(this.#count++); }
+  show() { return [this.#count, this.#items.length]; }
+}
+result = new Cart();`;
+
+function expectUndoable(code) {
+  const cart = evaluate(code);
+  const { undo, redo, stop } = createHistory(cart);
+  cart.add();
+  const shown = [undo, redo].map((travel) => (travel(), cart.show()));
+  stop();
+  expect(shown.join(" ")).toBe("0,0 1,1");
+}
+
+test.each([[[]], [ES5]])(
+  "an undo restores private fields that a Babel config compiles, and may lower (%#)",
+  (presets) => {
+    expectUndoable(
+      transform(CART, { sourceType: "script", plugins: [[onwrite, { properties: ["#*"] }]], presets }).code,
+    );
+  },
+);
+
 describe.each(Object.entries(COMPILERS))("after %s", (_, lower) => {
   test("each kind of write has the records that it has in the user's code", () => {
     const expected = recordsOf(instrument(STORE, STORE).code);
@@ -91,6 +117,9 @@ describe.each(Object.entries(COMPILERS))("after %s", (_, lower) => {
     const { code, warnings } = instrument(STORE, lower(STORE));
     expect([recordsOf(code), warnings]).toEqual([expected, []]);
   });
+
+  test("an undo restores private fields, and what is below them", () =>
+    expectUndoable(instrument(CART, lower(CART)).code));
 
   test("a library has the same sites", () => {
     const folder = path.join(root, "node_modules/commander/lib");

@@ -131,6 +131,16 @@ test("a key that can never fire is warned about, once", () => {
   warn.mockRestore();
 });
 
+test("a file that uses createHistory or transaction gets one warning, unless private fields are compiled", () => {
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  const source = `import { createHistory, transaction } from "babel-plugin-onwrite/runtime";
+    createHistory(o); transaction(o, f);`;
+  for (const options of [{ properties: ["*", "#*"] }, { reads: true }]) compile(source, options, { filename: "a.js" });
+  compile(source, {}, { filename: "b.js" });
+  expect(warn.mock.calls).toEqual([[expect.stringMatching(/b\.js:2:5 uses createHistory\(\).*\["\*","#\*"\]/)]]);
+  warn.mockRestore();
+});
+
 describe("the test that spares a parse", () => {
   const OPTIONS = [
     {},

@@ -1,6 +1,18 @@
 import { computed, effect } from "babel-plugin-onwrite/reactive";
 import { useComputed, useObserved } from "babel-plugin-onwrite/react";
-import { batch, changes, collect, guard, observe, on, patches, when } from "babel-plugin-onwrite/runtime";
+import {
+  applyPatches,
+  batch,
+  changes,
+  collect,
+  createHistory,
+  guard,
+  observe,
+  on,
+  patches,
+  transaction,
+  when,
+} from "babel-plugin-onwrite/runtime";
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
 declare function hasType<Expected>(): <Actual>(
@@ -85,5 +97,13 @@ effect((causes) => hasType<string | undefined>()(causes[0].site));
 hasType<number>()(useComputed(() => doubled.value, []));
 guard(station, "temperature", ({ value }) => value > 0);
 guard(station, { deep: true });
+// @ts-expect-error Only `false` refuses, so `null` would let the change pass.
+guard({ email: "" }, "email", ({ value }) => value.match(/@/));
+
+const sending = patches(station, (operations) => applyPatches({}, operations), { ignore: ["cache"] });
+sending.flush();
+applyPatches(station, [{ op: "move", from: "/a", path: "/b" }], { from: sending });
+transaction(station, () => 1).toFixed();
+observe(createHistory(station, { limit: 10 }), "canUndo", ({ value }) => value satisfies boolean);
 // @ts-expect-error it is read-only
 doubled.value = 1;

@@ -2,7 +2,7 @@
 // that the row is at `state.rows[1]`. So each object that is found on a watched path gets a position on it.
 //
 // A position is checked against the live objects each time it is used. So an object that moves needs no clean-up.
-import { valueAt } from "../../runtime/deep/walk.ts";
+import { valueAt } from "../../runtime/deep/children.ts";
 import { forEachEntry } from "../../runtime/state/natives.ts";
 import { attempt, isArray, isMap, isObject, isProxy, isView, toIndex } from "../../runtime/state/values.ts";
 import { isCollection } from "./object-kinds.ts";

@@ -21,6 +21,7 @@ test("a trap that passes the write on gives one record and one patch", async () 
   const [log, calls] = [heard(proxy), []];
   untilTestEnds(patches(proxy, (operations) => calls.push(...operations)));
   proxy.n = 1;
+  await null;
   proxy.n = 2;
   await null;
   expect([log, calls.map(({ value }) => value)]).toEqual([

@@ -2,6 +2,7 @@ import { observe } from "babel-plugin-onwrite/runtime";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { heard, paths, SEED } from "../../support/runtime.js";
+import { unseen } from "../../support/unseen.js";
 
 test("paths are right after a splice, a sort and a move", () => {
   const [a, b, c] = [{ n: 3 }, { n: 2 }, { n: 1 }];
@@ -43,28 +44,87 @@ test("an index follows whichever item is there", () => {
   expect(log).toEqual([[0], [0, "y"]]);
 });
 
-test("getters, private fields and set members are not followed", () => {
-  const hidden = {};
-  class Holder {
-    #held;
-    hold() {
-      return (this.#held = hidden) && this.#held;
-    }
+test("private fields and set members are followed, and getters are not", () => {
+  class Base {
+    #items = [{}];
+    baseItems = () => this.#items;
   }
+  class Holder extends Base {
+    #items = [];
+    #held;
+    items = () => this.#items;
+    hold = (value) => (this.#held = value) && this.#held;
+  }
+  const [held, member] = [{}, {}];
   const root = {
     holder: new Holder(),
-    members: new Set(),
+    members: new Set([member]),
     get computed() {
       throw new Error("a walk ran a getter");
     },
   };
   const log = paths(root);
-  root.holder.hold();
-  root.members.add(hidden);
-  hidden.x = 1;
+  root.holder.items().push(1);
+  root.holder.baseItems()[0].x = 1;
+  root.holder.hold(held);
+  held.x = member.x = 1;
+  root.holder.hold(null);
+  root.members.clear();
+  held.x = member.x = 2;
   expect(log).toEqual([
+    ["holder", "#items", 0],
+    ["holder", "#items'", 0, "x"],
     ["holder", "#held"],
-    ["members", hidden],
+    ["members", member, "x"],
+    ["holder", "#held", "x"],
+    ["holder", "#held"],
+    ["members", member],
+  ]);
+});
+
+test("ignored keys are neither followed nor reported, at any depth", () => {
+  const row = { cache: {}, n: 0 };
+  const root = { rows: [row], cache: {}, tags: new Set() };
+  const [some, all] = [heard(root, { deep: true, ignore: ["cache"], pick: ({ path }) => path.join(".") }), paths(root)];
+  root.cache.x = row.cache.x = 1;
+  root.cache = row.cache = {};
+  root.cache.x = row.n = 1;
+  root.tags.add("cache");
+  expect([some, all.length]).toEqual([["rows.0.n", "tags.cache"], 7]);
+  expect(() => observe(root, () => {}, { deep: true, ignore: "cache" })).toThrow("an array of keys as ignore");
+});
+
+test("a setter that is given the value that its field has gives no record", () => {
+  class Box {
+    #n = 1;
+    _m = 1;
+    get n() {
+      return this.#n;
+    }
+    set n(n) {
+      this.#n = n;
+    }
+    set m(m) {
+      this._m = m;
+    }
+  }
+  const root = { box: new Box() };
+  const log = paths(root);
+  for (const value of [1, 2, 2]) root.box.n = root.box.m = value;
+  expect(log.map((path) => path[1])).toEqual(["_m", "m", "#n", "n"]);
+});
+
+test("a leaf that is written again and again still notices an object that came unseen", () => {
+  const [leaf, inner] = [{ n: 0, other: 0 }, {}];
+  const log = paths({ leaf });
+  const bump = () => leaf.n++;
+  for (let count = 0; count < 3; count++) bump();
+  unseen.set(leaf, "other", inner);
+  bump();
+  inner.x = 1;
+  expect(log.slice(3)).toEqual([
+    ["leaf", "n"],
+    ["leaf", "other", "x"],
   ]);
 });
 

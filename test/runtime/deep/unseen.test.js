@@ -53,6 +53,16 @@ test("a large object is compared too", async () => {
   expect(copy.json).toEqual(state);
 });
 
+test("an unseen write to an object of 40 fields is found by the next write, whatever the clock says", async () => {
+  const state = Object.fromEntries(Array.from({ length: 40 }, (_, index) => [`k${index}`, 0]));
+  const copy = copyOf(state);
+  state.k0 = 1;
+  unseen.set(state, "k7", 7);
+  state.k0 = 2;
+  await null;
+  expect(copy.json).toEqual(state);
+});
+
 test("the fields of an instance that its base class put into the tree are followed", async () => {
   const scene = { nodes: [] };
   const [copy, log] = [copyOf(scene), paths(scene)];

@@ -1,4 +1,4 @@
-import { batch, listenerCount, observe, patches } from "babel-plugin-onwrite/runtime";
+import { batch, listenerCount, observe, patches, transaction } from "babel-plugin-onwrite/runtime";
 import fc from "fast-check";
 import jsonPatch from "fast-json-patch";
 import { expect, test } from "vitest";
@@ -223,4 +223,86 @@ test("a copy fed only by patches always equals the original, and their inverse t
     { ...SEED, numRuns: 600 },
   );
   expect(applied).toBeGreaterThan(5000);
+});
+
+test("1,001 writes to one key give one operation, and none if it ends as it began", async () => {
+  const state = { n: 0, same: 0, at: { x: 0 }, log: [] };
+  const calls = operationsOf(state);
+  for (let count = 1; count <= 1001; count++) {
+    state.n = state.added = count;
+    state.at = { x: count };
+    state.same = count % 1001;
+    if (count % 500 === 0) state.log.push(count);
+  }
+  await null;
+  expect(calls.flat().map(({ path, value }) => [path, value])).toEqual([
+    ["/added", 1001],
+    ["/n", 1001],
+    ["/at", { x: 1001 }],
+    ["/log/0", 500],
+    ["/log/1", 1000],
+  ]);
+});
+
+test("flush delivers what waits, once", async () => {
+  const [doc, calls] = [{ text: "" }, []];
+  const stop = patches(doc, (operations) => calls.push(operations));
+  doc.text = "x";
+  stop.flush();
+  doc.text = "y";
+  stop();
+  stop.flush();
+  await null;
+  expect(calls).toEqual([[{ op: "replace", path: "/text", value: "x" }]]);
+});
+
+test("writes below a toJSON, through a private field or a set, give one patch of the difference", async () => {
+  class Table {
+    #rows = createRows();
+    users = new Set([{ name: "a" }]);
+    rows = () => this.#rows;
+    toJSON() {
+      return { rows: this.#rows, users: [...this.users] };
+    }
+  }
+  const state = { table: new Table() };
+  const calls = operationsOf(state);
+  for (let count = 0; count < 500; count++) state.table.rows()[7].name = `edit ${count}`;
+  state.table.rows().push(1);
+  for (const user of state.table.users) user.name = "b";
+  await null;
+  expect(calls).toEqual([
+    [
+      { op: "replace", path: "/table/rows/7/name", value: "edit 499" },
+      { op: "add", path: "/table/rows/10000", value: 1 },
+      { op: "replace", path: "/table/users/0/name", value: "b" },
+    ],
+  ]);
+});
+
+test("ignored keys are left out, even where they close a cycle", async () => {
+  const state = { children: [] };
+  state.parent = state;
+  const calls = operationsOf(state, { ignore: ["parent"] });
+  state.children.push({ parent: state, n: 0 });
+  state.children[0].parent = null;
+  state.children[0].n++;
+  await null;
+  expect(calls.flat()).toEqual([
+    { op: "add", path: "/children/0", value: { n: 0 } },
+    { op: "replace", path: "/children/0/n", value: 1 },
+  ]);
+});
+
+test("a failed transaction sends only what stays, even if it made a cycle on its way", async () => {
+  const state = { form: { n: 0 }, tries: 0 };
+  const calls = operationsOf(state);
+  const run = () => {
+    state.form.n = state.tries = 1;
+    state.form.self = state;
+    throw new Error("no");
+  };
+  expect(() => transaction(state.form, run)).toThrow("no");
+  await null;
+  expect(calls).toEqual([[{ op: "replace", path: "/tries", value: 1 }]]);
 });

@@ -47,6 +47,16 @@ describe("collect", () => {
     expect([calls, vi.getTimerCount()]).toEqual([[[1, 2, 3]], 0]);
   });
 
+  test("flush delivers what waits, and leaves no timer", () => {
+    vi.useFakeTimers();
+    const o = {};
+    const { calls, stop } = collected(o, { debounce: 100 });
+    o.x = 1;
+    stop.flush();
+    stop.flush();
+    expect([calls, vi.getTimerCount()]).toEqual([[[1]], 0]);
+  });
+
   test("stops a listener that feeds itself", async () => {
     const o = { n: 0 };
     const errors = [];
@@ -78,6 +88,13 @@ describe("changes", () => {
     const seen = [];
     await expect(valuesOf(stream, seen)).rejects.toThrow("more than 2 changes are unread");
     expect([seen, listenerCount(o)]).toEqual([[1, 2], 0]);
+  });
+
+  test("names the option limit when one clear overflows a loop that is reading", async () => {
+    const map = new Map(Array.from({ length: 20_000 }, (_, key) => [key, key]));
+    const reading = valuesOf(changes(map));
+    map.clear();
+    await expect(reading).rejects.toThrow("raise the limit option");
   });
 
   test("finishes on abort, on off and after once", async () => {

@@ -1,5 +1,5 @@
 import { guard, listenerCount, observe, on } from "babel-plugin-onwrite/runtime";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { brief, heard, untilTestEnds } from "../../support/runtime.js";
 
 test("a refused write throws at its line, names the key and the site, and changes nothing", () => {
@@ -109,4 +109,74 @@ test("priority orders listeners across keys, objects and on; equals keep their o
   bump();
   expect(order.join(" ")).toBe("high first last highest high first second last");
   expect(() => observe(o, () => {}, { priority: "1" })).toThrow("a number as priority");
+});
+
+function warnings() {
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  return warn.mock.calls;
+}
+
+test("Object.defineProperties is refused whole, asks once for each key, and does not ask about attributes", () => {
+  const [o, asked] = [{ a: 0, b: 0 }, []];
+  untilTestEnds(guard(o, ({ key, value }) => asked.push(key) && value < 2));
+  expect(() => Object.defineProperties(o, { a: { value: 1 }, b: { value: 2 } })).toThrow('"b"');
+  expect(o).toEqual({ a: 0, b: 0 });
+  Object.defineProperties(o, { a: { value: 1 }, b: { enumerable: false } });
+  Object.defineProperty(o, "a", { writable: false });
+  expect([{ ...o }, asked]).toEqual([{ a: 1 }, ["a", "b", "a"]]);
+});
+
+test("an async check is an error, and its rejection is not left unhandled", async () => {
+  const o = {};
+  untilTestEnds(guard(o, async () => JSON.parse("{")));
+  expect(() => (o.a = 1)).toThrow("returned a promise");
+  await new Promise(setImmediate);
+});
+
+test("a check that gives null lets the change pass, with one warning", () => {
+  const [user, calls] = [{}, warnings()];
+  untilTestEnds(guard(user, "email", ({ value }) => value.match(/@/)));
+  user.email = "a";
+  user.email = "b";
+  expect([user.email, calls]).toEqual(["b", [[expect.stringContaining("Only false refuses")]]]);
+});
+
+test('a map entry named "size" is asked about', () => {
+  const map = new Map([["size", 1]]);
+  untilTestEnds(guard(map, "size"));
+  expect(() => map.set("size", 2)).toThrow('"size"');
+});
+
+test("a deep guard passes over ignored keys", () => {
+  const state = { cache: {}, row: {} };
+  untilTestEnds(guard(state, { deep: true, ignore: ["cache"] }));
+  state.cache.x = 1;
+  state.row.cache = state.cache = 1;
+  expect(() => (state.row.x = 1)).toThrow('"x"');
+});
+
+test("a path as a key, and a misspelt option, each get one warning", () => {
+  const [state, calls] = [{ user: {}, "a.b": 1, a: 1 }, warnings()];
+  for (const key of ["user.name", "user.name", "a.b", "index.html"]) observe(state, key, () => {}, { depp: true })();
+  expect(calls.flat()).toEqual([
+    'onwrite: there is no option "depp".',
+    'onwrite: "user.name" is taken as one key, not as a path. Observe "user" with { deep: true }.',
+  ]);
+});
+
+test("getOrInsert and getOrInsertComputed are heard, and guarded", () => {
+  // Before Node 26 these stand for a polyfill.
+  for (const name of ["getOrInsert", "getOrInsertComputed"].filter((name) => !(name in Map.prototype))) {
+    Map.prototype[name] = function (key) {
+      return this.get(key);
+    };
+    onTestFinished(() => void delete Map.prototype[name]);
+  }
+  const map = new Map();
+  const log = heard(map);
+  untilTestEnds(guard(map, "no"));
+  const results = [map.getOrInsert("a", 1), map.getOrInsert("a", 2), map.getOrInsertComputed("b", (key) => key + key)];
+  expect(() => map.getOrInsertComputed("no", () => 1)).toThrow('"no"');
+  expect([results, log.map(([type, key]) => type + key), map.size]).toEqual([[1, 1, "bb"], ["adda", "addb"], 2]);
 });

@@ -1,0 +1,59 @@
+// `deep` has to follow `#items = []`, but only the class can read that field, and a definition is no write. So each class
+// tells the runtime how to read the private fields that `properties` covers.
+import type { NodePath } from "@babel/core";
+import type * as t from "@babel/types";
+import { exclusion } from "../analysis/exclusions.ts";
+import { privateReader } from "../builders/write.ts";
+import type { Context } from "../context.ts";
+
+/** `_onwrite.privateFields(owner, { "#items": o => o.#items })`. Nothing if none of `names` is to be followed. */
+function registration(path: NodePath, context: Context, owner: t.Expression, names: t.PrivateName[]) {
+  const { t, settings, runtime, integration } = context;
+  const covered = names.filter(({ id }) => settings.matches(`#${id.name}`));
+  // In a Babel config, a preset may have lowered the fields by the last turn.
+  if (!covered.length || context.turn === "last" || integration.isDryRun) return undefined;
+  if (context.fileExclusion || exclusion(path)) return undefined;
+  const readers = covered.map((name) =>
+    t.objectProperty(t.stringLiteral(`#${name.id.name}`), privateReader(context, name)),
+  );
+  const register = () => runtime.getIfPresent("privateFields");
+  const call = t.logicalExpression(
+    "&&",
+    register(),
+    t.callExpression(register(), [owner, t.objectExpression(readers)]),
+  );
+  // So that the last turn does not track its reads.
+  call.extra = { isOurs: true };
+  if (path.node.loc) context.unmapped?.collect(call, path.node.loc);
+  return call;
+}
+
+/**
+ *     class Cart { #items = []; }   →   class Cart { static #onwrite = REGISTER(this); #items = []; }
+ *
+ * A static block would need a newer engine, and one more Babel plugin to lower it.
+ */
+export function visitClassBody(path: NodePath<t.ClassBody>, context: Context): void {
+  const { t, pass } = context;
+  const { body } = path.node;
+  const names = body.flatMap((element) =>
+    element.type === "ClassPrivateProperty" && !element.static ? element.key : [],
+  );
+  const call = registration(path, context, t.thisExpression(), names);
+  if (!call) return;
+  let name = "onwrite";
+  while (pass.file.code.includes(`#${name}`)) name += "_";
+  body.unshift(t.classPrivateProperty(t.privateName(t.identifier(name)), call, null, true));
+}
+
+/**
+ * Where another compiler has lowered the field, its class has no such place left. So each new instance does it.
+ *
+ *     _items.set(this, [])   →   REGISTER(this), _items.set(this, [])
+ */
+export function visitLoweredDefinition(path: NodePath<t.CallExpression>, context: Context): void {
+  const { t } = context;
+  const name = path.node.extra?.defines as t.PrivateName | undefined;
+  const call = name && registration(path, context, t.cloneNode(path.node.arguments[0] as t.Expression), [name]);
+  if (call) context.replace(path, t.sequenceExpression([call, path.node]), { keepsComments: true });
+}
