@@ -44,7 +44,7 @@ export function followLaterPlugins(build: Build, ours: Plugin, load: Load): void
   const waiting = new Set(later);
   builds.set(optionsOf(build), { load, waiting });
   later.forEach(wrapSetup);
-  build.onStart(() => {
+  build.onEnd(() => {
     const [missed] = waiting;
     if (missed)
       throw new Error(`onwrite could not follow the plugin "${missed.name}". List that one before onwrite().`);

@@ -43,10 +43,10 @@ export interface Source {
 /** In characters. */
 const LARGE_FILE = 500_000;
 
-/** Compiled code names the runtime by its full path, since the project may not have this package installed. */
 /** Whether V8 counts coverage: for c8 and `node --test`, or for tap. */
-const IS_COVERED = !!process.env.NODE_V8_COVERAGE || "_TAPJS_PROCESSINFO_" in process.env;
+const IS_COVERED = !!process.env.NODE_V8_COVERAGE || process.env._TAPJS_PROCESSINFO_COVERAGE_ === "1";
 
+/** Compiled code names the runtime by its full path, since the project may not have this package installed. */
 const RUNTIME_SOURCES = { import: pathToFileURL(RUNTIME_FILES.import).href, require: RUNTIME_FILES.require };
 
 export const isWanted = ({ filter, root }: Loader, filename: string): boolean =>

@@ -52,14 +52,12 @@ export function fileExclusion(
   return undefined;
 }
 
-/** Whether a write is one that we made, in either branch of a gate or as a pattern's stand-in, however it was compiled since. */
-export function isCompiledWrite({ node, parent, parentPath }: NodePath, code: string): boolean {
+/** Whether a write is one that we made: an argument of `_emit`, the other branch of its gate, or a pattern's `_slot(…).value`. */
+export function isCompiledWrite({ node, parent }: NodePath, code: string): boolean {
   const startOf = (part: t.Node) => code.slice(part.start ?? 0, (part.start ?? 0) + 120);
   if (node.type === "MemberExpression") return /^[^"'[]*slot\d*\)?\(/.test(startOf(node));
-  const gate = parent.type === "CallExpression" ? parentPath!.parent : parent;
-  return (
-    gate.type === "ConditionalExpression" && /^[^"']*emit\d*\)?\([^"']*before\d*\)?\(/.test(startOf(gate.consequent))
-  );
+  const call = parent.type === "ConditionalExpression" ? parent.consequent : parent;
+  return call.type === "CallExpression" && /^[^"']*emit\d*\)?\([^"']*before\d*\)?\(/.test(startOf(call));
 }
 
 function hoistedCall({ callee }: t.CallExpression): string | undefined {

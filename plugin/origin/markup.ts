@@ -79,7 +79,7 @@ export function writesInMarkup(text: string, scripts: Range[]): MarkupWrite[] {
     const write = judge(index, index + name.length);
     if (write.guess === "read") continue;
     found.push({ ...write, key: name, offset: index, hasOwner: false });
-    found.push({ ...write, key: "value", offset: index + name.length, hasOwner: true });
+    found.push({ ...write, guess: "read", key: "value", offset: index + name.length, hasOwner: true });
   }
   return found.filter(({ offset }) => !scripts.some(({ start, end }) => start <= offset && offset < end));
 }

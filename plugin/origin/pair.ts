@@ -85,7 +85,9 @@ function surroundingsScore(user: Described<unknown>, compiled: Described<unknown
 const withSameKey: Score = (user, compiled) => {
   const score = surroundingsScore(user, compiled);
   if (user.owner === compiled.owner || (user.item.guess && !user.item.hasOwner)) return score + SAME_NAME_BONUS;
-  return !user.item.guess && score >= SIMILAR_ENOUGH ? score : undefined;
+  // Markup looks little like what it becomes: `o.x++` may be `o.value.x++` in a render function. Such a pair comes last.
+  if (user.item.guess) return user.item.guess === "write" ? score - 2 : undefined;
+  return score >= SIMILAR_ENOUGH ? score : undefined;
 };
 
 /** The compiler has folded `o[Key.A]` to `o[0]`, or lowered `a.push?.(x)` to `_method.call(a, x)`. */

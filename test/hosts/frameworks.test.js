@@ -88,17 +88,22 @@ export default function Home({ loaderData }: { loaderData: { x: number } }) {
 }`,
     });
     await succeed(cwd, ["node_modules/@react-router/dev/bin.cjs", "build"]);
-    const scripts = Object.entries(scriptsIn(cwd, "build/client/assets")).filter(([name]) => name.startsWith("home"));
-    return Object.fromEntries(scripts.map(([name, code]) => [name.replace(/-.{8}\.js$/, ""), sitesWrittenIn([code])]));
+    const scripts = scriptsIn(cwd, "build/client/assets");
+    const chunk = (prefix) => Object.entries(scripts).find(([name]) => name.startsWith(prefix))[1];
+    return {
+      isSplit: chunk("manifest-").includes('"clientLoaderModule":"'),
+      inComponent: sitesWrittenIn([chunk("home-main-")]),
+      all: sitesWrittenIn(scripts),
+    };
   }
   const plain = once(build);
 
   test.for(SETUPS)("splits a route's loader from its component: $order, $options", async (setup) => {
-    expect(await plain()).toEqual({ home: [], "home-main": [], "home-client-loader": [] });
+    expect(await plain()).toEqual({ isSplit: true, inComponent: [], all: [] });
     expect(await build(setup)).toEqual({
-      home: [],
-      "home-main": ["app/home.tsx:8:34"],
-      "home-client-loader": ["app/home.tsx:3:3", "app/home.tsx:6:1"],
+      isSplit: true,
+      inComponent: ["app/home.tsx:8:34"],
+      all: ["app/home.tsx:3:3", "app/home.tsx:6:1", "app/home.tsx:8:34"],
     });
   });
 });

@@ -84,7 +84,7 @@ setTimeout(() => {}, 500);`,
     expect(cached.join()).not.toContain("_listening");
   });
 
-  test("ts-node keeps its decorator metadata, its lines in stack traces, and is told to keep private names", async () => {
+  test("ts-node keeps its decorator metadata, its lines in stack traces, and the private names that it lowers are heard", async () => {
     const cwd = createProject({
       ...COMMONJS,
       "tsconfig.json": JSON.stringify({
@@ -106,9 +106,8 @@ new Service("");
 console.log(Reflect.getMetadata("design:paramtypes", Service), /app.ts:\\d+/.exec(new Error().stack!)![0]);`,
     });
     const args = [installed("ts-node/dist/bin.js"), "--transpile-only", "app.ts"];
-    const { stdout, stderr, sites } = await compareTraced(version, cwd, args, { flags: ["-w", "x", "-w", "#n"] });
-    expect([stdout, sites]).toEqual(["[ [Function: String] ] app.ts:7\n", ["app.ts:5:21"]]);
-    expect(stderr).toContain("the write to #n at app.ts:4:53 cannot be seen");
+    const { stdout, sites } = await compareTraced(version, cwd, args, { flags: ["-w", "x", "-w", "#n"] });
+    expect([stdout, sites]).toEqual(["[ [Function: String] ] app.ts:7\n", ["app.ts:5:21", "app.ts:4:53"]]);
   });
 
   test.skipIf(version === "20").for(["module", "commonjs"])(

@@ -13,9 +13,11 @@ describe.concurrent("Babel plugins that match code by its shape", () => {
 ${LISTEN}
 export function make(theme) {
   ${W}
-  return styled.div\`color: \${theme.color};\`;
+  return theme.color;
 }
-console.log(make({}).styledComponentId);`;
+const Title = styled.div\`color: \${(props) => make(props.theme)};\`;
+make({});
+console.log(Title.styledComponentId);`;
 
   const STYLEX = `import * as stylex from "@stylexjs/stylex";
 ${LISTEN}
@@ -229,7 +231,7 @@ describe.concurrent("coverage", () => {
       "runners",
     );
     const tap = ["node_modules/tap/dist/esm/run.mjs", "cart.test.js"];
-    const summary = () => readFileSync(path.join(cwd, ".tap/report/coverage-summary.json"), "utf8");
+    const summary = () => JSON.parse(readFileSync(path.join(cwd, ".tap/report/coverage-summary.json"), "utf8")).total;
     await succeed(cwd, tap);
     const plain = summary();
     const { code, stdout, stderr } = await runIn(cwd, [
@@ -243,6 +245,8 @@ describe.concurrent("coverage", () => {
     ]);
     expect(code, stdout + stderr).toBe(0);
     expect(stderr).toContain("3 changes");
-    expect(summary()).toBe(plain);
+    // tap counts the file as a whole as one branch, but not if the file has a source map.
+    const { total, covered } = plain.branches;
+    expect(summary()).toEqual({ ...plain, branches: { ...plain.branches, total: total - 1, covered: covered - 1 } });
   });
 });

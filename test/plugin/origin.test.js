@@ -225,6 +225,12 @@ cart.count = 0;
   expect(instrument(text, code, {}, "vue").sites).toEqual(["a.vue:8:1", "a.vue:3:29", "a.vue:3:43", "a.vue:4:19"]);
 });
 
+test("a handler's write is found when the framework renames its object", () => {
+  const text = '<template><p @click="user.age++, rows.push(1)" /></template>';
+  const code = "$.set(a, 1); input.age; _cache[0] = () => (user.value.age++, $$_import_rows().push(1));";
+  expect(instrument(text, code, {}, "vue").sites).toEqual(["a.vue:1:22", "a.vue:1:34"]);
+});
+
 test.for([false, true])("ES5 stays ES5, in a Babel config too (reads: %s)", (reads) => {
   const lowered = COMPILERS["Babel, for ES5"](STORE);
   const plugins = [[onwrite, { properties: ["*", "#*"], reads }]];
