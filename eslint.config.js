@@ -71,8 +71,8 @@ export default defineConfig(
   {
     files: ["plugin/**"],
     rules: onlyImports(
-      "\\./|\\.\\./(?!(\\.\\./)*(runtime|reactive|integrations|cli))|.*/runtime/state/read-kinds|@babel/|node:(fs|module|path|url)$",
-      "The plugin needs only Babel, and the runtime's kinds of read.",
+      "\\./|\\.\\./(?!(\\.\\./)*(runtime|reactive|integrations|cli))|.*/runtime/state/(read-kinds|gate-bit)|@babel/|node:(fs|module|path|url)$",
+      "The plugin needs only Babel, and the runtime's kinds of read and gate bits.",
     ),
   },
 );

@@ -118,7 +118,7 @@ export async function sizeRatio(name) {
 }
 
 /** Bytes of `observe` together with these exports of `/internal`. */
-export const runtimeSize = (names) =>
+const runtimeSize = (names) =>
   gzipped(
     `export { observe } from "babel-plugin-onwrite/runtime"; export ${names} from "babel-plugin-onwrite/internal";`,
     true,

@@ -4,8 +4,10 @@ import { availableParallelism, cpus } from "node:os";
 import path from "node:path";
 import { format } from "prettier";
 import { drawChart } from "./chart.js";
+import * as costs from "./costs.js";
 import * as derived from "./derived.js";
 import * as growth from "./growth.js";
+import * as history from "./history.js";
 import { LIBRARIES } from "./libraries.js";
 import * as realCode from "./real-code.js";
 import { SECTIONS, times, whole } from "./sections.js";
@@ -37,7 +39,7 @@ if (unknown) {
   process.exit(2);
 }
 const compile = await compiler();
-for (const programs of [writes, realCode, growth, derived]) await programs.prepare(compile);
+for (const programs of [writes, realCode, growth, costs, history, derived]) await programs.prepare(compile);
 for (const name of chosen.length ? chosen : Object.keys(SECTIONS)) await SECTIONS[name]({ show, showPeers });
 
 const peerRows = Object.keys(LIBRARIES).map((name) => [

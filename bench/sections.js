@@ -2,10 +2,13 @@
 import assert from "node:assert/strict";
 import * as command from "./command.js";
 import { compare, ROUNDS } from "./compare.js";
+import * as costs from "./costs.js";
 import * as derived from "./derived.js";
 import * as growth from "./growth.js";
+import * as history from "./history.js";
 import { LIBRARIES } from "./libraries.js";
 import * as realCode from "./real-code.js";
+import * as sizes from "./sizes.js";
 
 const NAMES = Object.keys(LIBRARIES);
 
@@ -114,6 +117,35 @@ export const SECTIONS = {
       await showGrowth(measure, growth.SIZES[name], ["growth", "time", name]);
   },
 
+  async costs({ show }) {
+    for (const [name, { size, label, baseline }] of Object.entries(costs.WORK)) {
+      const calls = { full: [size, false], tenth: [size / 10, false], base: [size, true] };
+      const { full, tenth, base } = await compare(Object.keys(calls), (kind) => [
+        "costs",
+        "time",
+        name,
+        ...calls[kind],
+      ]);
+      show(
+        label,
+        `${full.toPrecision(2) * 1} ms; ${times(full / base)} ${baseline}; ${times(full / tenth)} the time at a tenth of the size`,
+      );
+    }
+  },
+
+  async history({ show }) {
+    for (const [edit, { label }] of Object.entries(history.EDITS)) {
+      const { onwrite, small, ...peers } = await compare([...Object.keys(history.LIBRARIES), "small"], (name) =>
+        name === "small" ? ["history", "time", "onwrite", edit, 1000] : ["history", "time", name, edit, 100_000],
+      );
+      const ratios = Object.entries(peers).map(([name, time]) => `${times(onwrite / time)} ${name}`);
+      show(
+        `Edit, undo and redo of ${label}, among 100,000 objects`,
+        `${onwrite.toFixed(1)} µs; ${ratios.join(", ")}; ${times(onwrite / small)} as among 1,000`,
+      );
+    }
+  },
+
   async compile({ show }) {
     const { onwrite, istanbul } = await compare(["onwrite", "istanbul"], (plugin) => [
       "real-code",
@@ -143,14 +175,9 @@ export const SECTIONS = {
       byPackage(await forPackages(realCode.sizeRatio)),
     );
     show("… with `reads` on, against off", byPackage(await forPackages(realCode.readsSizeRatio)));
-    const [all, withoutCalls] = await Promise.all(
-      ["*", "{ listening, before, emit, toKey, slot }"].map(realCode.runtimeSize),
-    );
-    show(
-      "`observe` and what compiled code imports",
-      `${kilobytes(all)}; ${kilobytes(withoutCalls)} with no mutating call`,
-    );
-    show("`/reactive`, on top of that", kilobytes(await realCode.reactiveSize()));
+    for (const [name, { label }] of Object.entries(sizes.USES))
+      show(`${label}, with what compiled code imports`, kilobytes(sizes.gzippedSize(await sizes.bundleOf(name))));
+    show("`/reactive`, on top of `observe`", kilobytes(await realCode.reactiveSize()));
   },
 
   async numeric({ show }) {

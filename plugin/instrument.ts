@@ -6,10 +6,17 @@ import { isStackOverflow, TOO_DEEP } from "./diagnostics/errors.ts";
 import { visitAssignment } from "./visitors/assignment.ts";
 import { visitCall } from "./visitors/call.ts";
 import { visitDelete } from "./visitors/delete.ts";
+import { visitObserveCall } from "./visitors/observe-call.ts";
 import { visitPatternTarget } from "./visitors/pattern-target.ts";
 import { visitClassBody, visitLoweredDefinition } from "./visitors/private-fields.ts";
 import { reads } from "./visitors/reads/index.ts";
 import { visitUpdate } from "./visitors/update.ts";
+
+function visitAnyCall(path: NodePath<t.CallExpression>, context: Context): void {
+  if (path.node.extra?.defines) return visitLoweredDefinition(path, context);
+  visitObserveCall(path, context);
+  visitCall(path, context);
+}
 
 // On exit, so that a write's operands are finished before it moves them, and nothing is visited twice.
 const writes: Visitor<Context> = {
@@ -17,9 +24,7 @@ const writes: Visitor<Context> = {
   UpdateExpression: { exit: visitUpdate },
   UnaryExpression: { exit: visitDelete },
   MemberExpression: { exit: visitPatternTarget },
-  CallExpression: {
-    exit: (path, context) => (path.node.extra?.defines ? visitLoweredDefinition : visitCall)(path, context),
-  },
+  CallExpression: { exit: visitAnyCall },
   OptionalCallExpression: { exit: visitCall },
   ClassBody: { exit: visitClassBody },
 };

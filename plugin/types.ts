@@ -104,6 +104,8 @@ export interface Integration {
   inputMap?: object | undefined;
   /** V8 may be counting coverage, so our code must add no branch and no function that it can avoid. */
   isCovered?: boolean | undefined;
+  /** A bundler will drop what the code does not use, and no test runner will mock what it imports. */
+  isBundled?: boolean | undefined;
   warn?: ((message: string) => void) | undefined;
   /** How and from where the file loads the runtime. It is asked once for every file. */
   chooseRuntime?: ChooseRuntime | undefined;

@@ -9,15 +9,28 @@ import { reportingCaller, type Caller } from "./capture/calls.ts";
 import { afterStore, beforeStore, type Write } from "./capture/fast-path.ts";
 import type { Access, PrivateAccess } from "./capture/properties.ts";
 import { convertKey } from "./capture/reflection.ts";
+import { ALL_BITS, hearsOnlyNames } from "./state/gate.ts";
 import { registerPrivateFields } from "./state/private-fields.ts";
 import type { ReadKind } from "./state/read-kinds.ts";
 import { shared } from "./state/shared.ts";
 
-/** A bit for each group of keys that somebody listens to; zero while nobody listens. */
+export { observeKey } from "./subscriptions/observe-key.ts";
+
+/**
+ * A bit for each group of keys that somebody listens to; zero while nobody listens.
+ * It is negative while no index and no method of a collection is heard, as when only `cart.total` is observed.
+ */
 // eslint-disable-next-line no-var
-export var listening: number = shared.gate;
+export var listening = 0;
+
+function setGate(gate: number): void {
+  // Subtracting this leaves the 16 bits as they are.
+  listening = gate && hearsOnlyNames() ? gate - (ALL_BITS + 1) : gate;
+}
+
+setGate(shared.gate);
 // Keeps `listening` equal to the shared gate. `knowsFollowers` tells delivery/first-release.ts that this copy is newer.
-shared.gateMirrors.push(Object.assign((gate: number) => (listening = gate), { knowsFollowers: true as const }));
+shared.gateMirrors.push(Object.assign(setGate, { knowsFollowers: true as const }));
 // Only compiled code imports this file, so the warning that nothing is compiled is not needed.
 shared.hasSource = true;
 
@@ -38,7 +51,7 @@ export function before(
   value?: unknown,
   write?: PrivateAccess["write"],
 ): Write | undefined {
-  if (!listening || target === shared.unheard) return undefined;
+  if (!listening || (listening < 0 && typeof key === "number") || target === shared.unheard) return undefined;
   if (write !== undefined) (access as PrivateAccess).write = write;
   return beforeStore(target, key, site, access, value);
 }
@@ -103,7 +116,7 @@ export function caller(method: unknown, receiver: unknown, callee: string): Call
   if (typeof method !== "function") return notCallable(callee);
   if (!listening) return Reflect.apply;
   if (shared.reader !== undefined) shared.tracking!.readReceiver?.(method, receiver);
-  return reportingCaller(method as () => unknown, receiver, callee);
+  return reportingCaller(method as () => unknown, receiver, callee, listening < 0);
 }
 
 /** While this is false, a read tests nothing else, in a function small enough to be always inlined. */

@@ -78,7 +78,7 @@ export function createTransformer(
       inputMap,
       keepsLines,
       ...plan,
-      integration: { chooseRuntime, isCovered, warn },
+      integration: { chooseRuntime, isCovered, warn, isBundled: !own && !process.env.VITEST },
       caller: { name: "onwrite", ...(knowsOnlyImport && { supportsStaticESM: true }) },
     });
     if (!isChanged(result)) return undefined;

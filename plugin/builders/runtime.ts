@@ -1,18 +1,22 @@
 import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
+import { gateBit } from "../../runtime/state/gate-bit.ts";
 import { INTERNAL, moduleFormat } from "../analysis/module-format.ts";
 import type { Integration, RuntimeChoice, Types } from "../types.ts";
 import { findRuntime, importRuntime, requireRuntime } from "./load-runtime.ts";
 
 type Export =
-  "listening" | "before" | "emit" | "toKey" | "slot" | "caller" | "privateFields" | "read" | "readAs" | "readEntry";
-
-/** The bit of `listening` that covers a key. It must agree with the runtime's, in every release. */
-export function gateBit(key: string): number {
-  let sum = 0;
-  for (let index = 0; index < key.length; index++) sum += key.charCodeAt(index);
-  return 1 << (sum & 15);
-}
+  | "listening"
+  | "before"
+  | "emit"
+  | "toKey"
+  | "slot"
+  | "caller"
+  | "privateFields"
+  | "observeKey"
+  | "read"
+  | "readAs"
+  | "readEntry";
 
 /** What a file needs at its top level: the runtime's exports, and a reader for each key. */
 export class RuntimeReferences {
@@ -70,6 +74,14 @@ export class RuntimeReferences {
     return key === undefined
       ? listening
       : this.#t.binaryExpression("&", listening, this.#t.numericLiteral(gateBit(key)));
+  }
+
+  /** As `gate`, for a key that may be an index. `listening` is negative while only names are heard. */
+  indexGate(key: t.Expression): t.Expression {
+    const t = this.#t;
+    const hearsIndexes = t.binaryExpression(">", this.get("listening"), t.numericLiteral(0));
+    const isNumber = t.binaryExpression("===", t.unaryExpression("typeof", key), t.stringLiteral("number"));
+    return t.conditionalExpression(isNumber, hearsIndexes, this.gate());
   }
 
   /** A function that reads `key`. The runtime's own `target[key]` would see every shape, and be slow for all. */

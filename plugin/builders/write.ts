@@ -99,6 +99,14 @@ function accessOf(context: Context, path: NodePath, member: Member): t.Expressio
   return mayRepeat && !context.integration.isCovered ? runtime.reader(key) : t.stringLiteral("set");
 }
 
+function gateOf({ runtime }: Context, path: NodePath, { member, key }: Target): t.Expression {
+  const name = staticKey(member);
+  if (name !== undefined) return runtime.gate(isCollectionKey(name) ? undefined : name);
+  // The runtime makes the same test. Making it here pays for its bytes only in a loop.
+  const owner = path.findParent((ancestor) => ancestor.isLoop() || ancestor.isFunction());
+  return owner?.isLoop() ? runtime.indexGate(key!.get()) : runtime.gate();
+}
+
 /**
  * The shape of every compiled write. Without `value`, it is a `delete`.
  *
@@ -136,6 +144,5 @@ export function gatedWrite(
   const reported = () => runtime.call("emit", [runtime.call("before", args), write()]);
   // See coverage.ts.
   if (context.integration.isCovered) return reported();
-  const gate = runtime.gate(name === undefined || isCollectionKey(name) ? undefined : name);
-  return t.conditionalExpression(gate, reported(), write());
+  return t.conditionalExpression(gateOf(context, path, target), reported(), write());
 }

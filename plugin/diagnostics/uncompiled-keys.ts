@@ -2,45 +2,11 @@ import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import type { Context } from "../context.ts";
 import { warnOnce } from "./errors.ts";
-import { requiredSource } from "../analysis/module-format.ts";
+import { calledExport, RUNTIME } from "../analysis/runtime-exports.ts";
 import { isCollectionKey, staticString, unwrap } from "../analysis/syntax.ts";
 
-const RUNTIME = "babel-plugin-onwrite/runtime";
 const UNDOING_FUNCTIONS = new Set(["createHistory", "transaction"]);
 const KEYED_FUNCTIONS = new Set(["observe", "changes", "when"]);
-
-/** The runtime export that a variable stands for; `"*"` for the whole module. */
-function exportBehind(path: NodePath, name: string): string | undefined {
-  const declaration = path.scope.getBinding(name)?.path;
-  if (!declaration) return undefined;
-  const { node, parent } = declaration;
-  if (parent.type === "ImportDeclaration" && parent.source.value === RUNTIME) {
-    return node.type === "ImportSpecifier"
-      ? node.imported.type === "Identifier"
-        ? node.imported.name
-        : node.imported.value
-      : "*";
-  }
-  if (node.type !== "VariableDeclarator" || requiredSource(node.init) !== RUNTIME) return undefined;
-  if (node.id.type !== "ObjectPattern") return "*";
-  for (const property of node.id.properties) {
-    if (property.type !== "ObjectProperty" || property.key.type !== "Identifier") continue;
-    if (property.value.type === "Identifier" && property.value.name === name) return property.key.name;
-  }
-  return undefined;
-}
-
-function calledExport(call: NodePath<t.CallExpression>): string | undefined {
-  const { callee } = call.node;
-  if (callee.type === "Identifier") return exportBehind(call, callee.name);
-  if (
-    callee.type !== "MemberExpression" ||
-    callee.object.type !== "Identifier" ||
-    callee.property.type !== "Identifier"
-  )
-    return undefined;
-  return exportBehind(call, callee.object.name) === "*" ? callee.property.name : undefined;
-}
 
 /** Warns about a literal key, given to `observe`, that the `properties` option leaves out, and about an undo that would miss private fields. */
 export function warnAboutUncompiledKeys(program: NodePath<t.Program>, context: Context): void {

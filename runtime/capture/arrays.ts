@@ -16,7 +16,7 @@ function isSameItem(a: unknown[], indexA: number, b: unknown[], indexB: number):
  * Reports one splice, given the items that were at `start` before the change. Equal items at both ends are left out:
  * from `[1, 2, 3]` to `[1, 9, 3]`, the record says that 9 replaced 2. `length` is the array's new length.
  */
-export function reportDifference(
+function reportDifference(
   array: unknown[],
   length: number,
   start: number,

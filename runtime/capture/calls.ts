@@ -9,7 +9,6 @@ import {
   attempt,
   hasEntries,
   isArray,
-  isMap,
   isObject,
   isProxy,
   isView,
@@ -27,8 +26,7 @@ export type Mutate = (name: string, method: Method, receiver: never, args: unkno
 
 const ARRAY_MUTATORS = /^(push|pop|(un)?shift|splice|sort|reverse|fill|copyWithin)$/;
 const TYPED_ARRAY_MUTATORS = /^(set|sort|reverse|fill|copyWithin)$/;
-const COLLECTION_MUTATORS = /^(set|add|delete|clear)$/;
-const UPSERTS = /^getOrInsert(Computed)?$/;
+const COLLECTION_MUTATORS = /^(set|add|delete|clear|getOrInsert(Computed)?)$/;
 const DATE_MUTATORS = /^set[A-Z]/;
 
 const { call: CALL, apply: APPLY, toString } = Function.prototype;
@@ -68,7 +66,7 @@ function callerNamed(name: string): Caller {
   const ofArrays = ARRAY_MUTATORS.test(name);
   const ofTypedArrays = TYPED_ARRAY_MUTATORS.test(name);
   const ofEntries = COLLECTION_MUTATORS.test(name);
-  const isUpsert = UPSERTS.test(name);
+  const isUpsert = name.startsWith("getOrInsert");
   const ofDates = DATE_MUTATORS.test(name);
 
   function mutatorFor(receiver: object, args: unknown[]): Mutate | undefined {
@@ -79,9 +77,12 @@ function callerNamed(name: string): Caller {
       return isHeard(receiver, 0, true) ? (isProxy(receiver) ? mutateProxiedArray : mutateArray) : undefined;
     }
     if (ofTypedArrays && isView(receiver)) return isHeard(receiver, 0, true) ? mutateTypedArray : undefined;
-    if (isUpsert && isMap(receiver)) return isHeard(receiver, args[0], true) ? getOrInsert : undefined;
     if (ofEntries && hasEntries(receiver))
-      return name === "clear" || isHeard(receiver, args[0], true) ? mutateEntries : undefined;
+      return name === "clear" || isHeard(receiver, args[0], true)
+        ? isUpsert
+          ? getOrInsert
+          : mutateEntries
+        : undefined;
     return ofDates && isHeard(receiver, "time") && timeOf(receiver) !== undefined ? mutateDate : undefined;
   }
 
@@ -116,7 +117,7 @@ function isMutator(value: unknown): boolean {
   let answer = isMutatorCache.get(value);
   if (answer === undefined) {
     const name = nativeName(value as Method);
-    answer = [ARRAY_MUTATORS, COLLECTION_MUTATORS, UPSERTS, DATE_MUTATORS].some((names) => names.test(name));
+    answer = ARRAY_MUTATORS.test(name) || COLLECTION_MUTATORS.test(name) || DATE_MUTATORS.test(name);
     isMutatorCache.set(value, answer);
   }
   return answer || isReflective(value);
@@ -128,12 +129,12 @@ const callThroughReflectApply: Caller = (_, __, args, site) =>
     ? callThroughCallOrApply(APPLY as Method, args[0] as never, args.slice(1), site)
     : apply(apply, undefined, args);
 
-/** The function that makes this call: `Reflect.apply`, or one that also reports. `callee` is the call's source text. */
-export function reportingCaller(method: Method, receiver: unknown, callee: string): Caller {
+/** The function that makes this call: `Reflect.apply`, or one that also reports. `callee` is the call's source text. `onlyNames` says that nobody hears what a collection's methods change. */
+export function reportingCaller(method: Method, receiver: unknown, callee: string, onlyNames = false): Caller {
   if (method === CALL || method === APPLY) return isMutator(receiver) ? callThroughCallOrApply : apply;
   if (method === apply) return callThroughReflectApply;
   if (isReflective(method)) return callReflective;
-  if (!mayBeHeard(receiver)) return apply;
+  if (onlyNames || !mayBeHeard(receiver)) return apply;
   const known = nativeCallers.get(method);
   if (known) return known;
   const name = nativeName(method) || replacedBuiltInName(method, receiver, callee);

@@ -44,7 +44,8 @@ const { set } = Map.prototype;
 export function getOrInsert(name: string, method: Method, map: object, args: unknown[], site: Site): unknown {
   const isComputed = name !== "getOrInsert";
   const key = args[0] === 0 ? 0 : args[0];
-  if (hasEntry(map, key) || (isComputed && typeof args[1] !== "function")) return apply(method, map, args);
+  if (!isMap(map) || hasEntry(map, key) || (isComputed && typeof args[1] !== "function"))
+    return apply(method, map, args);
   const entry = [key, isComputed ? apply(args[1] as Method, undefined, [key]) : args[1]];
   shared.guards?.checkCall("set", map, entry, site);
   mutateEntries("set", set, map, entry, site);

@@ -7,7 +7,7 @@ import { isIgnored } from "../state/ignored-keys.ts";
 import type { Follower, Job, Subscription } from "../state/shared-types.ts";
 import { shared } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
-import { isProxy } from "../state/values.ts";
+import { isProxy, isView } from "../state/values.ts";
 import { valueAt } from "./children.ts";
 import { updateTree } from "./update.ts";
 import { createNode, forEachChild, liveNode, pathTo, type OnWrite, type Tree, type TreeNode } from "./tree.ts";
@@ -32,6 +32,14 @@ export interface Forest extends Follower {
 
 const isShareable = ({ keys, onWrite, onJoin, ignored }: Partial<Tree>) => !(keys || onWrite || onJoin || ignored);
 
+/** A copy of a record, for a deep listener. That of a typed array may have getters, which must not be run yet. */
+export function atPath(change: Change, path: unknown[]): Change {
+  const { type, target, key, site } = change;
+  return type === "splice" && isView(target)
+    ? Object.assign(Object.defineProperties({} as Change, Object.getOwnPropertyDescriptors(change)), { path })
+    : { type, target, key, value: change.value, oldValue: change.oldValue, site, path };
+}
+
 let own: Forest | undefined;
 
 function createForest(): Forest {
@@ -48,13 +56,13 @@ function createForest(): Forest {
   const holdsData = (target: object, key: unknown) => !!liveNode(nodes.get(target))?.dataKeys?.includes(key as string);
 
   function follow(change: Change, _: unknown, jobs: Job | undefined): Job | undefined {
-    const { type, target, key, value, oldValue, site } = change;
+    const { target, key } = change;
     for (let node = liveNode(nodes.get(target as object)); node; node = node.next = liveNode(node.next)) {
       const tree = node.tree!;
       if (isIgnored(tree.ignored, target, key)) continue;
       updateTree(node, target as object, change);
       // The root's own changes reach the subscription as they would without `deep`.
-      if (node.parent) jobs = addJob(tree, { type, target, key, value, oldValue, site, path: pathTo(node, key) }, jobs);
+      if (node.parent) jobs = addJob(tree, atPath(change, pathTo(node, key)), jobs);
     }
     return jobs;
   }

@@ -87,10 +87,11 @@ function isComparisonDue({ contents }: TreeNode): boolean {
 }
 
 /** Whether the change is known to leave the node without children. */
-function staysLeaf(node: TreeNode, object: object, { type, key, value }: Change): boolean {
-  if (type !== "update" || node.contents || isObject(value) || node.dataKeys === null) return false;
+function staysLeaf(node: TreeNode, object: object, change: Change): boolean {
+  const key = change.key as string;
+  if (change.type !== "update" || node.contents || isObject(change.value) || node.dataKeys === null) return false;
   if (!node.dataKeys && (isProxy(object) || isView(object) || hasEntries(object))) return !!(node.dataKeys = null);
-  return !!(node.dataKeys = leafKeys(object, node.dataKeys?.includes(key as string) ? key : undefined));
+  return !!(node.dataKeys = leafKeys(object, node.dataKeys?.includes(key) ? key : undefined));
 }
 
 export function updateTree(node: TreeNode, object: object, change: Change): void {

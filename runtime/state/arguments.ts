@@ -1,7 +1,7 @@
 // Checks the arguments of the public functions.
 import { hasEntry } from "./natives.ts";
 import type { Options } from "./types.ts";
-import { hasEntries, isObject, isPlain } from "./values.ts";
+import { hasEntries, isArray, isObject, isPlain } from "./values.ts";
 
 /** Throws unless `isMet`. `expected` completes "expected …". */
 export function checkArgument(isMet: unknown, expected: string, actual: unknown): asserts isMet {
@@ -38,4 +38,11 @@ export function checkOptions(options: Options): void {
 export function checkDebounce(debounce: number | undefined): void {
   const isValid = debounce === undefined || (Number.isFinite(debounce) && debounce >= 0);
   checkArgument(isValid, "milliseconds, 0 or more, as debounce", debounce);
+}
+
+/** The keys to subscribe to. Only a map or a set can have a key that is no property name. */
+export function keysOf(target: object, key: unknown): unknown[] {
+  const keys = isArray(key) ? (key as unknown[]) : [key];
+  for (const each of keys) checkArgument(isKey(each) || hasEntries(target), "a string, number or symbol as key", each);
+  return keys;
 }

@@ -1,17 +1,8 @@
 // The gate is a number that compiled code tests before it calls the runtime. Each key belongs to one of its 16 bits.
+import { gateBit } from "./gate-bit.ts";
 import { audiencesChanged, shared } from "./shared.ts";
 
 export const ALL_BITS = 0xffff;
-
-/**
- * The gate bit of a key, from the sum of its character codes: `"x"` is 120, and 120 % 16 is 8, so it has bit 8. The
- * plugin writes the same number into compiled code, so the formula can never change.
- */
-export function gateBit(key: unknown): number {
-  let sum = 0;
-  if (typeof key === "string") for (let index = 0; index < key.length; index++) sum += key.charCodeAt(index);
-  return 1 << (sum & 15);
-}
 
 /** The bits of these keys; without keys, all. */
 export function gateBits(keys: Iterable<unknown> | undefined): number {
@@ -20,12 +11,20 @@ export function gateBits(keys: Iterable<unknown> | undefined): number {
   return bits;
 }
 
+/** Whether all subscriptions are named. It is found from the total, since earlier releases do not tell. */
+export function hearsOnlyNames(): boolean {
+  let others = -(shared.named ?? 0);
+  for (const count of shared.gateCounts.values()) others += count;
+  return !others;
+}
+
 /** Counts one subscription in (`step` is 1) or out (-1), and gives the new gate to each copy of `/internal`. */
-function updateGate(bits: number, hearsAnyObject: boolean, step: number): void {
+function updateGate(bits: number, hearsAnyObject: boolean, isNamed: boolean, step: number): void {
   const total = (shared.gateCounts.get(bits) ?? 0) + step;
   if (total) shared.gateCounts.set(bits, total);
   else shared.gateCounts.delete(bits);
   if (hearsAnyObject) shared.wide += step;
+  if (isNamed) shared.named = (shared.named ?? 0) + step;
   audiencesChanged();
   shared.gate = 0;
   for (const open of shared.gateCounts.keys()) shared.gate |= open;
@@ -35,12 +34,13 @@ function updateGate(bits: number, hearsAnyObject: boolean, step: number): void {
 /**
  * Sends compiled writes with these bits to the runtime, until the returned function is called.
  * `hearsAnyObject` says that objects with no registry may be heard too.
+ * `isNamed` says that only properties are heard which no index and no method of a collection can change.
  */
-export function openGate(bits: number, hearsAnyObject: boolean): () => void {
+export function openGate(bits: number, hearsAnyObject: boolean, isNamed = false): () => void {
   let isOpen = true;
-  updateGate(bits, hearsAnyObject, 1);
+  updateGate(bits, hearsAnyObject, isNamed, 1);
   return () => {
-    if (isOpen) updateGate(bits, hearsAnyObject, -1);
+    if (isOpen) updateGate(bits, hearsAnyObject, isNamed, -1);
     isOpen = false;
   };
 }

@@ -29,5 +29,8 @@ export const forEachEntry = (collection: object, visit: (value: unknown, key: un
 /** A date's milliseconds; nothing for any other object. */
 export const timeOf = (date: object): number | undefined => attempt((target) => apply(getTime, target, []), date);
 
+export const typedProperty = (view: object, key: PropertyKey): unknown =>
+  Reflect.get(getPrototypeOf(Int8Array.prototype), key, view);
+
 /** A typed array's length. It throws for any other object. */
-export const typedLength = (view: object): number => Reflect.get(getPrototypeOf(Int8Array.prototype), "length", view);
+export const typedLength = (view: object): number => typedProperty(view, "length") as number;

@@ -98,6 +98,8 @@ type SharedState = ReturnType<typeof createSharedState> & {
   isProxy?: (value: unknown) => boolean;
   /** For the prototype of each compiled class, the functions that read its private fields. */
   privateFields?: WeakMap<object, Record<string, (object: never) => unknown>>;
+  /** How many of the subscriptions in `gateCounts` are named. See `openGate`. */
+  named?: number;
   /** Tells each loaded copy of `/internal` that `tracking` has been set. */
   onTracking?: (() => void)[];
 };

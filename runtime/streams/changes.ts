@@ -1,8 +1,7 @@
-import { checkArgument, checkTarget, isOptions } from "../state/arguments.ts";
+import { checkArgument, checkTarget, isOptions, keysOf } from "../state/arguments.ts";
 import { weakRef, type Weak } from "../state/host.ts";
 import type { AnyChange, Change, DeepChange, KeyChange, KeyOf, Options, SomeKeys } from "../state/types.ts";
 import { isArray } from "../state/values.ts";
-import { keysOf } from "../subscriptions/observe.ts";
 import { subscribe } from "../subscriptions/subscribe.ts";
 import { warnAboutMistakes } from "../subscriptions/warning.ts";
 

@@ -1,9 +1,8 @@
-import { checkArgument, checkTarget } from "../state/arguments.ts";
+import { checkArgument, checkTarget, keysOf } from "../state/arguments.ts";
 import { timeOf } from "../state/natives.ts";
 import type { Change, KeyOf, Options, ValueOf } from "../state/types.ts";
 import { isArray, isMap, isSet } from "../state/values.ts";
 import { followGetter, hasGetter } from "../subscriptions/getter.ts";
-import { keysOf } from "../subscriptions/observe.ts";
 import { subscribe } from "../subscriptions/subscribe.ts";
 
 /** The value now, as `[value]`; nothing for a private name, which only its class can read. */

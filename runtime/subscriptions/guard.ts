@@ -6,7 +6,7 @@ import { plainDescriptor } from "../capture/reflection.ts";
 import { sharedForest, type Forest } from "../deep/forest.ts";
 import { liveNode, pathTo } from "../deep/tree.ts";
 import { addFollower, removeFollower } from "../delivery/followers.ts";
-import { checkArgument, checkOptions, checkTarget, isKey, isOptions } from "../state/arguments.ts";
+import { checkArgument, checkOptions, checkTarget, isKey, isOptions, keysOf } from "../state/arguments.ts";
 import { gateBits, openGate } from "../state/gate.ts";
 import { inMicrotask } from "../state/host.ts";
 import { ignoredKeys, isIgnored, type IgnoredKeys } from "../state/ignored-keys.ts";
@@ -35,7 +35,6 @@ import {
 } from "../state/values.ts";
 import { onAbort } from "./abort.ts";
 import { disposable } from "./listeners.ts";
-import { keysOf } from "./observe.ts";
 import { registryOf } from "./registry.ts";
 import { warnAboutMistakes, warnIfNothingIsCompiled, warnOnce } from "./warning.ts";
 

@@ -17,7 +17,7 @@ export const isListener = (value: unknown): value is Listener<never> =>
 export const checkListener = (listener: unknown): void =>
   checkArgument(isListener(listener), "a listener: a function or an object with update()", listener);
 
-const strongCall = <Payload>(listener: Listener<Payload>): Call<Payload> =>
+export const strongCall = <Payload>(listener: Listener<Payload>): Call<Payload> =>
   typeof listener === "function" ? listener : (...args) => (listener as { update: Call<Payload> }).update(...args);
 
 function weakCall<Payload>(reference: Weak<Listener<Payload>>, subscription: Subscription): Call<Payload> {

@@ -1,4 +1,4 @@
-import { checkArgument, checkTarget, isKey } from "../state/arguments.ts";
+import { checkTarget, isKey, keysOf } from "../state/arguments.ts";
 import type {
   AnyChange,
   Change,
@@ -10,16 +10,9 @@ import type {
   SomeKeys,
   Unsubscribe,
 } from "../state/types.ts";
-import { hasEntries, isArray } from "../state/values.ts";
+import { isArray } from "../state/values.ts";
 import { isListener } from "./listeners.ts";
 import { subscribe } from "./subscribe.ts";
-
-/** The keys to subscribe to. Only a map or a set can have a key that is no property name. */
-export function keysOf(target: object, key: unknown): unknown[] {
-  const keys = isArray(key) ? (key as unknown[]) : [key];
-  for (const each of keys) checkArgument(isKey(each) || hasEntries(target), "a string, number or symbol as key", each);
-  return keys;
-}
 
 /** Calls `listener` after each change of `target` and of everything below it. */
 export function observe(target: object, listener: Listener<DeepChange>, options: Options & { deep: true }): Unsubscribe;

@@ -4,7 +4,7 @@ import { globalRegistry, registries } from "../state/shared.ts";
 import type { Change, Listener, Options, Unsubscribe } from "../state/types.ts";
 import { isObject, toIndex } from "../state/values.ts";
 import { checkListener } from "./listeners.ts";
-import { subscribeShallow } from "./subscribe.ts";
+import { subscribe } from "./subscribe.ts";
 
 /** Calls `listener` after each change of `key` on any object; `"*"` is every key. It never runs a getter. */
 export function on<Value = unknown>(
@@ -13,7 +13,7 @@ export function on<Value = unknown>(
   options?: Omit<Options, "deep" | "ignore">,
 ): Unsubscribe {
   checkArgument(isKey(key), 'a key or "*"', key);
-  return subscribeShallow(undefined, key === "*" ? undefined : [key], listener, options);
+  return subscribe(undefined, key === "*" ? undefined : [key], listener, options);
 }
 
 function subscriptionsOf(targetOrKey: unknown): SetLike<Subscription> | undefined {

@@ -11,12 +11,23 @@ export function warnOnce(message: string): void {
 }
 
 /** With a misspelt option, or a path such as `"user.name"` as its key, a subscription would be silent for ever. */
-export function warnAboutMistakes(target: object | undefined, keys: unknown[] | undefined, options: object): void {
+function findMistakes(target: object | undefined, keys: unknown[] | undefined, options: object): void {
   if (isPlain(options)) for (const name in options) if (!isOption(name)) warnOnce(`there is no option "${name}".`);
   for (const key of keys ?? []) {
     const head = typeof key === "string" && /^[^.[]+(?=[.[])/.exec(key)?.[0];
     if (head && target && !isProxy(target) && head in target && !descriptorOf(target, key))
       warnOnce(`"${key}" is taken as one key, not as a path. Observe "${head}" with { deep: true }.`);
+  }
+}
+
+declare const process: { env: { NODE_ENV?: string } };
+
+/** A bundler fills `process.env.NODE_ENV` in, and so drops these checks from a production build. */
+export function warnAboutMistakes(target: object | undefined, keys: unknown[] | undefined, options: object): void {
+  try {
+    if (process.env.NODE_ENV !== "production") findMistakes(target, keys, options);
+  } catch {
+    // A page with no bundler has no `process`.
   }
 }
 
@@ -26,7 +37,7 @@ let isScheduled = false;
 
 function warn(): void {
   if (!shared.hasSource)
-    warnOnce("no compiled code has loaded, so no write is reported. Add the plugin to your build.");
+    console.warn("onwrite: no compiled code has loaded, so no write is reported. Add the plugin to your build.");
   shared.hasSource = true;
 }
 

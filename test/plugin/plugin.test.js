@@ -8,9 +8,8 @@ import { on } from "babel-plugin-onwrite/runtime";
 import { minify_sync as minify } from "terser";
 import { describe, expect, test, vi } from "vitest";
 import { mayWrite } from "../../dist/integrations/may-write.js";
-import { gateBit as pluginBit } from "../../dist/plugin/builders/runtime.js";
 import { readOptions } from "../../dist/plugin/options.js";
-import { gateBit as runtimeBit } from "../../dist/runtime/state/gate.js";
+import { gateBit } from "../../dist/runtime/state/gate-bit.js";
 import { babel, compile, resolveEntry, root, transform } from "../support/babel.js";
 import { node } from "../support/process.js";
 import { scratchFolder, writeFiles } from "../support/scratch.js";
@@ -79,9 +78,8 @@ test("patterns are no regular expressions", () => {
   expect(keys).toEqual(["a.c", "a$"]);
 });
 
-test("gate bits are the same in the plugin, in the runtime and in code that is already published", () => {
-  for (const gateBit of [pluginBit, runtimeBit])
-    expect(["x", "temperature", "#p", "", "größe"].map(gateBit)).toEqual([256, 16384, 8, 1, 8]);
+test("gate bits are the same as in code that is already published", () => {
+  expect(["x", "temperature", "#p", "", "größe"].map(gateBit)).toEqual([256, 16384, 8, 1, 8]);
 });
 
 test.each([[[]], [[[resolveEntry("@babel/preset-env"), { modules: false }]]]])(

@@ -1,3 +1,4 @@
+import { createRequire } from "node:module";
 import { batch, observe, on } from "babel-plugin-onwrite/runtime";
 import { expect, test } from "vitest";
 import { heard, untilTestEnds } from "../../support/runtime.js";
@@ -96,4 +97,10 @@ test("a long chain that ends is no loop", () => {
   listen(o, ({ value }) => value && o.left--);
   o.left--;
   expect(o.left).toBe(0);
+});
+
+test("a batch of another copy of the runtime is not taken for a running listener", async () => {
+  const { areListenersRunning } = await import("../../../dist/runtime/delivery/queue.js");
+  const other = createRequire(import.meta.url)("../../../dist/commonjs/runtime/index.js");
+  expect(other.batch(areListenersRunning)).toBe(false);
 });

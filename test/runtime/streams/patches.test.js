@@ -244,6 +244,19 @@ test("1,001 writes to one key give one operation, and none if it ends as it bega
   ]);
 });
 
+test("a row that is in two long arrays is patched in both, also after they have moved", async () => {
+  const rows = createRows().slice(0, 200);
+  const state = { rows, sorted: rows.toReversed() };
+  const [copy, calls] = [asJson(state), operationsOf(state)];
+  for (let count = 0; count < 100; count++) {
+    rows[(count * 7) % rows.length].name = count;
+    if (count % 3) state.sorted.splice(count, count % 2, rows[count]);
+    else state.sorted.shift();
+  }
+  await null;
+  expect(jsonPatch.applyPatch(copy, calls.flat(), true).newDocument).toEqual(asJson(state));
+});
+
 test("flush delivers what waits, once", async () => {
   const [doc, calls] = [{ text: "" }, []];
   const stop = patches(doc, (operations) => calls.push(operations));

@@ -1,0 +1,34 @@
+// What an app's bundle gets of the runtime. test/size.test.js holds these to a budget.
+import { gzipSync } from "node:zlib";
+import { build } from "esbuild";
+import onwrite from "babel-plugin-onwrite/esbuild";
+import { programFile, root, saveProgram } from "./tools.js";
+
+export const USES = {
+  key: { label: "`observe` of one key", code: 'observe(o, "x", f)' },
+  deep: { label: "`observe` with `deep`", code: "observe(o, f, { deep: true })" },
+  history: { label: "`createHistory`", code: "createHistory(o)" },
+  sync: { label: "`patches` and `applyPatches`", code: "[patches(o, f), applyPatches(o, [])]" },
+};
+
+/** The minified bundle of a program that makes this call, with all that compiled code can import. */
+export async function bundleOf(name) {
+  saveProgram(
+    `size-${name}`,
+    `import { applyPatches, createHistory, observe, patches } from "babel-plugin-onwrite/runtime";
+    export { listening, toKey, before, emit, slot, caller, privateFields, read, readAs, readEntry } from "babel-plugin-onwrite/internal";
+    export default (o, f = o.f) => ${USES[name].code};`,
+  );
+  const { outputFiles } = await build({
+    entryPoints: [programFile(`size-${name}`)],
+    absWorkingDir: root,
+    plugins: [onwrite({ properties: ["*", "#*"] })],
+    bundle: true,
+    minify: true,
+    format: "esm",
+    write: false,
+  });
+  return outputFiles[0].text;
+}
+
+export const gzippedSize = (text) => gzipSync(text, { level: 9 }).length;
