@@ -3,9 +3,11 @@ import { createRequire } from "node:module";
 import { Command } from "commander";
 import { BAD_SOURCE } from "../plugin/diagnostics/errors.ts";
 import { escapeControls } from "../tracer/core/text.ts";
+import { defineAudit } from "./commands/audit/command.ts";
 import { defineExplain } from "./commands/explain/command.ts";
 import { defineReport } from "./commands/report/command.ts";
 import { defineRun } from "./commands/run/command.ts";
+import { defineWhy } from "./commands/why/command.ts";
 import { UsageError } from "./usage-error.ts";
 
 const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
@@ -21,13 +23,15 @@ const program = new Command("onwrite")
     "after",
     `
 Examples:
+  onwrite why scores app.ts
+  onwrite audit -- npm test
   onwrite run --watch balance app.ts
   onwrite report trace.json --output trace.html
   onwrite explain src/cart.ts`,
   );
 
 // Each imports its action only when it runs, so that no command waits for another's dependencies to load.
-for (const define of [defineRun, defineReport, defineExplain]) define(program).version(version);
+for (const define of [defineWhy, defineAudit, defineRun, defineReport, defineExplain]) define(program).version(version);
 
 // `onwrite explain big.js | head` closes the pipe early.
 for (const stream of [process.stdout, process.stderr]) stream.on("error", () => {});

@@ -20,7 +20,7 @@ export interface Plan {
 }
 
 /** Gives the plan for a file's code; nothing if it is not worth parsing. */
-export type Planner = (code: string) => Plan | undefined;
+export type Planner = (code: string, filename: string) => Plan | undefined;
 
 export function plannerFor(options: Options): Planner {
   const settings = readOptions(options);

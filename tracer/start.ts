@@ -13,6 +13,7 @@ import { followTestRunners } from "./hosts/test-runners.ts";
 import { VITE_HOOK } from "./hosts/vite-patch.ts";
 import { Output } from "./node/output.ts";
 import { currentRealm } from "./node/realms.ts";
+import { programFrames } from "./node/stack.ts";
 import { conditionIn } from "./protocol/condition.ts";
 import { addNote } from "./protocol/notes.ts";
 import { SESSION_VARIABLE, type Session } from "./protocol/session.ts";
@@ -34,7 +35,8 @@ function start(session: Session): void {
     realm: currentRealm,
     condition: session.when === undefined ? undefined : conditionIn(currentRealm, session.when),
     testName: () => testName(),
-    report: (countKey, describe) => output.report(countKey, describe),
+    frames: programFrames,
+    report: (countKey, describe, frames) => output.report(countKey, describe, frames),
     note: (note) => addNote(session, note),
   });
   const testName = followTestRunners({ settings, tracer });
@@ -44,7 +46,7 @@ function start(session: Session): void {
   Object.defineProperty(globalThis, VITE_HOOK, { value: addToVite });
 
   process.on("exit", () => {
-    tracer.noteChangesInside();
+    tracer.finish();
     output.flush();
   });
   // For a syntax error that our parser finds, Node would print a stack of our own files. One line says it better.

@@ -3,7 +3,7 @@ import { Option, type Command } from "commander";
 import { repeatable } from "../repeatable-option.ts";
 
 export interface Flags {
-  watch: string[];
+  watch?: string[];
   deep?: boolean;
   variables?: boolean;
   created?: boolean;
@@ -35,6 +35,9 @@ export const OPTIONS: Record<keyof Flags, Option> = {
   json: new Option("--json <file>", "also write each change to this file, as a line of JSON"),
   html: new Option("--html <file>", "also write the trace as one page"),
 };
+
+/** `why` and `audit` trace every dependency already, apart from tools and very large files. */
+export const INCLUDE_MORE = repeatable("--include <package>", "also trace this package if it is a tool, or very large");
 
 /** Makes `command` take these flags, and then a file or `-- command` whose own flags are left alone. */
 export function takesProgram(command: Command, options: Option[]): Command {

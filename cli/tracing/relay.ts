@@ -18,15 +18,18 @@ function followSpool(spool: number): () => void {
   };
 }
 
-/** Returns the function that says, after a second and then every five, that a file is still being compiled. */
+/** Returns the function that names the file being compiled: after a second of compiling, and then every three. */
 function followProgress(session: Session): () => void {
-  let last = "";
+  let [lastLook, busy, next] = [performance.now(), 0, 1];
   return () => {
-    const { name, seconds = 0 } = compileUnderWay(session) ?? {};
-    if (!name || !seconds || (seconds > 1 && seconds % 5)) return;
-    const ending = seconds > 1 ? `, ${seconds} s so far` : ". The next run finds it in the cache.";
-    const line = `onwrite: compiling ${escapeControls(name)}${ending}\n`;
-    if (line !== last) writeFully(2, (last = line));
+    const name = compileUnderWay(session);
+    const now = performance.now();
+    if (name) busy += (now - lastLook) / 1000;
+    lastLook = now;
+    if (!name || busy < next) return;
+    const ending = next > 1 ? `, ${Math.floor(busy)} s so far` : ". The next run finds it in the cache.";
+    writeFully(2, `onwrite: compiling ${escapeControls(name)}${ending}\n`);
+    next = Math.floor(busy) + 3;
   };
 }
 

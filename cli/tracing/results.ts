@@ -1,6 +1,6 @@
 // What the traced processes left in the session's folder, and what that says about the limits of the trace.
 import { failedHookMessage } from "../../integrations/failed-hooks.ts";
-import { plural } from "../../tracer/core/text.ts";
+import { packageAt, plural } from "../../tracer/core/text.ts";
 import { readCounts, type Count } from "../../tracer/protocol/counts.ts";
 import { readNotes, type Notes } from "../../tracer/protocol/notes.ts";
 import type { Session } from "../../tracer/protocol/session.ts";
@@ -8,10 +8,13 @@ import type { Session } from "../../tracer/protocol/session.ts";
 export interface Results extends ReturnType<typeof readCounts> {
   session: Session;
   notes: Notes;
+  /** The words that name the program on the command line. */
+  program: string[];
 }
 
-export const readResults = (session: Session): Results => ({
+export const readResults = (session: Session, program: string[]): Results => ({
   session,
+  program,
   ...readCounts(session),
   notes: readNotes(session),
 });
@@ -38,6 +41,10 @@ export function describeGaps({ counts, isIncomplete, notes }: Results): string[]
       `--when threw for ${plural(failed, "change")}, which it left out. Try value?.name in place of value.name.`,
     unsent &&
       `${plural(unsent, "change")} came too fast for a page to send, and were only counted. Narrow them with --when.`,
+    ...notes("tooLarge").map(
+      (file) =>
+        `${file} is too large to compile quickly, and was not traced. To trace it, add --include ${packageAt(file)}`,
+    ),
     isIncomplete && "A process ended in the middle of a flood, so its last changes may not be counted.",
     notes("tracerFailed").length &&
       "Some changes may be missing: the program replaced built-ins that tracing needs, or ran out of stack.",
@@ -54,3 +61,9 @@ export function describeUnreached({ notes }: Results): string[] {
     "No file of the project was loaded through Node, so nothing was traced. Another runtime, a bundle's own loader, or a process that drops NODE_OPTIONS is out of reach.",
   ];
 }
+
+/** Another command for the same program, as it would be typed into a shell. */
+export const commandLine = (words: string[], { program }: Results): string =>
+  ["onwrite", ...words, ...program]
+    .map((word) => (/^[\w./:=@,+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`))
+    .join(" ");

@@ -4,11 +4,13 @@ import { existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { constants, tmpdir } from "node:os";
 import path from "node:path";
 import { isatty } from "node:tty";
+import { relativeName } from "../../files/paths.ts";
 import { attempt } from "../../runtime/state/values.ts";
+import { isTestFile } from "../../tracer/core/text.ts";
 import { addNote } from "../../tracer/protocol/notes.ts";
 import { streamIdentity, type Session } from "../../tracer/protocol/session.ts";
 import { hasColour, writeFully } from "../../tracer/protocol/terminal.ts";
-import { TRACE_START } from "../../tracer/protocol/trace-file.ts";
+import { TRACE_START, traceLine, type TraceLine } from "../../tracer/protocol/trace-file.ts";
 import { prepareOutputFile } from "../output-file.ts";
 import { UsageError } from "../usage-error.ts";
 import { checkCondition } from "./check-condition.ts";
@@ -16,6 +18,7 @@ import type { Flags } from "./flags.ts";
 import { startRelay } from "./relay.ts";
 import { failedToStart, readResults, type Results } from "./results.ts";
 import { commandFor, spawnProgram } from "./spawn-program.ts";
+import { findToolPackages } from "./tool-packages.ts";
 
 function warnIfNotInstalled(name: string): void {
   // Yarn's Plug'n'Play has no node_modules to look in.
@@ -28,24 +31,24 @@ function warnIfNotInstalled(name: string): void {
   console.error(`onwrite: --include ${name}: no such package is installed here.`);
 }
 
-function createSession(flags: Flags): Session {
-  const json = flags.json === undefined ? undefined : prepareOutputFile("--json", flags.json, TRACE_START, "trace");
-  const folder = mkdtempSync(path.join(tmpdir(), "onwrite-"));
-  const forReport = flags.html === undefined ? undefined : path.join(folder, "trace");
-  if (forReport) writeFileSync(forReport, "");
+function createSession(command: Session["command"], flags: Flags): Session {
+  const { include = [] } = flags;
+  const [isRun, isWhy] = [command === "run", command === "why"];
   return {
-    folder,
-    json: json ?? forReport,
+    command,
+    folder: mkdtempSync(path.join(tmpdir(), "onwrite-")),
+    json: undefined,
     root: process.cwd(),
-    watch: flags.watch,
-    include: flags.include ?? [],
+    watch: flags.watch ?? [],
+    include: isRun ? include : ["*", ...include],
+    toolPackages: isRun ? [] : findToolPackages(process.cwd()),
     when: flags.when,
-    isDeep: !!flags.deep,
-    hasVariables: !!flags.variables,
-    hasCreated: !!flags.created,
+    isDeep: isWhy || !!flags.deep,
+    hasVariables: isWhy || !!flags.variables,
+    hasCreated: isWhy || !!flags.created,
     hasStack: !!flags.stack,
     hasBreak: !!flags.break,
-    isQuiet: !!flags.summary,
+    isQuiet: !isRun || !!flags.summary,
     isTerminal: isatty(2),
     hasColour: hasColour(2),
     stderr: streamIdentity(2),
@@ -60,26 +63,41 @@ function warnOfOtherRuntime(command: string, session: Session): void {
   addNote(session, { kind: "unreachable", name: why });
 }
 
+/** A dependency that a test is the first to load is compiled in that test's time. */
+function warnOfTimeouts({ session, notes }: Results): void {
+  const hasTests = notes("tracedFile").some((file) => isTestFile(relativeName(session.root, file)));
+  if (hasTests && notes("compiled").length)
+    writeFully(2, "This run had files to compile, which is slow only once. If a test timed out, run it again.\n");
+}
+
 /** A report that cannot be written does not change how the program ended. */
-async function writeHtml(session: Session, flags: Flags): Promise<void> {
+async function writeHtml(trace: string, title: string, flags: Flags): Promise<void> {
   const { writeReport } = await import("../commands/report/write-report.ts");
   try {
-    const line = writeReport(session.json!, flags.json ?? "the trace", flags.watch.join(", "), "--html", flags.html!);
-    writeFully(2, `${line}\n`);
+    writeFully(2, `${writeReport(trace, flags.json ?? "the trace", title, "--html", flags.html!)}\n`);
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
     writeFully(2, `onwrite: ${error.message}\n`);
   }
 }
 
-/** `conclude` gives the text to print once the program has ended. */
+export interface Conclusion {
+  /** What to print. */
+  text: string;
+  /** For `audit`, which has to see all changes before it knows which to save. */
+  findings?: TraceLine[];
+  /** Turns the program's exit code 0 into 1. */
+  hasFailed?: boolean;
+}
+
+/** `program` is a file or a command, and its arguments. `conclude` is called once it has ended. */
 export async function traceProgram(
-  target: string,
-  args: string[],
+  name: Session["command"],
+  [target, ...args]: [string, ...string[]],
   flags: Flags,
-  conclude: (results: Results) => string | Promise<string>,
+  conclude: (results: Results) => Conclusion | Promise<Conclusion>,
 ): Promise<void> {
-  if (flags.watch.includes("")) throw new UsageError("--watch needs a property name.");
+  if (flags.watch?.includes("")) throw new UsageError(`${name === "run" ? "--watch" : name} needs a property name.`);
   if (flags.when !== undefined) checkCondition(flags.when);
   if (flags.html !== undefined && flags.json !== undefined && path.resolve(flags.html) === path.resolve(flags.json))
     throw new UsageError("--html and --json need a file each.");
@@ -87,16 +105,25 @@ export async function traceProgram(
   flags.include?.forEach(warnIfNotInstalled);
   if (flags.html !== undefined)
     (await import("../commands/report/write-report.ts")).prepareReportFile("--html", flags.html);
-  const session = createSession(flags);
+  let trace = flags.json === undefined ? undefined : prepareOutputFile("--json", flags.json, TRACE_START, "trace");
+  const session = createSession(name, flags);
+  if (flags.html !== undefined && !trace) writeFileSync((trace = path.join(session.folder, "trace")), "");
+  if (name !== "audit") session.json = trace;
   warnOfOtherRuntime(command, session);
 
   const stopRelay = startRelay(session);
   let code, signal;
   try {
     [code, signal] = await spawnProgram(command, commandArgs, session).finally(stopRelay);
-    const results = readResults(session);
-    if (!failedToStart(results, code)) writeFully(2, await conclude(results));
-    if (flags.html !== undefined) await writeHtml(session, flags);
+    const results = readResults(session, command === target ? ["--", target, ...args] : [target, ...args]);
+    if (!failedToStart(results, code)) {
+      const { text, findings, hasFailed } = await conclude(results);
+      writeFully(2, text);
+      if (code && name !== "run") warnOfTimeouts(results);
+      if (trace && findings) writeFileSync(trace, findings.map(traceLine).join(""));
+      if (hasFailed) code ||= 1;
+    }
+    if (flags.html !== undefined) await writeHtml(trace!, session.watch.join(", ") || name, flags);
   } finally {
     // On Windows this fails while a process that outlives the program has a file open. The exit code matters more.
     attempt((folder) => rmSync(folder, { recursive: true, force: true }), session.folder);

@@ -65,7 +65,7 @@ export function createTransformer(
     const [filename, query] = splitId(id);
     // Under webpack we also get a .vue file before vue-loader has compiled it. Skip that pass: the text is still markup.
     if (COMPONENT_FILE.test(filename) && /^\s*</.test(code)) return undefined;
-    const plan = planFor(differingText(filename, code) ?? code);
+    const plan = planFor(differingText(filename, code) ?? code, filename);
     if (!plan) return undefined;
 
     const inputMap = plainMap(module.inputMap);

@@ -13,7 +13,7 @@ import { OWN_FOLDER, RUNTIME_FILES } from "../own-files.ts";
 import { cached } from "./cache.ts";
 import { warn } from "./warnings.ts";
 
-/** What to instrument, and how. `/register` makes one (environment.ts), and `onwrite run` another. */
+/** What to instrument, and how. `/register` makes one (register-loader.ts), and `onwrite run` another. */
 export interface Loader {
   /** Sites and filters are relative to this folder. */
   root: string;
@@ -22,9 +22,11 @@ export interface Loader {
   /** Told of each file that loads, and whether the filter takes it. */
   onFile?: (filename: string, isWanted: boolean) => void;
   /** Told when a file is not in the cache. Returns what to call once it is compiled. */
-  onCompile?: (filename: string, code: string) => (() => void) | undefined;
+  onCompile?: (filename: string) => (() => void) | undefined;
   /** Told after a warning that a file cannot run as its author meant, which explains a crash that follows. */
   onUnsupported?: () => void;
+  /** Takes the warning that a dependency's imports cannot be seen, which is otherwise printed. */
+  onHiddenImports?: ((warning: string) => void) | undefined;
   /** Gives an edit to make in an ES module instead of instrumenting it. The command hooks into Vite this way. */
   patch?: (filename: string) => ((code: string) => string) | undefined;
 }
@@ -122,7 +124,7 @@ export function instrument(loader: Loader, source: Source): string {
   if (!isFileWanted || outputs.get(filename) === code) return code;
   const original = differingText(filename, code);
   // Plan from both texts. If a compiler has removed every `#x`, the file must still be compiled, to get the warning.
-  const plan = loader.planFor(stripBom(code) + (original === undefined ? "" : `\n${original}`));
+  const plan = loader.planFor(stripBom(code) + (original === undefined ? "" : `\n${original}`), filename);
   if (!plan) return code;
   const entryName = [
     filename,
@@ -137,7 +139,7 @@ export function instrument(loader: Loader, source: Source): string {
   const mapping = mappingFor(root, source, original !== undefined);
   const inputs = [code, original, mapping.map, packageType(filename), RUNTIME_SOURCES];
   const entry = cached(root, entryName, inputs, () => {
-    const done = loader.onCompile?.(filename, code);
+    const done = loader.onCompile?.(filename);
     try {
       return build(root, plan, source, mapping);
     } finally {

@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { isBabel8 } from "../support/babel.js";
-import { node, run } from "../support/process.js";
+import { node } from "../support/process.js";
 import { binary, createProject, installed, onwrite } from "../support/project.js";
 
 const BANK = `class Account {
@@ -56,17 +56,18 @@ onwrite: 4 changes from 3 lines
   1  app.ts:19:1  first.balance = 0;
   "ballance": no write seen.
     Did you mean "balance"?
+    To look in dependencies, inside the value and at variables too: onwrite why ballance app.ts
 `,
     ]);
   });
 
   test("shows changes to a collection held under the name, by any alias, until it is replaced", async () => {
-    const app = `const items = [];
-      const cart = { items, other: [] };
-      items.push(1);
+    const app = `const list = [];
+      const cart = { items: list, other: [] };
+      list.push(1);
       cart.other.push("not watched");
       cart.items = new Map();
-      items.push("no longer held");
+      list.push("no longer held");
       cart.items.set("k", 2);
       const { items: parsed } = JSON.parse('{ "items": [3] }');
       parsed[0]++;
@@ -140,7 +141,7 @@ onwrite: 4 changes from 3 lines
       "node_modules/dep/index.js": "exports.bump = (o) => { o.n++; };",
       "app.cjs": 'require("dep").bump({ n: 1 });',
     };
-    expect((await trace(files, ["-w", "n", "app.cjs"])).stderr).toContain("Try again with: --created --include dep\n");
+    expect((await trace(files, ["-w", "n", "app.cjs"])).stderr).toContain("onwrite why n app.cjs\n");
     expect(changesIn(await trace(files, ["-w", "n", "--include", "dep", "app.cjs"]))).toEqual([
       "Object#1.n  1 → 2  node_modules/dep/index.js:1:25  from app.cjs:1:16",
     ]);

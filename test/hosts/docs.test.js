@@ -57,11 +57,11 @@ describe.concurrent("the docs", () => {
     expect(await outputOf(node(["dist/main.js"], { cwd }))).toBe("src/main.js:3:1\n");
   });
 
-  test("show the real output of onwrite run", async () => {
+  test("show the real output of onwrite why", async () => {
     const [, args, shown] = /\$ npx onwrite (.*?)\n(.*?)```/s.exec(page("README.md"));
     const cwd = createProject({});
     cpSync(path.join(root, "examples/wrong-balance"), cwd, { recursive: true });
     const { stdout, stderr } = await onwrite(cwd, args.split(" "));
-    expect(stderr.replace("\n\n", `\n${stdout}\n`)).toBe(shown);
+    expect(stdout + stderr).toBe(shown);
   });
 });

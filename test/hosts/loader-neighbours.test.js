@@ -135,7 +135,7 @@ NestFactory.createApplicationContext(App, { logger: ["error"] }).then((app) => c
     const { code, stderr } = await runNode(20, createApp(type), [binary(), "run", "-w", "x", "src/main.ts"]);
     expect(code).toBe(1);
     expect(stderr).toMatch(/^onwrite: tsconfig.json sets emitDecoratorMetadata.*-- npx ts-node/);
-    expect(stderr).not.toMatch(/no write seen|Try again/);
+    expect(stderr).not.toMatch(/no write seen|onwrite why/);
   });
 
   test("runs in both of the ways that the warning names", async () => {

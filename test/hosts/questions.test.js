@@ -1,4 +1,4 @@
-// Questions that users bring to the command. Each has to be answered at the first try, or at the second with the flags that the first one printed.
+// Questions that users bring to `onwrite run`, each with the flags that answer it.
 import { cpSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
@@ -11,14 +11,6 @@ import { binary, createProject, installed, link, onwrite } from "../support/proj
 const changesIn = ({ stderr }) => stderr.split("\n").filter((line) => /^\S.* {2}\S+:\d+:\d+/.test(line));
 
 const trace = (cwd, flags, args = ["app.cjs"]) => compareTraced(20, cwd, args, { flags });
-
-/** Traces with `flags`, which must find nothing, and again with those that it suggests. */
-async function secondTry(cwd, flags, args) {
-  const first = await trace(cwd, flags, args);
-  expect(first.stderr).toContain("no write seen");
-  const suggested = /Try again with: (.*)/.exec(first.stderr)[1].replaceAll("'", "").split(" ");
-  return { first: first.stderr, suggested, ...(await trace(cwd, [...flags, ...suggested], args)) };
-}
 
 function withLodash(files) {
   const cwd = createProject({ "package.json": "{}", ...files });
@@ -42,9 +34,8 @@ const server = app.listen(0, "127.0.0.1", async () => {
 
 describe.concurrent("who", () => {
   test("sets statusCode in an Express app", async () => {
-    const second = await secondTry(createProject({ "app.cjs": EXPRESS }), ["-w", "statusCode"]);
-    expect(second.first).toMatch(/These loaded packages assign it, and were not traced: .*express/);
-    expect(changesIn(second).at(-1)).toMatch(
+    const cwd = createProject({ "app.cjs": EXPRESS });
+    expect(changesIn(await trace(cwd, ["-w", "statusCode", "--include", "express"])).at(-1)).toMatch(
       /^ServerResponse#1\.statusCode .* → 418 {2}\S+express\/lib\/response\.js:\d+:\d+ {2}from app\.cjs:5:7$/,
     );
   });
@@ -52,11 +43,10 @@ describe.concurrent("who", () => {
   test("edits req.query", async () => {
     const cwd = createProject({ "app.cjs": EXPRESS });
     const line = 'IncomingMessage#1.query.tag  "old" → "new"  app.cjs:2:26';
-    const second = await secondTry(cwd, ["-w", "req.query"]);
-    expect([second.first, changesIn(second)]).toEqual([
-      expect.stringContaining("an object that changed inside"),
-      [line],
-    ]);
+    expect(changesIn(await trace(cwd, ["-w", "req.query", "--deep"]))).toEqual([line]);
+    expect((await trace(cwd, ["why", "req.query"])).stderr).toContain(
+      'req.query.tag  "old" → "new"\n  by    app.cjs:2:26',
+    );
     expect(changesIn(await trace(cwd, ["-w", "req.query.tag"]))).toEqual([line]);
   });
 
@@ -98,20 +88,25 @@ s.rows = [{ qty: 9 }];`,
       "app.cjs":
         'let currentUser = "ada";\n[currentUser] = ["grace"];\nfor (currentUser of [1]);\ncurrentUser = () => {};\nconsole.log(currentUser.name);',
     });
-    const second = await secondTry(cwd, ["-w", "currentUser"]);
-    expect([second.suggested, changesIn(second)]).toEqual([
-      ["--variables"],
-      [
-        'currentUser  "ada" → "grace"  app.cjs:2:2',
-        'currentUser  "grace" → 1  app.cjs:3:6',
-        "currentUser  1 → [function currentUser]  app.cjs:4:1",
-      ],
+    expect(changesIn(await trace(cwd, ["-w", "currentUser", "--variables"]))).toEqual([
+      'currentUser  "ada" → "grace"  app.cjs:2:2',
+      'currentUser  "grace" → 1  app.cjs:3:6',
+      "currentUser  1 → [function currentUser]  app.cjs:4:1",
     ]);
+  });
+
+  test("sorts an array that only a variable holds", async () => {
+    const cwd = createProject({
+      "app.cjs": "const scores = [3, 2, 1];\nconst median = (list) => list.sort()[1];\nmedian(scores);",
+    });
+    expect(changesIn(await trace(cwd, ["-w", "scores"]))).toEqual(["scores  [3, 2, 1] → [1, 2, 3]  app.cjs:2:26"]);
   });
 
   test.for(["leaked", "globalThis.*"])("leaks a global, watched as %s", async (watch) => {
     const cwd = createProject({ "app.cjs": "function f() { let own; own = 1; leaked = 1; }\nf();" });
-    expect(changesIn(await secondTry(cwd, ["-w", watch]))).toEqual(["globalThis.leaked  (absent) → 1  app.cjs:1:34"]);
+    expect(changesIn(await trace(cwd, ["-w", watch, "--variables"]))).toEqual([
+      "globalThis.leaked  (absent) → 1  app.cjs:1:34",
+    ]);
   });
 
   test("gives birth to a NaN in a Redux reducer", async () => {
@@ -127,9 +122,8 @@ new Order(NaN);`,
     });
     const flags = ["-w", "tax", "--when", "Number.isNaN(value)"];
     const reference = [installed("tsx/dist/cli.mjs"), "app.ts"];
-    expect((await compareTraced(20, cwd, ["app.ts"], { flags, reference })).stderr).toContain(
-      "Try again with: --created",
-    );
+    const why = await compareTraced(20, cwd, ["app.ts"], { flags: ["why", "tax"], reference });
+    expect(why.stderr.split("\n\n")[1]).toMatch(/\(created\) → NaN.*at {4}app\.ts:2:75/s);
     const { sites, stderr } = await compareTraced(20, cwd, ["app.ts"], { flags: [...flags, "--created"], reference });
     expect(sites).toEqual(["app.ts:2:75", "app.ts:2:95", "app.ts:6:14", "app.ts:7:47"]);
     expect(stderr).toMatch(/^Object#\d\.tax {2}\(created\) → NaN {2}app\.ts:2:75$/m);
@@ -140,9 +134,9 @@ new Order(NaN);`,
       "app.cjs":
         'const _ = require("lodash");\nconst options = { retries: 1 };\nconst configure = () => _.merge(options, { retries: 5 });\nconfigure();',
     });
-    const second = await secondTry(cwd, ["-w", "options.retries", "--stack"]);
-    expect(second.stderr).toMatch(
-      /\noptions\.retries {2}1 → 5 {2}\S+lodash\.js:\d+:\d+ {2}from app\.cjs:3:27\n {4}… \d+ frames in lodash\n {4}at configure \(app\.cjs:3:27\)\n {4}at app\.cjs:4:1\n/,
+    const { stderr } = await trace(cwd, ["-w", "options.retries", "--stack", "--include", "lodash"]);
+    expect(stderr).toMatch(
+      /^options\.retries {2}1 → 5 {2}\S+lodash\.js:\d+:\d+ {2}from app\.cjs:3:27\n {4}… \d+ frames in lodash\n {4}at configure \(app\.cjs:3:27\)\n {4}at app\.cjs:4:1\n/,
     );
   });
 
@@ -261,7 +255,7 @@ describe.concurrent("which test", () => {
       "a.test.js":
         'test("merges", () => {\n  expect(require("lodash.merge")({ retries: 1 }, JSON.parse(\'{"retries":2}\'))).toMatchInlineSnapshot(`\n{\n  "retries": 2,\n}\n`);\n});',
     });
-    const { changes } = await secondTry(cwd, ["-w", "retries"], jest());
+    const { changes } = await trace(cwd, ["-w", "retries", "--include", "lodash.merge"], jest());
     expect(changes.at(-1)).toMatchObject({ value: 2, caller: "a.test.js:2:33", test: "merges" });
   });
 

@@ -69,7 +69,7 @@ describe.concurrent("Vitest", () => {
     link(ofHosts("@vitest/browser-playwright"), cwd, "@vitest/browser-playwright");
     const { stderr } = await trace(["-w", "x"]);
     expect(stderr).toMatch(/this cannot be traced: Vitest's browser mode.*This cannot be traced: Vitest's browser/s);
-    expect(stderr).not.toMatch(/Try again|Could not hook/);
+    expect(stderr).not.toMatch(/onwrite why|Could not hook/);
   });
 });
 

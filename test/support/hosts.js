@@ -37,9 +37,18 @@ export const readTrace = (file) =>
     .filter(Boolean)
     .map((line) => JSON.parse(line));
 
-/** Runs `node …args` under `onwrite run …flags`. The result has the `changes` of its trace, and their `sites`. */
+/** Runs `node …args` under `onwrite …flags`, where `run` may be left out. The result has the `changes` of its trace, and their `sites`. */
 export async function runTraced(version, cwd, flags, args, env) {
-  const command = [binary(), "run", ...flags, "--json", "trace.json", "--", NODES[version], ...args];
+  const command = [
+    binary(),
+    ...(flags[0].startsWith("-") ? ["run"] : []),
+    ...flags,
+    "--json",
+    "trace.json",
+    "--",
+    NODES[version],
+    ...args,
+  ];
   const result = await runNode(version, cwd, command, env);
   const changes = readTrace(path.join(cwd, "trace.json"));
   return { ...result, changes, sites: changes.map(({ site }) => site) };
@@ -59,5 +68,10 @@ export async function compareTraced(version, cwd, args, { flags = ["-w", "x"], r
   const plain = await runNode(version, cwd, reference, env);
   const traced = await runTraced(version, cwd, flags, args, env);
   expectSameRun(traced, plain);
+  // This triples the time, so it is for a change to the tracer's visitors.
+  if (process.env.ONWRITE_TEST_ALL_COMMANDS) {
+    for (const other of [["why", "x"], ["audit"]])
+      expectSameRun(await runTraced(version, cwd, other, args, env), plain);
+  }
   return traced;
 }

@@ -49,8 +49,9 @@ test.for([
   [{ type: "splice", key: 1, oldValue: [], value: [7, 8] }, ["o[1]", undefined, "inserted 7, 8"]],
   [{ type: "splice", key: 0, oldValue: [7], value: [] }, ["o[0]", undefined, "removed 7"]],
   [{ type: "splice", key: 0, oldValue: [2, 1], value: [1, 2] }, ["o[0]", "[2, 1]", "[1, 2]"]],
+  [{ type: "splice", target: [1, 2], key: 0, oldValue: [2, 1], value: [1, 2] }, ["o", "[2, 1]", "[1, 2]"]],
   [{ type: "splice", key: undefined, oldValue: [], value: [] }, ["o", undefined, "changed"]],
 ])("words a change (%#)", ([{ isCreated = false, ...fields }, expected]) => {
-  const { path, from, to } = describeChange({ target: {}, key: "n", ...fields }, "o", isCreated, 0);
+  const { path, from, to } = describeChange({ target: {}, key: "n", ...fields }, "o", 0, { born: isCreated });
   expect([path, from, to]).toEqual(expected);
 });

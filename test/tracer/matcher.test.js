@@ -4,8 +4,7 @@ import { parseWatchPaths } from "../../tracer/core/query.ts";
 
 /** `write` makes a write and gives what it matches, each as `label.key oldValue → value`. */
 function watching(texts, { isDeep = false, state } = {}) {
-  const leaves = [];
-  const matcher = new Matcher(parseWatchPaths(texts), isDeep, (object) => leaves.push(object));
+  const matcher = new Matcher(parseWatchPaths(texts), isDeep, () => {});
   matcher.placeVariable("state", () => "state", state);
   const match = (record) =>
     matcher
@@ -16,7 +15,7 @@ function watching(texts, { isDeep = false, state } = {}) {
     target[key] = value;
     return match({ type: "update", target, key, value, oldValue });
   }
-  return { matcher, leaves, match, write };
+  return { matcher, match, write };
 }
 
 test.for([
@@ -69,7 +68,7 @@ test("only --deep matches inside a watched object, also around a cycle", () => {
   const [shallow, deep] = [create(), create()];
   deep.options.retry.owner = deep.options;
   const plain = watching(["state.options"], { state: shallow });
-  expect([plain.write(shallow.options.retry, "count", 2), plain.leaves]).toEqual([[], [shallow.options]]);
+  expect(plain.write(shallow.options.retry, "count", 2)).toEqual([]);
   expect(watching(["state.options"], { state: deep, isDeep: true }).write(deep.options.retry, "count", 2)).toEqual([
     "state.options.retry.count 1 → 2",
   ]);

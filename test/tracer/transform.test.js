@@ -10,8 +10,9 @@ test.for([
   ["node_modules/.pnpm/a@1/node_modules/@scope/a/a.js", ["@scope/*"], true],
   ["node_modules/vitest/a.js", ["*"], false],
   ["node_modules/vitest/a.js", ["vitest"], true],
+  ["node_modules/yargs/a.js", ["*"], false],
 ])("%s under --include %j is traced: %s", ([file, include, isTraced]) => {
-  expect(createFileFilter(include, false)(`/app/${file}`, "/app")).toBe(isTraced);
+  expect(createFileFilter({ include, toolPackages: ["yargs"] }, false)(`/app/${file}`, "/app")).toBe(isTraced);
 });
 
 test("in a launcher, a pattern includes no package", () => {
@@ -20,11 +21,12 @@ test("in a launcher, a pattern includes no package", () => {
     true,
     false,
   ]);
-  const isTraced = (include) => createFileFilter(include, true)("/app/node_modules/semver/a.js", "/app");
+  const isTraced = (include) =>
+    createFileFilter({ include, toolPackages: [] }, true)("/app/node_modules/semver/a.js", "/app");
   expect([isTraced(["*"]), isTraced(["semver"])]).toEqual([false, true]);
 });
 
-const planOf = (query, code) => createPlanner({ hasCreated: false, ...query })(code);
+const planOf = (query, code) => createPlanner({ command: "run", hasCreated: false, ...query })(code);
 
 test("a file's plan lists only the watched names that it mentions", () => {
   const code = "cart.total = subtotals;";
@@ -40,6 +42,6 @@ test.for([{ watch: ["cart"], isDeep: true }, { watch: ["rows.*.qty"] }])("%j nee
 });
 
 test("each flag that changes the compiled code changes the plan's id", () => {
-  const flags = [{}, { hasVariables: true }, { hasCreated: true }, { isDeep: true }];
-  expect(new Set(flags.map((flag) => planOf({ watch: ["n"], ...flag }, "n = 1;").extraVisitors.id)).size).toBe(4);
+  const flags = [{}, { hasVariables: true }, { hasCreated: true }];
+  expect(new Set(flags.map((flag) => planOf({ watch: ["n"], ...flag }, "n = 1;").extraVisitors.id)).size).toBe(3);
 });

@@ -4,7 +4,8 @@ import { shared } from "../../runtime/state/shared.ts";
 import { proxyTargets } from "../core/object-kinds.ts";
 import { TRACER_GLOBAL, type Query } from "../core/query.ts";
 import { isInDependency } from "../core/text.ts";
-import { startTracer, type Environment } from "../core/tracer.ts";
+import type { Environment } from "../core/reporter.ts";
+import { startTracer } from "../core/tracer.ts";
 import type { StackFrame } from "../core/types.ts";
 import { Sender, type Hot } from "./sender.ts";
 
@@ -63,18 +64,19 @@ function start({ query, condition, needsEntries, hot }: typeof ONWRITE_PAGE): vo
     condition,
     testName: () => undefined,
     note: (note) => sender.note(note),
-    report(countKey, describe) {
+    frames,
+    report(countKey, describe, framesOfWrite) {
       if (countKey.outcome !== "shown" || !needsEntries) return sender.count(countKey);
       if (sender.isExhausted) return sender.count({ ...countKey, outcome: "unsent" });
       const needsFrames = query.hasStack || isInDependency(countKey.site);
-      sender.entry(countKey, describe(performance.timeOrigin + now()), needsFrames ? frames() : undefined);
+      sender.entry(countKey, describe(performance.timeOrigin + now()), needsFrames ? framesOfWrite() : undefined);
       if (!query.hasBreak) return;
       sender.flush();
       pausedByOnwrite();
     },
   });
   addEventListener("pagehide", () => {
-    tracer.noteChangesInside();
+    tracer.finish();
     sender.flush();
   });
 }

@@ -6,6 +6,7 @@ import { isCollection } from "./object-kinds.ts";
 import { idOf } from "./object-names.ts";
 import {
   labelOf,
+  type OnPlaced,
   markReplaced,
   peekValue,
   placeOnPath,
@@ -22,22 +23,23 @@ export interface Match {
   change: Change;
   /** Gives the label of the change's target. Without it, the target's id is used. */
   label?: (() => string) | undefined;
+  /** Where the target is, if that is why it matched. */
+  position?: PathPosition;
 }
 
 export class Matcher {
   readonly #watchPaths: WatchPath[];
   readonly #isDeep: boolean;
-  readonly #onLeaf: (object: object, watchPath: WatchPath) => void;
+  readonly #onPlaced: OnPlaced;
 
-  /** Without `--deep`, `onLeaf` gets each object that is found at the end of a path. */
-  constructor(watchPaths: WatchPath[], isDeep: boolean, onLeaf: (object: object, watchPath: WatchPath) => void) {
+  constructor(watchPaths: WatchPath[], isDeep: boolean, onPlaced: OnPlaced) {
     this.#watchPaths = watchPaths;
     this.#isDeep = isDeep;
-    this.#onLeaf = onLeaf;
+    this.#onPlaced = onPlaced;
   }
 
   #place(value: unknown, position: NewPosition): void {
-    if (isObject(value)) placeOnPath(value, position, this.#isDeep, this.#onLeaf);
+    if (isObject(value)) placeOnPath(value, position, this.#isDeep, this.#onPlaced);
   }
 
   /** `owner[key]` is `value`, which may put the value on a path. */
@@ -51,13 +53,10 @@ export class Matcher {
     }
   }
 
-  /**
-   * A variable holds `value`. That matters to `--watch state.rows` and `--watch state --deep`, but not to
-   * `--watch state`.
-   */
+  /** A variable holds `value`, which may start a path. */
   placeVariable(name: string, label: () => string, value: unknown): void {
     for (const watchPath of this.#watchPaths) {
-      if ((watchPath.steps.length > 1 || this.#isDeep) && watchPath.matches[0]!(name))
+      if (watchPath.matches[0]!(name))
         this.#place(value, { watchPath, depth: 1, owner: undefined, parent: undefined, key: label() });
     }
   }
@@ -109,7 +108,7 @@ export class Matcher {
     let matches: Match[] = [];
     for (const position of positionsOf(target)) {
       const match = this.#matchAtPosition(position, change);
-      if (match) matches = [...matches, match];
+      if (match) matches = [...matches, { ...match, position }];
     }
     for (const watchPath of this.#watchPaths) {
       if (!watchPath.matches[0]!(key)) continue;

@@ -17,6 +17,16 @@ export const isRegExp = testFor("isRegExp", RegExp);
 export const isCollection = (value: unknown): value is object =>
   isObject(value) && (!!attempt(isArray, value) || isView(value) || hasEntries(value) || isDate(value));
 
+const hrefOf = Object.getOwnPropertyDescriptor(URL.prototype, "href")!.get!;
+const { toString: queryOf } = URLSearchParams.prototype;
+
+/** A URL and its search parameters keep their state where no key shows it. For any other object this gives nothing. */
+export function textOfUrl(object: object): string | undefined {
+  const prototype: unknown = Object.getPrototypeOf(object);
+  const read = prototype === URL.prototype ? hrefOf : prototype === URLSearchParams.prototype ? queryOf : undefined;
+  return read && attempt((url) => read.call(url) as string, object);
+}
+
 /** The target of each Proxy in a page. `browser/client.ts` fills it; in Node it stays empty. */
 export const proxyTargets = new WeakMap<object, object>();
 

@@ -4,6 +4,8 @@ import { getPrototypeOf, isObject, isProxy, peek } from "../../runtime/state/val
 import { withoutProxy } from "./object-kinds.ts";
 
 const ids = new WeakMap<object, string>();
+const namedIds = new WeakMap<object, string>();
+const variableNames = new WeakMap<object, string>();
 const globalNames = new WeakMap<object, string>();
 const instanceCounts = new Map<string, number>();
 
@@ -37,14 +39,25 @@ export function ownName(object: object): string | undefined {
   return isPrototype ? `${functionName(constructor)}.prototype` : functionName(object);
 }
 
+/** Under `why` and `audit`, an object is called by the first variable that held it. */
+export function nameObject(object: object, name: string): void {
+  if (name && !variableNames.has(object)) variableNames.set(object, name);
+}
+
+export const variableOf = (object: object): string | undefined => variableNames.get(object);
+
+/** Objects with one name are numbered. A variable's first object goes without its number. */
 export function idOf(object: object): string {
-  let id = ids.get(object) ?? ownName(object);
+  const variable = variableOf(object);
+  const known = variable ? namedIds : ids;
+  let id = known.get(object) ?? ownName(object);
   if (!id) {
-    const name = className(withoutProxy(object));
-    instanceCounts.set(name, (instanceCounts.get(name) ?? 0) + 1);
-    id = `${name}#${instanceCounts.get(name)}`;
+    const name = variable ?? className(withoutProxy(object));
+    const count = (instanceCounts.get(name) ?? 0) + 1;
+    instanceCounts.set(name, count);
+    id = variable && count === 1 ? name : `${name}#${count}`;
   }
-  if (!ids.has(object)) ids.set(object, id);
+  if (!known.has(object)) known.set(object, id);
   return id;
 }
 
@@ -53,4 +66,5 @@ export function idOf(object: object): string {
  * its id, because a variable such as `req` holds a different one in each call.
  */
 export const variableLabel = (name: string, object: object): string =>
-  ownName(object) ?? (/^(Object|Array|Map|Set|Proxy)$/.test(className(withoutProxy(object))) ? name : idOf(object));
+  ownName(object) ??
+  (variableOf(object) || /^(Object|Array|Map|Set|Proxy)$/.test(className(withoutProxy(object))) ? name : idOf(object));

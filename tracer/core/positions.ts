@@ -30,6 +30,9 @@ export interface PathPosition {
 
 export type NewPosition = Pick<PathPosition, "watchPath" | "depth" | "parent" | "key"> & { owner: object | undefined };
 
+/** Gets each object that is given a position, and the path's next step. At the path's end or below, there is none. */
+export type OnPlaced = (object: object, nextStep: string | undefined) => void;
+
 const positions = new WeakMap<object, PathPosition[]>();
 const references = new WeakMap<object, WeakRef<object>>();
 
@@ -65,6 +68,11 @@ const NONE: PathPosition[] = [];
 
 export const positionsOf = (object: object): PathPosition[] =>
   positions.get(object)?.filter((position) => isCurrent(object, position)) ?? NONE;
+
+/** The objects that hold the one at this position, nearest first. */
+export function* holdersOf(start: PathPosition | undefined): Generator<object> {
+  for (let position = start; position?.owner; position = position.parent) yield position.owner.deref()!;
+}
 
 /** `Cart#1.items`, `state.rows[0]`. */
 export function labelOf(object: object, start: PathPosition): string {
@@ -120,26 +128,20 @@ function addPosition(object: object, { watchPath, depth, owner, parent, key }: N
 
 /**
  * Gives an object its position, and does the same for what it holds along the rest of the path.
- * Without `--deep`, only a collection is followed at the path's end, and `onLeaf` gets each object that is found there.
+ * Without `--deep`, only a collection is followed at the path's end.
  */
-export function placeOnPath(
-  root: object,
-  start: NewPosition,
-  isDeep: boolean,
-  onLeaf: (object: object, watchPath: WatchPath) => void,
-): void {
+export function placeOnPath(root: object, start: NewPosition, isDeep: boolean, onPlaced: OnPlaced): void {
   const { watchPath } = start;
   const end = watchPath.steps.length;
   // A Set as the queue, because `push` would run a setter that the program has put on `Array.prototype`.
   const queue = new Set<[object, NewPosition]>([[root, start]]);
   for (const [object, at] of queue) {
     if (typeof object === "function" && at.depth > end) continue;
-    if (at.depth >= end && !isDeep) {
-      if (!isCollection(object) || addPosition(object, at)) onLeaf(object, watchPath);
-      continue;
-    }
-    const parent = addPosition(object, at);
+    const isLast = at.depth >= end && !isDeep;
+    const parent = (!isLast || isCollection(object)) && addPosition(object, at);
     if (!parent) continue;
+    onPlaced(object, watchPath.steps[at.depth]);
+    if (isLast) continue;
     for (const [key, child] of childrenOf(object, watchPath.steps[at.depth])) {
       if (isObject(child) && watchPath.matches[at.depth]?.(key) !== false)
         queue.add([child, { watchPath, depth: Math.min(at.depth, end) + 1, owner: object, parent, key }]);

@@ -6,6 +6,7 @@ export const TRACER_GLOBAL = "__onwriteTrace";
 
 /** The flags that decide which changes are reported, and with what. `hasStack` says that `--stack` was given. */
 export interface Query {
+  command: "run" | "why" | "audit";
   watch: string[];
   isDeep: boolean;
   hasVariables: boolean;

@@ -22,3 +22,12 @@ export function parseSite(site: string): { file: string; line: number; column: n
 }
 
 export const isInDependency = (site: string): boolean => site.includes("node_modules/");
+
+/** The name of the package that holds a site or a file. */
+export const packageAt = (site: string): string | undefined => /.*node_modules\/((?:@[^/]+\/)?[^/]+)/s.exec(site)?.[1];
+
+const TEST_FILE =
+  /(^|\/)(tests?|specs?|__tests__|__mocks__|(__)?fixtures(__)?)\/|(^|[/._-])(tests?|spec|setup(Tests)?)\.\w+(:|$)/;
+
+/** Whether a site or a file is in the project's tests or their helpers, by the usual names. */
+export const isTestFile = (site: string): boolean => TEST_FILE.test(site) && !isInDependency(site);

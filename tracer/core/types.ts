@@ -8,8 +8,22 @@ export interface StackFrame {
   column: number;
 }
 
+/** What is known of a change besides its record. */
+export interface Details {
+  test?: string | undefined;
+  born?: true | undefined;
+  /** Where the changed object was made. */
+  made?: string | undefined;
+  /** The last call in the user's code that the changed object was passed to. */
+  passed?: string | undefined;
+  /** No write was seen. A comparison found the change, and the site is the call that it was made during, or after. */
+  compared?: "during" | "after" | undefined;
+  /** Which kind of mistake `audit` takes it for. */
+  finding?: "argument" | "global" | "test" | undefined;
+}
+
 /** One change, as plain data. docs/command.md describes the fields that `--json` writes. */
-export interface TraceEntry {
+export interface TraceEntry extends Details {
   type: Change["type"];
   object: string;
   key: unknown;
@@ -18,8 +32,6 @@ export interface TraceEntry {
   site: string;
   path: string;
   time: number;
-  test?: string | undefined;
-  born?: true | undefined;
   /** The terminal shows `from → to`, or `to` alone if there is no `from`. */
   from: string | undefined;
   to: string;
@@ -36,6 +48,8 @@ export interface CountKey {
   /** `--when` let it through, turned it down or threw; or a page had too many changes to send it. */
   outcome: "shown" | "filtered" | "failed" | "unsent";
   test?: string | undefined;
+  /** `why` and `audit` keep one example for each key. This tells apart the changes that each deserve one. */
+  variant?: string | undefined;
   /** For a site in a dependency, the nearest line of the user's own code in the stack. */
   caller?: string | undefined;
 }
@@ -49,12 +63,16 @@ export interface Note {
 
 export type NoteKind =
   | "tracedFile"
-  | "untracedFile"
+  // A dependency's file that `why` or `audit` left as it is, because compiling it would take too long.
+  | "tooLarge"
+  // The name says which of a dependency's files the loader could not get at.
+  | "hiddenFiles"
+  // A file was not in the cache.
+  | "compiled"
   // A change matched this `--watch`, but was counted under another that it matched too.
   | "alsoMatched"
-  // The value of this `--watch` is an object, whose own changes need `--deep`.
-  | "holdsObject"
-  | "changedInside"
+  // `why` watched more values than it compares.
+  | "comparedInPart"
   // The tracer threw, and may have missed a change.
   | "tracerFailed"
   // The name says why the program cannot be traced.

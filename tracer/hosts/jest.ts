@@ -1,7 +1,7 @@
 // Jest reads and runs files itself, so the Node loader never sees them. A `transform` in its config would replace the
 // project's own. So we wrap the package @jest/transform, and instrument what the project's transformer returns.
 import { randomUUID } from "node:crypto";
-import { readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { types } from "node:util";
 import { mapNamedIn, plainMap } from "../../files/source-maps.ts";
@@ -9,9 +9,9 @@ import { withHooksPaused } from "../../integrations/node/pause-hooks.ts";
 import { instrument, type Loader } from "../../integrations/node/instrument.ts";
 import { shared } from "../../runtime/state/shared.ts";
 import { currentRealm, followRealms } from "../node/realms.ts";
-import { noteRunnerMap } from "../node/stack.ts";
+import { registerRunnerMap } from "../node/stack.ts";
 import type { Session } from "../protocol/session.ts";
-import { confirmHook, HOOKS, needHook } from "./hooks.ts";
+import { confirmHook, HOOKS, needHook } from "./hook-checks.ts";
 import { createLoader } from "./loader.ts";
 import type { RunnerContext, TestRunner } from "./test-runner.ts";
 
@@ -34,6 +34,10 @@ interface JestTransform {
   createScriptTransformer(...args: unknown[]): Promise<Transformer>;
 }
 
+interface JestRuntime {
+  default?: { prototype?: { teardown?(): unknown } };
+}
+
 /** Where `expect` keeps its state, on a test's global object. */
 const MATCHERS = Symbol.for("$$jest-matchers-object");
 
@@ -53,13 +57,15 @@ function addCalls(
 ): Transformed {
   const format = options.supportsStaticESM ? "module" : "commonjs";
   const { code, sourceMapPath } = result;
-  const readMap = (file: string | null) => (file ? plainMap(readFileSync(file, "utf8")) : undefined);
+  // For a file from its cache, Jest 29 names a map even if the transformer made none.
+  const readMap = (file: string | null) =>
+    file && existsSync(file) ? plainMap(readFileSync(file, "utf8")) : undefined;
 
   const output = withHooksPaused(() =>
     instrument(loader, { filename, code, format, isAsWritten: false, map: () => readMap(sourceMapPath) }),
   );
   const map = () => (output === code ? readMap(sourceMapPath) : mapNamedIn(output, filename));
-  noteRunnerMap(filename, map);
+  registerRunnerMap(filename, map);
   const ours = output !== code && map();
   if (!ours) return { ...result, code: output };
   // Jest finds a failing line, and the place of an inline snapshot, through this file.
@@ -100,13 +106,25 @@ const expectState = () => (currentRealm() as { [MATCHERS]?: { state?: ExpectStat
 
 export function followJest({ settings, tracer }: RunnerContext): TestRunner {
   let wrapped: JestTransform | undefined;
+  let hasTeardownHook = false;
+
+  /** A file's mocks and globals are gone after its teardown, so what its tests left has to be looked at before. */
+  function finishBeforeTeardown({ default: Runtime }: JestRuntime): void {
+    const teardown = Runtime?.prototype?.teardown;
+    if (!teardown || hasTeardownHook) return;
+    hasTeardownHook = true;
+    Runtime.prototype!.teardown = function () {
+      tracer.finish();
+      return teardown.call(this);
+    };
+  }
 
   function start(exported: JestTransform): JestTransform {
     // Jest's `process.env` is a Proxy that only ignores the case of its keys, so it is safe to look at.
     shared.isProxy = (value) => types.isProxy(value) && value !== currentRealm().process.env;
-    const enterRealm = followRealms((realm) => !!realm.process, tracer.enterRealm);
+    const enterNewRealm = followRealms((realm) => !!realm.process, tracer.enterRealm);
     return wrapTransform(exported, settings, createLoader({ ...settings, isInLauncher: false }), () => {
-      enterRealm();
+      enterNewRealm();
       if (currentRealm() === globalThis) return;
       confirmHook(settings, HOOKS.jestTransform);
       needHook(settings, HOOKS.jestNames);
@@ -116,6 +134,7 @@ export function followJest({ settings, tracer }: RunnerContext): TestRunner {
 
   return {
     onRequire(request, _, exported) {
+      if (request === "jest-runtime") finishBeforeTeardown(exported as JestRuntime);
       const isTransform = request === "@jest/transform" && "createScriptTransformer" in (exported as object);
       return isTransform ? (wrapped ??= start(exported as JestTransform)) : undefined;
     },

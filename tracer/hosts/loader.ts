@@ -9,7 +9,7 @@ import { addNote, announceCompile } from "../protocol/notes.ts";
 import type { Session } from "../protocol/session.ts";
 import { createFileFilter } from "../transform/file-filter.ts";
 import { createPlanner } from "../transform/plan.ts";
-import { needHook, needHooksFor } from "./hooks.ts";
+import { needHook, needHooksFor } from "./hook-checks.ts";
 import { patchVite } from "./vite-patch.ts";
 
 /** Node's thread for module hooks imports this file, and calls `createLoader` with a copy of the settings. */
@@ -24,23 +24,28 @@ export interface LoaderSettings extends Session {
 export function createLoader(session: LoaderSettings): Loader {
   redirectFailedHooks((description) => needHook(session, { description }));
   const ofRegister = session.registerOptions && takeFilter(session.registerOptions);
-  const filter = createFileFilter(session.include, session.isInLauncher);
+  const filter = createFileFilter(session, session.isInLauncher);
   const planFor = createPlanner(session);
   return {
     root: session.root,
     filter: (filename, root) => filter(filename, root) || !!ofRegister?.filter(filename, root),
-    planFor(code) {
-      const plan = planFor(code);
-      if (!ofRegister) return plan;
+    planFor(code, filename) {
+      const plan = planFor(code, filename);
+      if (!plan || !ofRegister) return plan;
       const { properties, reads } = readOptions(ofRegister.options);
       return { ...plan, options: { properties: [...plan.options.properties!, ...properties], reads } };
     },
     patch: (filename) => patchVite(session, filename),
     onFile(name, isWanted) {
       if (name.includes("node_modules")) needHooksFor(session, name);
-      if (isWanted || !session.isInLauncher) addNote(session, { kind: isWanted ? "tracedFile" : "untracedFile", name });
+      if (isWanted) addNote(session, { kind: "tracedFile", name });
     },
     onUnsupported: () => addNote(session, { kind: "unsupported", name: "" }),
-    onCompile: (filename, code) => announceCompile(session, relativeName(session.root, filename), code.length),
+    // `why` and `audit` take every dependency, and most are beside the point.
+    onHiddenImports: session.command === "run" ? undefined : (name) => addNote(session, { kind: "hiddenFiles", name }),
+    onCompile(filename) {
+      addNote(session, { kind: "compiled", name: "" });
+      return announceCompile(session, relativeName(session.root, filename));
+    },
   };
 }

@@ -1,5 +1,5 @@
 // mocha loads tests through Node, so only their names need a hook. Every test and hook is started by `Runnable#run`.
-import { confirmHook, HOOKS } from "./hooks.ts";
+import { confirmHook, HOOKS } from "./hook-checks.ts";
 import type { RunnerContext, TestRunner } from "./test-runner.ts";
 
 interface Runnable {

@@ -1,7 +1,7 @@
 // `node:test` does not say which test is running. Its `Test` class extends `AsyncResource`, and calls a test's function
 // through `runInAsyncScope`. So we wrap that method.
 import { AsyncResource } from "node:async_hooks";
-import { HOOKS, needHook } from "./hooks.ts";
+import { HOOKS, needHook } from "./hook-checks.ts";
 import type { RunnerContext, TestRunner } from "./test-runner.ts";
 
 interface Test {

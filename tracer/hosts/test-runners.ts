@@ -1,4 +1,4 @@
-// To support another test runner, write a file like mocha.ts, add it to this list, and describe its hook in hooks.ts.
+// To support another test runner, write a file like mocha.ts, add it to this list, and describe its hook in hook-checks.ts.
 import Module from "node:module";
 import { followJest } from "./jest.ts";
 import { followMocha } from "./mocha.ts";

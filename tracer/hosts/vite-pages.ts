@@ -26,6 +26,7 @@ const fieldsOf = (value: unknown): Fields => (typeof value === "object" && value
 const listOf = (value: unknown, max: number): Fields[] =>
   Array.isArray(value) ? value.slice(0, max).map(fieldsOf) : [];
 const textOf = (value: unknown, max = 500): string => (typeof value === "string" ? shorten(value, max) : "");
+const optionalText = (value: unknown) => (value === undefined ? undefined : textOf(value));
 const numberOf = (value: unknown): number => (Number.isFinite(value) ? (value as number) : 0);
 const oneOf = <Name extends string>(value: unknown, ...names: Name[]): Name =>
   names.find((name) => name === value) ?? names[0]!;
@@ -45,7 +46,11 @@ const entryOf = (fields: Fields): TraceEntry => ({
   path: textOf(fields.path),
   time: numberOf(fields.time),
   born: fields.born === true || undefined,
-  from: fields.from === undefined ? undefined : textOf(fields.from),
+  made: optionalText(fields.made),
+  passed: optionalText(fields.passed),
+  compared: fields.compared ? oneOf(fields.compared, "during", "after") : undefined,
+  finding: fields.finding ? oneOf(fields.finding, "argument", "global", "test") : undefined,
+  from: optionalText(fields.from),
   to: textOf(fields.to),
 });
 
@@ -76,10 +81,10 @@ export function receiveFromPages(session: Session, output: Output, vite: ViteSer
     if (!pages.has(id) && pages.size < 10_000) pages.set(id, pages.size + 1);
     addNote(session, { kind: "pageOpened", name: "" });
     for (const item of listOf(message.items, MAX_BATCH)) {
-      const watch = oneOf(item.watch, ...session.watch);
+      const watch = oneOf(item.watch, ...session.watch, "");
       if (item.note) {
         addNote(session, {
-          kind: oneOf(item.note, "holdsObject", "changedInside", "alsoMatched", "tracerFailed"),
+          kind: oneOf(item.note, "comparedInPart", "alsoMatched", "tracerFailed"),
           name: watch,
         });
         continue;
@@ -87,6 +92,7 @@ export function receiveFromPages(session: Session, output: Output, vite: ViteSer
       const countKey: CountKey = {
         site: textOf(item.site),
         watch,
+        variant: optionalText(item.variant),
         outcome: oneOf(item.outcome, "shown", "filtered", "failed", "unsent"),
       };
       const frames = () => listOf(item.frames, MAX_FRAMES).flatMap((frame) => frameOf(vite, frame));

@@ -2,7 +2,7 @@
 // plugin, and Vite has no way to add one from outside the config. So as Node loads Vite, we add one statement to its
 // `resolveConfig`, which passes the config through the global function `VITE_HOOK`.
 import type { Session } from "../protocol/session.ts";
-import { confirmHook, HOOKS } from "./hooks.ts";
+import { confirmHook, HOOKS } from "./hook-checks.ts";
 
 const KEY = "babel-plugin-onwrite.vite";
 

@@ -21,6 +21,8 @@ const PAGE_MODULE = "/@onwrite/trace.js";
 /** Where `PAGE_MODULE` leaves the runtime, for code that cannot import it. */
 const RUNTIME_GLOBAL = `${TRACER_GLOBAL}Runtime`;
 
+const RUNTIME_PATH = /\/dist\/runtime\/internal\.js$/;
+
 interface InlineConfig {
   plugins?: unknown[];
   cacheDir?: string;
@@ -39,16 +41,24 @@ const BROWSER_MODE =
   "Vitest's browser mode runs its tests outside Node. Add --browser.enabled=false, or trace the page: onwrite run … -- vite";
 
 function transformerFor(session: Session, isOfDependency = false): Transformer {
-  const filter = createFileFilter(session.include, false);
-  const { root, watch, include, isDeep, hasVariables, hasCreated } = session;
+  const filter = createFileFilter(session, false);
+  const { command, root, watch, include, isDeep, hasVariables, hasCreated } = session;
   const planFor = createPlanner(session);
   const { takes, transform } = createTransformer({}, true, {
     filter: (filename, root) => !path.normalize(filename).startsWith(OWN_FOLDER) && filter(filename, root),
     // A pre-bundled dependency may run where no tracer is loaded, as in a worker. So it gets no calls to the tracer.
-    planFor: (code) => ({ ...planFor(code), ...(isOfDependency && { extraVisitors: undefined }) }),
+    planFor(code, filename) {
+      const plan = planFor(code, filename);
+      return plan && isOfDependency ? { ...plan, extraVisitors: undefined } : plan;
+    },
   });
   return {
-    cacheKey: JSON.stringify([buildId(), root, watch, include, isDeep, hasVariables, hasCreated]),
+    cacheKey: JSON.stringify([
+      buildId(),
+      root,
+      include,
+      command === "run" && [watch, isDeep, hasVariables, hasCreated],
+    ]),
     hasInclude: session.include.length > 0,
     takes: (id, root) => !id.startsWith(PAGE_MODULE) && takes(id, root),
     transform(module) {
@@ -62,10 +72,10 @@ function transformerFor(session: Session, isOfDependency = false): Transformer {
 
 /** The text of `PAGE_MODULE`: the settings, then the bundle of `browser/client.ts`. */
 function pageModule(session: Session): string {
-  const { watch, isDeep, hasVariables, hasCreated, hasStack, hasBreak, when } = session;
-  const query: Query = { watch, isDeep, hasVariables, hasCreated, hasStack, hasBreak };
+  const { command, watch, isDeep, hasVariables, hasCreated, hasStack, hasBreak, when } = session;
+  const query: Query = { command, watch, isDeep, hasVariables, hasCreated, hasStack, hasBreak };
   const condition = when === undefined ? "undefined" : `function (change) { ${conditionSource(when)} }`;
-  const needsEntries = !session.isQuiet || session.json !== undefined || hasBreak;
+  const needsEntries = command !== "run" || !session.isQuiet || session.json !== undefined || hasBreak;
   const settings = `{ query: ${JSON.stringify(query)}, condition: ${condition}, needsEntries: ${needsEntries}, hot: import.meta.hot }`;
   return `const ONWRITE_PAGE = ${settings};\n${readFileSync(new URL("../browser/client.js", import.meta.url), "utf8")}`;
 }
@@ -87,7 +97,8 @@ function tracePlugins(session: Session, output: Output): object[] {
     enforce: "pre",
     config(this: { meta?: { rolldownVersion?: string } } | undefined, config: InlineConfig) {
       isVitest = !!process.env.VITEST;
-      if (isVitest) return undefined;
+      // For a test in jsdom, Vite refuses to read a file outside the project, as ours are under npx. So Node loads them.
+      if (isVitest) return { test: { server: { deps: { external: [RUNTIME_PATH] } } } };
       const forDependencies = transformerFor(session, true);
       return {
         // Our plugins make Vite pre-bundle the dependencies again. A folder of our own keeps the project's cache intact.

@@ -3,9 +3,9 @@ import { syncBuiltinESMExports } from "node:module";
 import vm from "node:vm";
 import { mapNamedIn } from "../../files/source-maps.ts";
 import { currentRealm, followRealms, type Realm } from "../node/realms.ts";
-import { noteRunnerMap } from "../node/stack.ts";
+import { registerRunnerMap } from "../node/stack.ts";
 import { addNote } from "../protocol/notes.ts";
-import { confirmHook, HOOKS } from "./hooks.ts";
+import { confirmHook, HOOKS } from "./hook-checks.ts";
 import type { RunnerContext, TestRunner } from "./test-runner.ts";
 
 interface Task {
@@ -63,10 +63,25 @@ function onEvaluate(listener: (code: string, options: vm.ScriptOptions | string 
   syncBuiltinESMExports();
 }
 
+/** Vitest kills its workers, so they get no `exit` event. But it clears `current` when it has run a file. */
+function onFileEnd(state: WorkerState, listener: () => void): void {
+  if (Object.getOwnPropertyDescriptor(state, "current")?.set) return;
+  let { current } = state;
+  Object.defineProperty(state, "current", {
+    configurable: true,
+    enumerable: true,
+    get: () => current,
+    set(task: Task | undefined) {
+      current = task;
+      if (!task) listener();
+    },
+  });
+}
+
 export function followVitest({ settings, tracer }: RunnerContext): TestRunner | undefined {
   if (!process.env.VITEST) return undefined;
   // The pools vmThreads and vmForks make a realm for each test file.
-  const enterRealm = followRealms(
+  const enterNewRealm = followRealms(
     (realm) => !!workerState(realm),
     (realm) => {
       tracer.enterRealm(realm);
@@ -77,9 +92,12 @@ export function followVitest({ settings, tracer }: RunnerContext): TestRunner | 
   onEvaluate((code, options) => {
     const filename = typeof options === "object" && options.filename;
     if (!filename) return;
-    noteRunnerMap(filename, () => mapOf(code, filename));
-    enterRealm();
-    if (workerState(currentRealm())) confirmHook(settings, HOOKS.vitestWorker);
+    registerRunnerMap(filename, () => mapOf(code, filename));
+    enterNewRealm();
+    const state = workerState(currentRealm());
+    if (!state) return;
+    confirmHook(settings, HOOKS.vitestWorker);
+    onFileEnd(state, tracer.finish);
   });
   return {
     testName() {

@@ -6,20 +6,21 @@ import { threadId } from "node:worker_threads";
 import { relativeName } from "../../files/paths.ts";
 import { escapeControls, isInDependency } from "../core/text.ts";
 import type { CountKey, Describe, StackFrame, TraceEntry } from "../core/types.ts";
-import { Counter } from "../protocol/counts.ts";
+import { Counter, type Example } from "../protocol/counts.ts";
 import { addNote } from "../protocol/notes.ts";
 import { spoolFile, streamIdentity, type Session } from "../protocol/session.ts";
 import { palette, writeFully, type Palette } from "../protocol/terminal.ts";
-import { TRACE_VERSION } from "../protocol/trace-file.ts";
+import { TRACE_VERSION, traceLine } from "../protocol/trace-file.ts";
 import { LineLimiter } from "./line-limiter.ts";
 import { countPrintedLine } from "./shared-pipe.ts";
-import { foldedFrames, frameText, locationOf, MAX_CALLERS, programFrames } from "./stack.ts";
+import { foldedFrames, frameText, locationOf, MAX_CALLERS } from "./stack.ts";
 
 /**
  * Finding the user's line behind a dependency's write takes a stack trace, which is slow. For changes that are only
- * counted, and neither printed nor saved, we stop after this many stack traces.
+ * counted, and neither printed nor saved, we take this many in all, and after that a few for each site.
  */
 const MAX_STACKS = 2000;
+const STACKS_PER_SITE = 20;
 
 // Taken before a test's fake timers can replace them.
 const now = performance.now.bind(performance);
@@ -53,6 +54,7 @@ export class Output {
   #hasStopped = false;
   #isFlushDue = false;
   #stacksTaken = 0;
+  readonly #stacksBySite = new Map<string, number>();
 
   constructor(session: Session) {
     this.#session = session;
@@ -85,37 +87,42 @@ export class Output {
     this.#print(`${parts.join("  ")}\n${callers.join("")}`);
   }
 
-  #writeJson(entry: TraceEntry, { caller, frames, page }: CallContext): void {
+  #lineOf(entry: TraceEntry, { caller, frames, page }: CallContext): Example {
     const stack = frames?.slice(0, MAX_CALLERS).map((frame) => frameText(this.#session.root, frame));
-    const header = { version: TRACE_VERSION, pid: process.pid, thread: threadId };
-    // The wording is for the terminal alone.
-    const line = JSON.stringify({ ...header, ...entry, from: undefined, to: undefined, stack, caller, page });
-    this.#json ??= openSync(this.#session.json!, "a");
-    writeFully(this.#json, `${line}\n`, true);
+    return { version: TRACE_VERSION, pid: process.pid, thread: threadId, ...entry, stack, caller, page } as Example;
+  }
+
+  #mayTakeStack(site: string): boolean {
+    if (this.#stacksTaken++ < MAX_STACKS) return true;
+    const taken = this.#stacksBySite.get(site) ?? 0;
+    return taken < STACKS_PER_SITE && !!this.#stacksBySite.set(site, taken + 1);
   }
 
   #report(countKey: CountKey, describe: Describe, getFrames: () => StackFrame[], page: number | undefined): void {
-    const { root, json, hasStack, hasBreak } = this.#session;
+    const { command, root, json, hasStack, hasBreak } = this.#session;
     if (countKey.outcome !== "shown") return this.count(countKey, 1);
     const isPrinted = !this.#isQuiet && (this.#limiter?.admits(countKey.site) ?? true);
     const isDescribed = isPrinted || json !== undefined;
-    const needsCaller = isInDependency(countKey.site) && (isDescribed || this.#stacksTaken++ < MAX_STACKS);
+    const needsCaller = isInDependency(countKey.site) && (isDescribed || this.#mayTakeStack(countKey.site));
+    let frames: StackFrame[] | undefined;
     // The innermost frame is the write, which the site names already.
-    const frames = needsCaller || (hasStack && isDescribed) ? getFrames().slice(1) : undefined;
-    const own = needsCaller && frames!.find(({ file }) => !isInDependency(relativeName(root, file)));
+    const callers = () => (frames ??= getFrames().slice(1));
+    const own = needsCaller && callers().find(({ file }) => !isInDependency(relativeName(root, file)));
     if (own) countKey.caller = locationOf(root, own);
-    this.count(countKey, 1);
+    const entryNow = () => describe(Math.round((timeOrigin + now()) * 1000) / 1000);
+    const contextNow = () => ({ caller: countKey.caller, frames: hasStack ? callers() : undefined, page });
+    this.count(countKey, 1, command === "run" ? undefined : () => this.#lineOf(entryNow(), contextNow()));
     if (isDescribed) {
-      const entry = describe(Math.round((timeOrigin + now()) * 1000) / 1000);
-      const context = { caller: countKey.caller, frames: hasStack ? frames : undefined, page };
+      const [entry, context] = [entryNow(), contextNow()];
       if (isPrinted) this.#printEntry(entry, context);
-      if (json !== undefined) this.#writeJson(entry, context);
+      if (json !== undefined)
+        writeFully((this.#json ??= openSync(json, "a")), traceLine(this.#lineOf(entry, context)), true);
     }
     if (hasBreak && page === undefined) (this.#pause ??= createBreakpoint((text) => this.#print(text)))();
   }
 
-  /** Counts, prints and saves one change. For a change in a page, the caller passes that page's frames and number. */
-  report(countKey: CountKey, describe: Describe, getFrames = programFrames, page?: number): void {
+  /** Counts, prints and saves one change. `page` is the number of the page that sent it. */
+  report(countKey: CountKey, describe: Describe, getFrames: () => StackFrame[], page?: number): void {
     try {
       if (!this.#hasStopped) this.#report(countKey, describe, getFrames, page);
     } catch (error) {
@@ -127,8 +134,8 @@ export class Output {
     }
   }
 
-  count(countKey: CountKey, count: number): void {
-    (this.#counter ??= new Counter(this.#session)).add(countKey, count);
+  count(countKey: CountKey, count: number, example?: () => Example): void {
+    (this.#counter ??= new Counter(this.#session)).add(countKey, count, example);
     if (this.#isFlushDue) return;
     this.#isFlushDue = true;
     setTimeout(() => this.flush(), 250).unref();

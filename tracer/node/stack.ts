@@ -32,7 +32,7 @@ function callSites(): NodeJS.CallSite[] {
  */
 const runnerMaps = new Map<string, () => ReturnType<typeof createMapper> | undefined>();
 
-export function noteRunnerMap(filename: string, read: () => object | undefined): void {
+export function registerRunnerMap(filename: string, read: () => object | undefined): void {
   runnerMaps.set(filename, () => {
     const map = read();
     const mapper = map && createMapper(map);

@@ -7,8 +7,9 @@ import { openSync, readdirSync, readFileSync, writeSync } from "node:fs";
 import path from "node:path";
 import { threadId } from "node:worker_threads";
 import { attempt } from "../../runtime/state/values.ts";
-import type { CountKey } from "../core/types.ts";
+import type { CountKey, TraceEntry } from "../core/types.ts";
 import { readJsonLines, type Session } from "./session.ts";
+import type { TraceLine } from "./trace-file.ts";
 
 /** This many changes with no call of `save` between them are a burst. */
 const BURST = 2000;
@@ -17,6 +18,9 @@ const BURST_STEP = 10_000;
 /** A page can send any number of made-up sites, which must not fill the memory. */
 const MAX_KEYS = 1_000_000;
 
+/** A change in full: a line of the trace, and its wording. */
+export type Example = TraceEntry & TraceLine;
+
 /** A key, and the index of its number in the `.counts` file. */
 interface Tally {
   countKey: CountKey;
@@ -24,7 +28,12 @@ interface Tally {
 }
 
 const isSame = (a: CountKey, b: CountKey) =>
-  a.site === b.site && a.watch === b.watch && a.outcome === b.outcome && a.test === b.test && a.caller === b.caller;
+  a.site === b.site &&
+  a.watch === b.watch &&
+  a.outcome === b.outcome &&
+  a.test === b.test &&
+  a.caller === b.caller &&
+  a.variant === b.variant;
 
 /** Counts one thread's changes. */
 export class Counter {
@@ -41,13 +50,13 @@ export class Counter {
     this.#countsFile = openSync(`${base}.counts`, "w");
   }
 
-  #tallyFor(countKey: CountKey): Tally | undefined {
+  #tallyFor(countKey: CountKey, example?: () => Example): Tally | undefined {
     const id = JSON.stringify(countKey);
     let tally = this.#tallies.get(id);
     if (!tally) {
       if (this.#tallies.size >= MAX_KEYS) return undefined;
       this.#tallies.set(id, (tally = { countKey, index: this.#tallies.size + 1 }));
-      writeSync(this.#keysFile, `${id}\n`);
+      writeSync(this.#keysFile, `${example ? JSON.stringify({ ...countKey, example: example() }) : id}\n`);
       if (tally.index === this.#counts.length)
         this.#counts = Float64Array.from({ length: 2 * tally.index }, (_, at) => this.#counts[at] ?? 0);
     }
@@ -59,10 +68,11 @@ export class Counter {
     writeSync(this.#countsFile, this.#counts, start * 8, count * 8, start * 8);
   }
 
-  add(countKey: CountKey, count: number): void {
+  /** `example` is called for the first change with this key. */
+  add(countKey: CountKey, count: number, example?: () => Example): void {
     // Most changes have the same key as their site's last one, which spares `JSON.stringify`.
     const last = this.#lastOfSite.get(countKey.site);
-    const tally = last && isSame(last.countKey, countKey) ? last : this.#tallyFor(countKey);
+    const tally = last && isSame(last.countKey, countKey) ? last : this.#tallyFor(countKey, example);
     if (!tally) return;
     const isFirst = this.#counts[tally.index] === 0;
     this.#counts[tally.index]! += count;
@@ -81,7 +91,7 @@ export class Counter {
   }
 }
 
-export type Count = CountKey & { count: number };
+export type Count = CountKey & { count: number; example?: Example };
 
 /** `isIncomplete` says that a process ended in a burst, without saving its last counts. */
 export function readCounts({ folder }: Session): { counts: Count[]; isIncomplete: boolean } {

@@ -1,12 +1,9 @@
 // What traced processes tell the command, besides their changes.
-import { appendFileSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { appendFileSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { attempt } from "../../runtime/state/values.ts";
 import type { Note, NoteKind } from "../core/types.ts";
 import { readJsonLines, type Session } from "./session.ts";
-
-/** A file with fewer characters compiles in under a second, and needs no progress line. */
-const LARGE_FILE = 100_000;
 
 const notesFile = ({ folder }: Session) => path.join(folder, "notes");
 const compilingFile = ({ folder }: Session) => path.join(folder, "compiling");
@@ -35,15 +32,12 @@ export function readNotes(session: Session): Notes {
 /**
  * A process cannot print progress while it compiles, so it asks the command to. Returns what to call when it is done.
  */
-export function announceCompile(session: Session, name: string, length: number): (() => void) | undefined {
-  if (length < LARGE_FILE || !session.isTerminal) return undefined;
+export function announceCompile(session: Session, name: string): (() => void) | undefined {
+  if (!session.isTerminal) return undefined;
   ifStillThere(() => writeFileSync(compilingFile(session), name));
   return () => rmSync(compilingFile(session), { force: true });
 }
 
-/** The file that is being compiled, and for how many whole seconds. */
-export const compileUnderWay = (session: Session): { name: string; seconds: number } | undefined =>
-  attempt((file) => {
-    const stats = statSync(file, { throwIfNoEntry: false });
-    return stats && { name: readFileSync(file, "utf8"), seconds: Math.floor((Date.now() - stats.mtimeMs) / 1000) };
-  }, compilingFile(session));
+/** The file that is being compiled. */
+export const compileUnderWay = (session: Session): string | undefined =>
+  attempt((file) => readFileSync(file, "utf8"), compilingFile(session));

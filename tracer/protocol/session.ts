@@ -13,6 +13,8 @@ export interface Session extends Query {
   /** The working directory, which sites are relative to. */
   root: string;
   include: string[];
+  /** The packages that are installed only for the sake of a tool. No pattern in `include` matches them. */
+  toolPackages: string[];
   when: string | undefined;
   json: string | undefined;
   /** `--summary`: print no line for each change. */

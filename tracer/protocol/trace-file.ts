@@ -22,4 +22,13 @@ export interface TraceLine {
   caller?: string;
   born?: boolean;
   page?: number;
+  // Only `why` and `audit` write these.
+  made?: string;
+  passed?: string;
+  compared?: string;
+  finding?: string;
 }
+
+/** The wording of a change is for the terminal alone. */
+export const traceLine = (change: TraceLine): string =>
+  `${JSON.stringify({ ...change, from: undefined, to: undefined })}\n`;

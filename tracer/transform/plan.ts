@@ -1,14 +1,36 @@
-// Chooses the plugin's options and the tracer's visitors for one file. The plan is part of the cache's key, so it lists
-// only the watched names that the file mentions: most files then stay cached when the user watches another name.
-import type { Visitor } from "@babel/core";
-import type { Plan } from "../../integrations/compile.ts";
-import type { Context } from "../../plugin/context.ts";
+// Chooses the plugin's options and the tracer's visitors for one file. The plan is part of the cache's key.
+//
+// `run` instruments only the watched names that the file mentions, which keeps the program fast. `why` and `audit`
+// instrument every name, and choose at run time. So a file that one question has compiled is ready for the next.
+import { relativeName } from "../../files/paths.ts";
+import type { Plan, Planner } from "../../integrations/compile.ts";
+import { isDependency, packageOf } from "../../integrations/filter.ts";
 import { createMatcher } from "../../plugin/options.ts";
 import { GLOBAL_NAMES, parseWatchPaths, type Query } from "../core/query.ts";
-import type { WatchedNames } from "./visitors/builders.ts";
+import { isTestFile } from "../core/text.ts";
+import { addNote } from "../protocol/notes.ts";
+import type { Session } from "../protocol/session.ts";
+import { aliasVisitors, MAY_HIDE_MUTATOR } from "./visitors/aliases.ts";
+import { argumentVisitors } from "./visitors/arguments.ts";
+import { combine, type Visitors, type WatchedNames } from "./visitors/builders.ts";
+import { callVisitors } from "./visitors/calls.ts";
 import { definitionVisitors } from "./visitors/definitions.ts";
+import { ignoreVisitors } from "./visitors/ignored.ts";
+import { originVisitors } from "./visitors/origins.ts";
 import { propertyVisitors } from "./visitors/properties.ts";
-import { variableVisitors } from "./visitors/variables.ts";
+import { DECLARES_TESTS, testVisitors } from "./visitors/tests.ts";
+import { assignmentVisitors, declarationVisitors } from "./visitors/variables.ts";
+
+const ALL_WRITES = ["*", "#*"];
+
+/** In characters. lodash is half as large, and takes some seconds. */
+const TOO_LARGE = 1_000_000;
+
+function planOf(id: string, properties: string[], visitors: (Visitors | false)[]): Plan {
+  const used = visitors.filter((each) => !!each);
+  const extraVisitors = used.length ? { id, visitors: combine(used) } : undefined;
+  return { options: { properties }, isFromCommand: true, extraVisitors };
+}
 
 /** Whether the code may use a matching name. A `\u` escape can spell any name, and an index needs no mention. */
 function mentions(code: string, pattern: string): boolean {
@@ -17,19 +39,18 @@ function mentions(code: string, pattern: string): boolean {
   return new RegExp(`\\b${pattern}\\b`).test(code);
 }
 
-export function createPlanner(query: Query): (code: string) => Plan {
+function plannerForRun(query: Query): Planner {
   const paths = parseWatchPaths(query.watch).map(({ steps }) => steps);
   const needsAllWrites = query.isDeep || paths.some((steps) => steps.slice(1).includes("*"));
-  const ends = paths.map((steps) => steps.at(-1)!);
   // Each list becomes the test of the same name in `WatchedNames`. `globals` has the `x` of `--watch globalThis.x`.
   const patterns = {
     steps: paths.flatMap((steps) => steps.filter((step, index) => !index || step !== "*")),
-    roots: paths.filter((steps) => steps.length > 1 || query.isDeep).map((steps) => steps[0]!),
+    roots: paths.map((steps) => steps[0]!),
     variables: query.hasVariables ? paths.filter((steps) => steps.length === 1).flat() : [],
     globals: query.hasVariables
       ? paths.filter(([first, ...rest]) => GLOBAL_NAMES.test(first!) && rest.length === 1).map((steps) => steps[1]!)
       : [],
-    created: query.hasCreated ? ends : [],
+    created: query.hasCreated ? paths.map((steps) => steps.at(-1)!) : [],
   };
 
   return (code) => {
@@ -43,18 +64,72 @@ export function createPlanner(query: Query): (code: string) => Plan {
     const names: WatchedNames = {
       isStep: createMatcher(steps),
       isRoot: createMatcher(roots),
-      isVariable: (name, isGlobal) => isLocal(name) || (isGlobal && isGlobalOnly(name)),
+      isVariable: (name, binding) => isLocal(name) || (!binding && isGlobalOnly(name)),
       isCreated: query.hasCreated ? createMatcher(created) : undefined,
     };
-    const visitors: Visitor<Context> = {
-      ...((steps.length > 0 || query.hasCreated) && { ...propertyVisitors(names), ...definitionVisitors(names) }),
-      ...([roots, variables, globals].some(({ length }) => length) && variableVisitors(names)),
-    };
+    const hasProperties = steps.length > 0 || query.hasCreated;
+    const hasVariables = [roots, variables, globals].some(({ length }) => length);
     const id = JSON.stringify([steps, roots, variables, globals, created, query.hasCreated]);
-    return {
-      options: { properties: needsAllWrites ? ["*", "#*"] : steps },
-      isFromCommand: true,
-      extraVisitors: Object.keys(visitors).length ? { id, visitors } : undefined,
-    };
+    return planOf(id, needsAllWrites ? ALL_WRITES : steps, [
+      MAY_HIDE_MUTATOR.test(code) && aliasVisitors,
+      hasProperties && propertyVisitors(names),
+      hasProperties && definitionVisitors(names),
+      hasVariables && assignmentVisitors(names),
+      hasVariables && declarationVisitors(names),
+    ]);
+  };
+}
+
+const [all, none] = [() => true, () => false];
+
+const BARE_GLOBALS: WatchedNames = {
+  isStep: none,
+  isRoot: none,
+  isVariable: (_, binding) => !binding,
+  isCreated: undefined,
+};
+
+const dependencyPlan = () =>
+  planOf("dependency", ALL_WRITES, [aliasVisitors, originVisitors(false), assignmentVisitors(BARE_GLOBALS)]);
+
+function planForWhy(): Plan {
+  const names = { isStep: all, isRoot: all, isVariable: all, isCreated: all, isEveryName: true };
+  return planOf("why", ALL_WRITES, [
+    ignoreVisitors,
+    callVisitors,
+    aliasVisitors,
+    originVisitors(true),
+    propertyVisitors(names),
+    definitionVisitors(names),
+    assignmentVisitors(names),
+    declarationVisitors(names),
+  ]);
+}
+
+function planForAudit(hasTests: boolean): Plan {
+  // A module's variable is shared by the tests. A test file's own variables are its fixtures.
+  const isVariable: WatchedNames["isVariable"] = (_, binding) =>
+    !binding || (!hasTests && !binding.constant && binding.scope.path.isProgram());
+  const names = { ...BARE_GLOBALS, isVariable, isCreated: all };
+  return planOf("audit", ALL_WRITES, [
+    ignoreVisitors,
+    hasTests && testVisitors,
+    argumentVisitors,
+    aliasVisitors,
+    originVisitors(true, hasTests),
+    assignmentVisitors(names),
+    declarationVisitors(names),
+  ]);
+}
+
+export function createPlanner(session: Session): Planner {
+  if (session.command === "run") return plannerForRun(session);
+  return (code, filename) => {
+    const name = relativeName(session.root, filename);
+    if (!isDependency(name))
+      return session.command === "why" ? planForWhy() : planForAudit(isTestFile(name) || DECLARES_TESTS.test(code));
+    if (code.length < TOO_LARGE || session.include.includes(packageOf(name)!)) return dependencyPlan();
+    addNote(session, { kind: "tooLarge", name });
+    return undefined;
   };
 }

@@ -5,6 +5,7 @@ import { attempt } from "../../../runtime/state/values.ts";
 import { escapeControls, isName, parseSite, shorten } from "../../../tracer/core/text.ts";
 import { wordChange } from "../../../tracer/core/wording.ts";
 import type { TraceLine } from "../../../tracer/protocol/trace-file.ts";
+import { FINDINGS } from "../../findings.ts";
 import { sourceLines } from "../../source-text.ts";
 import { TEXT_COLUMNS, type ReportData, type TextColumn } from "./data.ts";
 
@@ -19,7 +20,7 @@ function show(value: unknown): string {
 }
 
 function textsOf(line: TraceLine): Record<TextColumn, string> {
-  const { type, object, key, site, test = "", caller = "", stack = [] } = line;
+  const { type, object, key, site, test = "", caller = "", stack = [], made = "", finding = "", compared } = line;
   const isSplice = type === "splice";
   let [oldText, newText]: (string | undefined)[] = [show(line.oldValue), show(line.value)];
   if (isSplice) [oldText, newText] = [oldText, newText].map((text) => (text === "[]" ? undefined : text));
@@ -33,6 +34,10 @@ function textsOf(line: TraceLine): Record<TextColumn, string> {
     test,
     caller,
     stack: stack.join("\n"),
+    made,
+    remark: [FINDINGS.get(finding), compared && `No write was seen: it changed ${compared} the call below.`]
+      .filter(Boolean)
+      .join(" "),
   };
 }
 

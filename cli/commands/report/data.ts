@@ -1,7 +1,18 @@
 // The data that the report's viewer loads. Changes are kept by column, and each text once, so that 100,000 of them load
 // fast.
 
-export const TEXT_COLUMNS = ["object", "key", "from", "to", "site", "test", "caller", "stack"] as const;
+export const TEXT_COLUMNS = [
+  "object",
+  "key",
+  "from",
+  "to",
+  "site",
+  "test",
+  "caller",
+  "stack",
+  "made",
+  "remark",
+] as const;
 
 export type TextColumn = (typeof TEXT_COLUMNS)[number];
 

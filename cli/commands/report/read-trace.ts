@@ -37,7 +37,7 @@ function problemWith(value: unknown): string | undefined {
     return 'its "type" is not add, update, delete or splice';
   const wrong =
     ["object", "site"].find((field) => !isText(line[field])) ??
-    ["path", "test", "caller"].find((field) => field in line && !isText(line[field])) ??
+    ["path", "test", "caller", "made", "compared", "finding"].find((field) => field in line && !isText(line[field])) ??
     ("time" in line && typeof line.time !== "number" ? "time" : undefined) ??
     ("stack" in line && !(Array.isArray(line.stack) && line.stack.every(isText)) ? "stack" : undefined);
   return wrong && `its "${wrong}" is missing or of the wrong type`;

@@ -20,5 +20,5 @@ Examples:
     .action(async (target: string, args: string[], flags: Flags) => {
       const { traceProgram } = await import("../../tracing/trace-program.ts");
       const { summarise } = await import("./summary.ts");
-      await traceProgram(target, args, flags, summarise);
+      await traceProgram("run", [target, ...args], flags, (results) => ({ text: summarise(results) }));
     });

@@ -5,6 +5,7 @@ import { createRequire } from "node:module";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { relativeName } from "../../../files/paths.ts";
 import { reportFailedHook } from "../../failed-hooks.ts";
+import { isDependency } from "../../filter.ts";
 import { moduleKind } from "../hook-api.ts";
 import { instrument, isWanted, type Loader } from "../instrument.ts";
 import { internals, originalResolveFilename, skipsHooksBelowRequire } from "../node-internals.ts";
@@ -38,9 +39,11 @@ let hasWarnedOfImports = false;
 /** See `skipsHooksBelowRequire`. This names only the first such file, because a test runner may require hundreds. */
 function warnOfUnseenImports(loader: Loader, code: string, filename: string): void {
   if (hasWarnedOfImports || !isWanted(loader, filename) || !RELATIVE_IMPORT.test(code)) return;
-  hasWarnedOfImports = true;
-  warn(
-    `${relativeName(loader.root, filename)} is an ES module loaded by require(), and Node 20 hides its imports from us. The writes in files that first load that way cannot be seen. Use import(), or Node 22 or later.`,
+  const name = relativeName(loader.root, filename);
+  const report = (isDependency(name) && loader.onHiddenImports) || warn;
+  hasWarnedOfImports = report === warn;
+  report(
+    `${name} is an ES module loaded by require(), and Node 20 hides its imports from us. The writes in files that first load that way cannot be seen. Use import(), or Node 22 or later.`,
   );
 }
 

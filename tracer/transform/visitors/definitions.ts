@@ -1,27 +1,20 @@
 // `{ items: [] }` and a class field define a property without a write, so the runtime never hears of them. These
 // visitors tell the tracer what a watched name starts out holding and, under `--created`, at which site.
-import type { NodePath, Visitor } from "@babel/core";
+import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
-import { isExportsObject } from "../../../plugin/analysis/commonjs-exports.ts";
 import { propertyName, unwrap } from "../../../plugin/analysis/syntax.ts";
 import type { Context } from "../../../plugin/context.ts";
-import { callTracer, mayEdit, siteOf, type WatchedNames } from "./builders.ts";
+import { callTracer, isReadByTools, mayEdit, siteOf, wrap, type Visitors, type WatchedNames } from "./builders.ts";
 
-export function definitionVisitors({ isStep, isCreated }: WatchedNames): Visitor<Context> {
+export function definitionVisitors({ isStep, isCreated }: WatchedNames): Visitors {
   const createdAt = (context: Context, path: NodePath, name: string, key: t.Node) =>
     (isCreated?.(name) && siteOf(context, path, name, key)) || undefined;
 
   /**     { items: [], ...more }   →   object({ items: [], ...more }, ["items"], [["items", SITE], ["", SITE]]) */
   function visitLiteral(path: NodePath<t.ObjectExpression>, context: Context): void {
     const { t } = context;
-    const { node, parent } = path;
-    const isExports = parent.type === "AssignmentExpression" && isExportsObject(parent.left);
-    if (
-      isExports ||
-      parent.type === "ImportExpression" ||
-      (parent.type === "CallExpression" && parent.callee.type === "Import")
-    )
-      return;
+    const { node } = path;
+    if (isReadByTools(path)) return;
     const names: string[] = [];
     const created: t.Expression[] = [];
     for (const property of node.properties) {
@@ -34,8 +27,8 @@ export function definitionVisitors({ isStep, isCreated }: WatchedNames): Visitor
       if (site) created.push(t.arrayExpression([t.stringLiteral(name ?? ""), site]));
     }
     if (!(names.length || created.length) || !mayEdit(context, path)) return;
-    const args = [node, t.valueToNode(names), ...(created.length ? [t.arrayExpression(created)] : [])];
-    context.replace(path, callTracer(context, "object", args), { keepsComments: true });
+    const rest = [t.valueToNode(names), ...(created.length ? [t.arrayExpression(created)] : [])];
+    wrap(context, path, (literal) => callTracer(context, "object", [literal, ...rest]));
   }
 
   /**     items = []   →   items = property(this, "items", [], SITE) */

@@ -35,9 +35,11 @@ function partsFor(change: number): Node[] {
       element("small", "", `change ${count(change + 1)}${when}`),
     ),
     element("p", "values", element("code", "", ...valuesOf(change))),
+    ...(textAt("remark", change) ? [element("p", "", textAt("remark", change))] : []),
     ...section("In the test", textAt("test", change)),
     ...section("Written at", site, sourceAround(site)),
     ...section("From your line", caller, sourceAround(caller)),
+    ...section("Made at", textAt("made", change)),
     element("h3", "", "Callers"),
     stack
       ? element("ol", "", ...stack.split("\n").map((frame) => element("li", "", element("code", "", frame))))

@@ -12,6 +12,10 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
   return made;
 }
 
+/** A site that does not fit loses its start, and keeps its file and line. The inner element keeps its reading order. */
+export const siteElement = (site: string): HTMLElement =>
+  Object.assign(element("code", "site", element("bdi", "", site)), { title: site });
+
 export const colour = (name: string): string => getComputedStyle(document.body).getPropertyValue(`--${name}`);
 
 export const count = (number: number): string => number.toLocaleString("en-US");

@@ -1,7 +1,7 @@
 // The filter bar, and the list of writing lines, where a click filters by that line.
 import type { TextColumn } from "../data.ts";
 import { sourceLine } from "./details.ts";
-import { byId, count, element } from "./dom.ts";
+import { byId, count, element, siteElement } from "./dom.ts";
 import { allChanges, data, filter, onFiltered, rank, state } from "./model.ts";
 
 /** A longer list is no use to scroll through. The search finds the rest. */
@@ -33,7 +33,7 @@ function lineButton([text, changes]: [number, number], most: number): HTMLElemen
     "button",
     "line",
     element("b", "", count(changes)),
-    element("code", "site", site),
+    siteElement(site),
     element("code", "", sourceLine(site)),
   );
   button.style.setProperty("--share", `${(100 * changes) / most}%`);

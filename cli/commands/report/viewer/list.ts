@@ -1,4 +1,4 @@
-import { byId, count, element, virtualRows } from "./dom.ts";
+import { byId, count, element, siteElement, virtualRows } from "./dom.ts";
 import { choose, indexIn, isNan, labelAt, onChosen, state, textAt } from "./model.ts";
 
 export const valuesOf = (change: number): (Node | string)[] => [
@@ -20,7 +20,7 @@ export function showList(): void {
         element("small", "", count(change + 1)),
         element("code", "", labelAt(change)),
         element("code", "", ...valuesOf(change)),
-        element("code", "site", textAt("site", change)),
+        siteElement(textAt("site", change)),
       );
       Object.assign(row, { id: `change-${change}`, role: "option", ariaSelected: String(change === state.chosen) });
       row.onclick = () => choose(change);

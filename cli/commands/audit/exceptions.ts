@@ -1,0 +1,43 @@
+// The suspect changes that are no findings, for a reason that only the source or the user's line shows.
+import { isTestFile } from "../../../tracer/core/text.ts";
+import type { Counted } from "../../tracing/blocks.ts";
+
+type LineAt = (site: string, offset?: number) => string;
+
+const IGNORE = /(\/\/|\/\*)\s*onwrite-ignore(?![\w-])/;
+
+/** The comment stands at the end of the user's line, or alone above it. */
+export function isAccepted({ site, caller = site }: Counted, lineAt: LineAt): boolean {
+  return IGNORE.test(lineAt(caller)) || IGNORE.exec(lineAt(caller, -1).trim())?.index === 0;
+}
+
+const CACHE = /cache|memo(?!ry)|interned|warned/i;
+
+/** `x ??= …`, `x || (x = …)`, and a write right below `if (!x)` or `if (!map.has(key))`. */
+function isLazyDefault({ path, type, oldValue, site }: Counted, lineAt: LineAt): boolean {
+  if (type !== "add" && oldValue !== undefined && oldValue !== null && oldValue !== false) return false;
+  const name = path
+    .replace(/\[.*|#\d+/g, "")
+    .split(".")
+    .at(-1)!
+    .replace(/\W/g, ".");
+  const isMissing = new RegExp(`if \\((!\\(?[\\w.]*\\b${name}\\b|.*\\b${name}\\b.* ===? (undefined|null|"undefined"))`);
+  return (
+    /\?\?=|\|\|=|(\|\||\?\?) *\(/.test(lineAt(site)) ||
+    [0, -1, -2].some((offset) => isMissing.test(lineAt(site, offset)))
+  );
+}
+
+/** `id = ++last` and `return next++` hand out numbers. A statement such as `count++;` counts something. */
+const HANDS_OUT_NUMBER = /(\breturn|[=(,:{+>]) *(\+\+[\w$]|[\w$.]+\+\+)/;
+
+export function isIntended(change: Counted, lineAt: LineAt): boolean {
+  const { finding, site, caller, made, passed, path } = change;
+  // A test may do as it likes with its fixtures. If the project's code passes one on, its callers' objects suffer too.
+  if (finding === "argument") return isTestFile(made ?? passed ?? "") && isTestFile(caller ?? "");
+  // `const old = o.x; … o.x = old` is as good as deleting the key again.
+  if (finding === "test" && change.type === "add" && change.to === "undefined") return true;
+  if (finding !== "test" || isTestFile(caller ?? site) || /^(process|globalThis)\b/.test(path)) return false;
+  // A module's own bookkeeping outlives every test, and is meant to.
+  return CACHE.test(path) || HANDS_OUT_NUMBER.test(lineAt(site)) || isLazyDefault(change, lineAt);
+}
