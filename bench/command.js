@@ -1,7 +1,7 @@
 // What tracing costs, as whole runs of the command.
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { cpSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { ROUNDS } from "./compare.js";
 import { root } from "./tools.js";
@@ -16,6 +16,15 @@ const FILES = {
     const order = _.merge({}, { balance: 0, discount: 0, pos: 0 });
     order.balance = new Decimal(1).div(3).toNumber();
     order.discount = order.pos = acorn.parse("a + b", { ecmaVersion: 2020 }).end;`,
+  "server.js": `const app = require("express")();
+    const settings = { retries: 1 };
+    app.use((req, res) => (settings.retries++, res.status(418).end()));
+    const server = app.listen(0, "127.0.0.1", () =>
+      require("node:http").get({ host: "127.0.0.1", port: server.address().port, agent: false }, (response) => {
+        response.resume();
+        server.close();
+      }),
+    );`,
   "compiler.js": `const options = { ...require("typescript").getDefaultCompilerOptions() };
     options.target = 99;
     const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();
@@ -30,6 +39,11 @@ export function prepare() {
   for (const [name, text] of Object.entries(FILES)) writeFileSync(path.join(folder, name), text);
   for (const name of [...LIBRARIES, "typescript"])
     cpSync(path.join(root, "node_modules", name), path.join(folder, "node_modules", name), { recursive: true });
+  symlinkSync(
+    path.join(root, "test/hosts/node_modules/express"),
+    path.join(folder, "node_modules/express"),
+    "junction",
+  );
 }
 
 function trace(...args) {
@@ -65,4 +79,23 @@ export function anotherName() {
 export function firstRun() {
   emptyCache();
   return JSON.parse(trace("-w", "target", "--include", "typescript", "compiler.js").stdout);
+}
+
+/** The CPU time of `onwrite why` and the program together, in seconds, as the shell's `times` gives it. */
+function cpuOfWhy(name) {
+  const command = [process.execPath, path.join(root, "dist/cli/main.js"), "why", name, "server.js"];
+  const { stdout, stderr } = spawnSync("/bin/sh", ["-c", '"$@"; times', "sh", ...command], {
+    cwd: folder,
+    env: {},
+    encoding: "utf8",
+  });
+  assert.match(stderr, /was changed in/);
+  const times = [...stdout.matchAll(/(\d+)m([\d.]+)s/g)];
+  return times.reduce((sum, [, minutes, seconds]) => sum + 60 * minutes + Number(seconds), 0);
+}
+
+/** On an Express app: the first `why`, and another question against that question's own second run. */
+export function why() {
+  const [first, other, again] = best(() => (emptyCache(), ["statusCode", "settings", "settings"].map(cpuOfWhy)));
+  return { seconds: first, ratio: other / again };
 }

@@ -165,6 +165,9 @@ export const SECTIONS = {
       "Watching another name against a warm run, with three libraries included",
       `${times(own)}; ${times(shared)} if one of them has that name too`,
     );
+    const why = command.why();
+    show("A first `onwrite why` on an Express app", `${why.seconds.toFixed(1)} s of CPU`);
+    show("… another question, against a warm run of it", times(why.ratio));
     const { seconds, megabytes } = command.firstRun();
     show("A first run with `--include typescript`", `${seconds.toFixed(1)} s of CPU, ${whole(megabytes)} MB`);
   },

@@ -1,4 +1,4 @@
-// Runs packages' own tests plain, then compiled with every write observed, then with reads too, then under the command.
+// Runs packages' own tests plain, then compiled with every write observed, then with reads too, then under each command.
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import path from "node:path";
@@ -11,7 +11,7 @@ const preload = ["../../dist/integrations/node/register.js", "./listen.js"].flat
 ]);
 
 const FLAGS = "-w length -w options.* -w opts -w obj -w key -w value --deep --variables --created --stack --summary";
-const traced = [here("../../dist/cli/main.js"), "run", ...FLAGS.split(" "), "--", process.execPath];
+const under = (words) => [here("../../dist/cli/main.js"), ...words.split(" "), "--", process.execPath];
 
 for (const name of PACKAGES) {
   const cwd = here("node_modules", name);
@@ -33,17 +33,26 @@ for (const name of PACKAGES) {
       passed: count("ok"),
       failed: count("not ok"),
       isComplete: /^# tests \d+/m.test(stdout),
-      records: Number(output[3] || /onwrite: ([\d,]+) changes/.exec(stderr)?.[1].replaceAll(",", "")),
+      records: Number(output[3] || /([\d,]+) (changes|places?)\b/.exec(stderr)?.[1].replaceAll(",", "")),
+      findings: /^onwrite: (\w+) findings?/m.exec(stderr)?.[1],
       stderr,
     };
   };
   const plain = run([]);
   const { version } = JSON.parse(readFileSync(path.join(cwd, "package.json"), "utf8"));
   console.log(`${name} ${version}: plain ${plain.passed} passed, ${plain.failed} failed`);
-  const runs = { compiled: run(preload), "with reads": run(preload, { reads: true }), traced: run(traced) };
-  for (const [label, { passed, failed, records, isComplete, stderr }] of Object.entries(runs)) {
-    console.log(`  ${label}: ${passed} passed, ${failed} failed; ${records} records`);
-    if (isComplete && records && passed === plain.passed && failed === plain.failed) continue;
+  const runs = {
+    compiled: run(preload),
+    "with reads": run(preload, { reads: true }),
+    run: run(under(`run ${FLAGS}`)),
+    why: run(under("why obj")),
+    audit: run(under("audit")),
+  };
+  for (const [label, { passed, failed, records, findings, isComplete, stderr }] of Object.entries(runs)) {
+    console.log(
+      `  ${label}: ${passed} passed, ${failed} failed; ${findings ? `${findings} findings` : `${records} records`}`,
+    );
+    if (isComplete && (records || findings) && passed === plain.passed && failed === plain.failed) continue;
     console.error(stderr.slice(0, 3000));
     process.exitCode = 1;
   }
