@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import * as command from "./command.js";
 import { compare, ROUNDS } from "./compare.js";
+import * as components from "./components.js";
 import * as costs from "./costs.js";
 import * as derived from "./derived.js";
 import * as growth from "./growth.js";
@@ -16,6 +17,7 @@ const mapValues = (object, change) =>
   Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value)]));
 export const times = (ratio) => `${ratio.toFixed(2)}×`;
 export const whole = (value) => Math.round(value).toLocaleString("en-US");
+const geometricMean = (ratios) => ratios.reduce((product, ratio) => product * ratio) ** (1 / ratios.length);
 const kilobytes = (bytes) => `${(bytes / 1000).toFixed(1)} kB`;
 
 async function forPackages(get) {
@@ -82,10 +84,21 @@ export const SECTIONS = {
           .join(", "),
       );
     }
-    const mean = ratios.reduce((product, ratio) => product * ratio) ** (1 / ratios.length);
-    show("Derived: the geometric mean", `${times(mean)} the faster of Vue and MobX`);
+    show("Derived: the geometric mean", `${times(geometricMean(ratios))} the faster of Vue and MobX`);
     const bytes = await compare(["onwrite", "Vue"], (name) => ["derived", "keySize", name], 1);
     show("Memory for one tracked key", `${whole(bytes.onwrite)} bytes; Vue ${whole(bytes.Vue)}`);
+  },
+
+  async components({ show }) {
+    const ratios = [];
+    for (const [work, { onwrite, ...peers }] of Object.entries(await components.times())) {
+      ratios.push(onwrite / Math.min(...Object.values(peers)));
+      const against = Object.entries(peers).map(([name, time]) => `${times(onwrite / time)} ${name}`);
+      show(`Components: ${components.WORK[work]}`, `${onwrite.toFixed(2)} ms; ${against.join(", ")}`);
+    }
+    show("Components: the geometric mean", `${times(geometricMean(ratios))} the faster of the two`);
+    const [ours, mobx] = ["onwrite", "MobX"].map((name) => kilobytes(components.size(name)));
+    show("A React app with `components`: all of ours, gzipped", `${ours}; MobX with mobx-react-lite ${mobx}`);
   },
 
   async trees({ show, showPeers }) {

@@ -5,6 +5,7 @@ import type { Context } from "./context.ts";
 import { isStackOverflow, TOO_DEEP } from "./diagnostics/errors.ts";
 import { visitAssignment } from "./visitors/assignment.ts";
 import { visitCall } from "./visitors/call.ts";
+import { planComponents } from "./visitors/components/index.ts";
 import { visitDelete } from "./visitors/delete.ts";
 import { visitObserveCall } from "./visitors/observe-call.ts";
 import { visitPatternTarget } from "./visitors/pattern-target.ts";
@@ -39,8 +40,11 @@ function traverseAll(program: NodePath<t.Program>, context: Context): void {
     program.traverse(below, context);
     atEnd?.exit(program, context);
   }
+  const hasComponents = context.settings.components && !isDryRun && context.turn !== "first";
+  const componentEdits = hasComponents ? planComponents(program, context) : [];
   if (context.settings.reads && !isDryRun) program.traverse(reads, context);
   program.traverse(writes, context);
+  for (const edit of componentEdits) edit();
 }
 
 /** Runs the visitors, and declares the temporaries that they used. */

@@ -7,6 +7,8 @@ export interface Options {
   sites?: boolean | undefined;
   /** Also instrument reads, for `computed` and `effect`. `properties` then defaults to `["*", "#*"]`. Default `false`. */
   reads?: boolean | undefined;
+  /** React's function components render again when what they read changes. It turns `reads` on. Default `false`. */
+  components?: boolean | undefined;
 }
 
 export interface Settings {
@@ -14,11 +16,12 @@ export interface Settings {
   dynamic: boolean;
   sites: boolean;
   reads: boolean;
+  components: boolean;
   /** Whether `properties` covers a name. Private names come with their `#`. */
   matches(name: string): boolean;
 }
 
-const NAMES = ["properties", "dynamic", "sites", "reads"];
+const NAMES = ["properties", "dynamic", "sites", "reads", "components"];
 
 const show = (value: unknown) =>
   typeof value === "function" || typeof value === "bigint"
@@ -71,7 +74,9 @@ export function readOptions(options: Options, otherNames: string[] = []): Settin
     const near = known.find((candidate) => candidate.slice(0, 3) === name.slice(0, 3).toLowerCase());
     reject(`unknown option "${name}". ${near ? `Did you mean "${near}"? ` : ""}The options are ${known.join(", ")}.`);
   }
-  const { dynamic = true, sites = true, reads = false } = options;
+  const { dynamic = true, sites = true, components = false } = options;
+  const { reads = readFlag("components", components) } = options;
+  if (components === true && reads === false) reject('the option "components" needs "reads". Remove "reads": false.');
   // A computed value that could not see private fields would go stale.
   const { properties: patterns = reads ? ["*", "#*"] : ["*"] } = options;
   const properties = readProperties(patterns);
@@ -80,6 +85,7 @@ export function readOptions(options: Options, otherNames: string[] = []): Settin
     dynamic: readFlag("dynamic", dynamic),
     sites: readFlag("sites", sites),
     reads: readFlag("reads", reads),
+    components: readFlag("components", components),
     matches: createMatcher(properties),
   };
 }

@@ -44,6 +44,8 @@ export interface Decision extends Position {
   node: t.Node;
   /** Why the node is left alone. Absent if it is instrumented. */
   reason: string | undefined;
+  /** Why a function counts as a component. */
+  why?: string | undefined;
   /** Absent if the node is no write. */
   write?: Candidate;
   /** The name of the function that holds the write. */

@@ -5,7 +5,7 @@ import { COMPILED_MARK, READS_ENTRY } from "../runtime/state/read-kinds.ts";
 import { shared } from "../runtime/state/shared.ts";
 import { apply, attempt, descriptorOf, isArray, isObject, isProxy, isView } from "../runtime/state/values.ts";
 import { current, runNotes, type Reader } from "./graph.ts";
-import { builtInPrototypeOf, flatMapperFor, readBelow, readEntry, readKey } from "./reads.ts";
+import { builtInPrototypeOf, flatMapperFor, readBelow, readEntry, readKey, refs } from "./reads.ts";
 import { readAll } from "./sources.ts";
 
 const { toString } = Function.prototype;
@@ -28,7 +28,7 @@ export const isNative = (callee: unknown): boolean => originOf(callee) === "nati
 /** A React element and a DOM node lead to the whole page. Like all of the host's objects, a node has a tag. */
 function mayHoldState(value: unknown): value is object {
   const handed = runNotes().handed!;
-  if (typeof value !== "object" || !value || handed.has(value)) return false;
+  if (typeof value !== "object" || !value || handed.has(value) || refs.has(value)) return false;
   handed.add(value);
   if (isProxy(value) || builtInPrototypeOf(value)) return true;
   return !("$$typeof" in value || (Symbol.toStringTag in value && originOf(constructorOf(value)) === "native"));

@@ -5,13 +5,13 @@ import type { Change, Options } from "../runtime/state/types.ts";
 import { isThenable } from "../runtime/state/values.ts";
 import { onAbort } from "../runtime/subscriptions/abort.ts";
 import * as graph from "./graph.ts";
-import { dropUnread, Reader, type Owner } from "./graph.ts";
+import { dropUnread, Reader, reopen, type Owner } from "./graph.ts";
 import { afterOwnWrites } from "./own-writes.ts";
 import { causesOf, enqueue, type Runnable } from "./scheduler.ts";
 import { retainSources, releaseSources } from "./sources.ts";
 
 // V8 folds a module's own constants into optimised code, but loads an import each time.
-const { checkDirty, current, DIRTY, endChildren, isRunning, PENDING, RECURSED, RUNNING, track, WATCHING } = graph;
+const { checkDirty, current, DIRTY, endChildren, isRunning, PENDING, RUNNING, track, WATCHING } = graph;
 
 /**
  * `causes` are the changes that made it run; `[]` on the first run. If it returns a function, that is called before the
@@ -30,16 +30,6 @@ export interface Deferral {
 export interface StartOptions extends Pick<Options, "signal" | "onError"> {
   detached?: boolean | undefined;
   deferral?: Deferral | undefined;
-}
-
-/**
- * A change stops at a node that is already marked. A deferred effect has to hear each change while it waits, without
- * computing anything, so this opens the way again.
- */
-function reopen(reader: Reader): void {
-  reader.flags |= RECURSED;
-  for (let edge = reader.deps; edge; edge = edge.nextDep)
-    if (edge.dep.flags & PENDING && !(edge.dep.flags & RECURSED)) reopen(edge.dep as Reader);
 }
 
 class Effect extends Reader implements Runnable, Owner {

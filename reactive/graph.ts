@@ -126,6 +126,9 @@ const current = {
   owner: undefined as Owner | undefined,
   /** Counts the times that the effects have come to rest. */
   flush: 0,
+  /** The node of the component that is rendering, and its props, which are not state. */
+  render: undefined as Reader | undefined,
+  props: undefined as unknown,
   /** Made when the running function first needs it. */
   notes: undefined as RunNotes | undefined,
 };
@@ -136,6 +139,16 @@ export { exportedCurrent as current };
 /** Updates a dirty node, and tells those that were waiting to learn whether it changed. */
 export function updateAndPropagate(node: Node): void {
   if (node.update() && node.subs) shallowPropagate(node.subs);
+}
+
+/**
+ * A change stops at a node that is already marked. A reader that is out of date may have to hear each change while it waits, without
+ * computing anything, so this opens the way again.
+ */
+export function reopen(reader: Reader): void {
+  reader.flags |= RECURSED;
+  for (let edge = reader.deps; edge; edge = edge.nextDep)
+    if (edge.dep.flags & PENDING && !(edge.dep.flags & RECURSED)) reopen(edge.dep as Reader);
 }
 
 export function endChildren(owner: Owner): void {

@@ -19,6 +19,7 @@ import { ALL, findSources, sourceFor, type Source } from "./sources.ts";
 
 /** A run's writes to one source. */
 interface Write {
+  target: unknown;
   /** The first write after the run had read the source. `null` if that was no replacement of one value by another. */
   first: Change | null | undefined;
   value: unknown;
@@ -48,7 +49,7 @@ function noteWrite(reader: Reader, source: Source, wasRead: boolean, change: Cha
     scratchSites: undefined,
   });
   let write = (own.running ??= new Map<Source, Write>()).get(source);
-  if (!write) own.running.set(source, (write = { first: undefined, value: undefined }));
+  if (!write) own.running.set(source, (write = { target: change.target, first: undefined, value: undefined }));
   if (wasRead && write.first === undefined) write.first = replacement ?? null;
   write.value = (replacement ?? change).value;
 }

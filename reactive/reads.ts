@@ -22,6 +22,9 @@ import { ComputedValue } from "./computed.ts";
 import { current } from "./graph.ts";
 import { entrySourceFor, findSource, IS_DATA, KEYS, readAll, readSource, sourceFor, type Source } from "./sources.ts";
 
+/** React's refs, which are not state. */
+export const refs = new WeakSet<object>();
+
 const isDate = (value: unknown): value is Date =>
   typeof value === "object" && (typeTests?.isDate(value) ?? (!isProxy(value) && value instanceof Date));
 
@@ -67,14 +70,14 @@ function impliedReadOf(target: object, source: Source): (() => void) | null {
 function firstSource(target: object, key: unknown): Source | undefined {
   // Converting an object to a key would run its code.
   if (isObject(key)) return void readAll(target);
-  return sourceFor(target, toIndex(key));
+  return key === "current" && refs.has(target) ? undefined : sourceFor(target, toIndex(key));
 }
 
 export function readKey(target: unknown, key: unknown): void {
   // After a push, the length is a count of the function's own calls, as in a log that is kept short.
   if (!isObject(target) || (key === "length" && target === current.notes?.pushedTo)) return;
   // A computed value tracks its own readers.
-  if (key === "value" && ComputedValue.isComputed(target)) return;
+  if (target === current.props || (key === "value" && ComputedValue.isComputed(target))) return;
   const source = findSource(target, key) ?? firstSource(target, key);
   if (source === undefined) return;
   readSource(source);
@@ -116,7 +119,7 @@ export function readBelow(root: object, shouldEnter: (value: unknown) => boolean
 }
 
 export function readWhole(target: unknown, kind: "keys" | "all" | "deep"): void {
-  if (!isObject(target)) return;
+  if (!isObject(target) || (target === current.props && kind !== "deep")) return;
   if (kind === "deep") readBelow(target, (value) => typeof value === "object" && !!value);
   else if (kind === "all") readAll(target);
   else

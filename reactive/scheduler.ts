@@ -112,7 +112,7 @@ function flush(): void {
     if (first) stopLoop();
   } finally {
     isFlushing = false;
-    if (current.flush >= 0) current.flush++;
+    current.flush++;
     if (newestIndexed) causesBySource.clear();
     newest = newestIndexed = undefined;
   }

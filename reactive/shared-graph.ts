@@ -5,16 +5,36 @@ import { warnIfNothingIsCompiled } from "../runtime/subscriptions/warning.ts";
 import { readArgument, readReceiver } from "./calls.ts";
 import { ComputedValue } from "./computed.ts";
 import { startEffect, type EffectFunction, type StartOptions } from "./effect.ts";
-import { current } from "./graph.ts";
+import { current, track } from "./graph.ts";
 import { followGetter, onSubscribe } from "./observe-computed.ts";
+import { afterOwnWrites } from "./own-writes.ts";
 import { readAs } from "./patterns.ts";
-import { readKey } from "./reads.ts";
+import { readKey, refs } from "./reads.ts";
+import { causesOf, enqueue } from "./scheduler.ts";
+import { findSources, releaseSources, retainSources } from "./sources.ts";
 
 export interface Computed<Value> {
   readonly value: Value;
 }
 
+/** The parts of the graph that hold state, for the React components of any copy. */
+const createEngine = () => ({
+  current,
+  refs,
+  track,
+  afterOwnWrites,
+  enqueue,
+  causesOf,
+  findSources,
+  retainSources,
+  releaseSources,
+});
+
+export type Engine = ReturnType<typeof createEngine>;
+
 interface Graph extends Tracking {
+  /** Absent from the graph of a release that had no `components`. */
+  engine: Engine | undefined;
   computed<Value>(compute: () => Value): Computed<Value>;
   effect(body: EffectFunction, options: StartOptions): () => void;
 }
@@ -23,6 +43,7 @@ export function graph(): Graph {
   warnIfNothingIsCompiled();
   if (!shared.tracking) {
     const made: Graph = {
+      engine: createEngine(),
       readKey,
       readAs,
       readEntry: readArgument,

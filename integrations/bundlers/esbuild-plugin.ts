@@ -45,11 +45,14 @@ export function loadFile(
 /** A linked package need not depend on us: the project does. */
 function resolveFromProject(build: Build, root: string): void {
   const isOurs = Symbol();
-  build.onResolve({ filter: new RegExp(`^${INTERNAL}$`) }, async ({ kind, resolveDir, pluginData }) => {
-    if (pluginData === isOurs) return undefined;
-    const from = (folder: string) => build.resolve(INTERNAL, { kind, resolveDir: folder, pluginData: isOurs });
-    return (await from(resolveDir)).errors.length ? from(root) : undefined;
-  });
+  build.onResolve(
+    { filter: new RegExp(`^${INTERNAL}(/react)?$`) },
+    async ({ path: source, kind, resolveDir, pluginData }) => {
+      if (pluginData === isOurs) return undefined;
+      const from = (folder: string) => build.resolve(source, { kind, resolveDir: folder, pluginData: isOurs });
+      return (await from(resolveDir)).errors.length ? from(root) : undefined;
+    },
+  );
 }
 
 /** Under `Bun.plugin`, a hook has to load each file that its filter matches. So the filter leaves out what it can. */

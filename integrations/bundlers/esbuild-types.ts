@@ -39,7 +39,7 @@ export interface Build {
   /** Where `Bun.build` has most of its options. */
   config?: BuildOptions;
   onLoad(options: object, hook: (file: LoadArguments) => MaybePromise<LoadResult | null | undefined>): void;
-  onResolve(options: object, hook: (request: ResolveArguments) => Promise<object | undefined>): void;
+  onResolve(options: object, hook: (request: ResolveArguments & { path: string }) => Promise<object | undefined>): void;
   onEnd(hook: (result: { metafile?: { inputs: object } | undefined }) => void): void;
   resolve(specifier: string, request: ResolveArguments): Promise<{ errors: unknown[] }>;
 }

@@ -3,7 +3,7 @@
 // Other plugins match code by its shape. TanStack Start, for one, looks for `createServerFn().handler(…)` to keep a
 // function's body out of the browser. So we transform last, and they all get the user's code.
 import path from "node:path";
-import { INTERNAL } from "../../plugin/analysis/module-format.ts";
+import { INTERNAL, REACT_INTERNAL } from "../../plugin/analysis/module-format.ts";
 import type { Module, Transformer } from "./transform.ts";
 
 export interface PluginContext {
@@ -42,7 +42,7 @@ export function rollupPlugins(transformer: Transformer): { name: string }[] {
 
   /** A linked package need not depend on us: the project does. */
   async function resolveId(this: PluginContext, source: string, importer: string | undefined, options: object) {
-    if (source !== INTERNAL) return null;
+    if (source !== INTERNAL && source !== REACT_INTERNAL) return null;
     const from = (file: string | undefined) => this.resolve(source, file, { ...options, skipSelf: true });
     return (await from(importer)) ?? from(path.join(root, "package.json"));
   }

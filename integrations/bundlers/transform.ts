@@ -33,6 +33,7 @@ export interface Transformer {
   cacheKey: string;
   /** Whether dependencies may be among the modules. */
   hasInclude: boolean;
+  hasComponents?: boolean;
   takes(id: string, root: string): boolean;
   /** Gives nothing for a module that needs no change. */
   transform(module: Module): { code: string; map: object } | undefined;
@@ -88,5 +89,5 @@ export function createTransformer(
   const cacheKey = JSON.stringify([buildId(), given], (_, value: unknown) =>
     value instanceof RegExp ? String(value) : value,
   );
-  return { cacheKey, hasInclude: given.include !== undefined, takes, transform };
+  return { cacheKey, hasInclude: given.include !== undefined, hasComponents: !!given.components, takes, transform };
 }

@@ -1,5 +1,5 @@
 // The plugins behind /vite.
-import { INTERNAL } from "../../plugin/analysis/module-format.ts";
+import { INTERNAL, REACT_INTERNAL } from "../../plugin/analysis/module-format.ts";
 import { SCRIPT_FILE } from "../../plugin/origin/parse.ts";
 import { PACKAGE } from "../own-files.ts";
 import { loadFile } from "./esbuild-plugin.ts";
@@ -13,6 +13,11 @@ const RUNTIME_GLOBAL = "__onwriteRuntime";
 const SERVED_RUNTIME_CODE = `import * as runtime from "${INTERNAL}";
 export * from "${INTERNAL}";
 if (!import.meta.env.SSR) Object.defineProperty(globalThis, "${RUNTIME_GLOBAL}", { value: runtime, configurable: true });`;
+
+const SERVED_MODULES = new Map([
+  [SERVED_RUNTIME, SERVED_RUNTIME_CODE],
+  [`\0${REACT_INTERNAL}`, `export * from "${REACT_INTERNAL}";`],
+]);
 
 /** Dependencies reach the dev server already bundled, past our transform. So we join the tool that bundles them. */
 export function dependencyOptions(transformer: Transformer, getRoot: () => string, hasRolldown: boolean): object {
@@ -46,7 +51,7 @@ export function vitePlugins(transformer: Transformer): { name: string }[] {
         worker: { plugins: () => [last()] },
         optimizeDeps: {
           // Vite's scan cannot see an import that we add, and would reload the page on finding it.
-          include: [INTERNAL],
+          include: transformer.hasComponents ? [INTERNAL, REACT_INTERNAL] : [INTERNAL],
           ...(transformer.hasInclude && dependencyOptions(transformer, () => root, !!this?.meta?.rolldownVersion)),
         },
       };
@@ -54,8 +59,8 @@ export function vitePlugins(transformer: Transformer): { name: string }[] {
     configResolved(config: { root: string }) {
       root = config.root;
     },
-    resolveId: { order: "pre", handler: (id: string) => (id === SERVED_RUNTIME ? id : undefined) },
-    load: { order: "pre", handler: (id: string) => (id === SERVED_RUNTIME ? SERVED_RUNTIME_CODE : undefined) },
+    resolveId: { order: "pre", handler: (id: string) => (SERVED_MODULES.has(id) ? id : undefined) },
+    load: { order: "pre", handler: (id: string) => SERVED_MODULES.get(id) },
   };
   return [setup, last()];
 }

@@ -7,6 +7,8 @@ import { hydrationFor } from "./hydration.ts";
 import { isCollection } from "./snapshot.ts";
 import { storeFor } from "./store.ts";
 
+export { useCauses } from "./causes.ts";
+
 type HookOptions = Pick<Options, "deep">;
 
 /**

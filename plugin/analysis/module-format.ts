@@ -5,6 +5,9 @@ import { packageType } from "../../files/package-type.ts";
 
 export const INTERNAL = "babel-plugin-onwrite/internal";
 
+/** What components import. It is apart from `INTERNAL`, because it needs React. */
+export const REACT_INTERNAL = `${INTERNAL}/react`;
+
 /** The `"x"` of `require("x")`. */
 export function requiredSource(node: t.Node | null | undefined): string | undefined {
   if (node?.type !== "CallExpression" || node.callee.type !== "Identifier" || node.callee.name !== "require")

@@ -2,6 +2,8 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { DEFINES_EXPORTS, isExportStatement } from "./commonjs-exports.ts";
+import { isGeneratedName } from "./callees.ts";
+import { declaresMemoCache } from "./memo-cache.ts";
 import { requiredSource } from "./module-format.ts";
 import { isMember, isNamed, staticKey, unwrap, type Member } from "./syntax.ts";
 
@@ -17,8 +19,7 @@ export function isFoundByText(wrapped: t.Node, path: NodePath): boolean {
   if (isMember(node))
     return /^(env|hot|serviceWorker)$/.test(staticKey(node) ?? "") && isFoundByText(node.object, path);
   if (node.type === "CallExpression") return isMember(node.callee) && startsAtTestRunner(node.callee);
-  // One with no position is a temporary.
-  if (node.type !== "Identifier" || !node.loc) return false;
+  if (node.type !== "Identifier" || isGeneratedName(node)) return false;
   const binding = path.scope.getBinding(node.name);
   if (TEST_RUNNER.test(node.name)) return !binding || binding.kind === "module";
   if (binding) return binding.path.isImportNamespaceSpecifier() || binding.path.isTSEnumDeclaration();
@@ -30,12 +31,9 @@ function startsAtTestRunner({ object }: Member): boolean {
   return object.type === "Identifier" && TEST_RUNNER.test(object.name);
 }
 
-/** The `$` of `const $ = _c(4)`. */
 function isMemoCache(node: t.Node, path: NodePath): boolean {
-  const declarator =
-    node.type === "Identifier" && /^\$\d*$/.test(node.name) && path.scope.getBinding(node.name)?.path.node;
-  const call = declarator && declarator.type === "VariableDeclarator" ? declarator.init : undefined;
-  return call?.type === "CallExpression" && call.arguments[0]?.type === "NumericLiteral";
+  const binding = node.type === "Identifier" ? path.scope.getBinding(node.name) : undefined;
+  return !!binding && declaresMemoCache(binding.path.node, binding.path);
 }
 
 export function memberExclusion(member: Member, path: NodePath): string | undefined {

@@ -18,6 +18,14 @@ type Export =
   | "readAs"
   | "readEntry";
 
+type ReactExport = "startRender" | "endRender" | "toCell" | "fromCell" | "isStale" | "runBlock" | "untrack" | "markRef";
+
+/** Where the components' runtime is, given where `/internal` is: by its name, or by the path of its file. */
+const reactSourceFor = (source: string): string =>
+  source.endsWith(".js")
+    ? source.replace(/runtime([\\/])internal\.js$/, "integrations$1react$1internal.js")
+    : `${source}/react`;
+
 /** What a file needs at its top level: the runtime's exports, and a reader for each key. */
 export class RuntimeReferences {
   readonly #t: Types;
@@ -27,6 +35,8 @@ export class RuntimeReferences {
   readonly #readers = new Map<string, string>();
   #choice: RuntimeChoice | undefined;
   #namespace: string | undefined;
+  readonly #reactImports = new Map<ReactExport, string>();
+  #reactNamespace: string | undefined;
 
   constructor(types: Types, program: NodePath<t.Program>, pass: PluginPass, integration: Integration) {
     this.#t = types;
@@ -66,6 +76,18 @@ export class RuntimeReferences {
 
   call(name: Export, args: t.Expression[]): t.CallExpression {
     return this.#t.callExpression(this.get(name), args);
+  }
+
+  callReact(name: ReactExport, args: t.Expression[]): t.CallExpression {
+    const t = this.#t;
+    // A file that imports `/internal` is known to be compiled, and is not compiled again.
+    this.get("read");
+    if (this.chooseFormat().format !== "import") {
+      this.#reactNamespace ??= this.#program.scope.generateUid("onwriteReact");
+      return t.callExpression(t.memberExpression(t.identifier(this.#reactNamespace), t.identifier(name)), args);
+    }
+    if (!this.#reactImports.has(name)) this.#reactImports.set(name, this.#program.scope.generateUid(name));
+    return t.callExpression(t.identifier(this.#reactImports.get(name)!), args);
   }
 
   /** Truthy while somebody may be listening to `key`; without one, to anything. */
@@ -108,7 +130,13 @@ export class RuntimeReferences {
     const { body } = program.node;
     const load = this.#load();
     moveFileComments(body, load[0]!);
-    program.node.body = [...load, ...body, ...readers];
+    program.node.body = [...load, ...this.#loadReact(), ...body, ...readers];
+  }
+
+  #loadReact(): t.Statement[] {
+    const source = reactSourceFor(this.#choice!.source);
+    if (this.#reactNamespace) return [requireRuntime(this.#t, this.#program, this.#pass, this.#reactNamespace, source)];
+    return this.#reactImports.size ? [importRuntime(this.#t, this.#reactImports, source)] : [];
   }
 
   #load(): t.Statement[] {

@@ -1,4 +1,5 @@
 import { checkArgument, checkTarget, keysOf } from "../state/arguments.ts";
+import { weakRef, type Weak } from "../state/host.ts";
 import { timeOf } from "../state/natives.ts";
 import type { Change, KeyOf, Options, ValueOf } from "../state/types.ts";
 import { isArray, isMap, isSet } from "../state/values.ts";
@@ -16,34 +17,54 @@ function currentValue(target: object, key: unknown): [unknown] | undefined {
   return [Reflect.get(target, key as PropertyKey)];
 }
 
-function createWaiter<Value>(predicate: (value: Value) => unknown, signal: AbortSignal | undefined) {
-  let resolve: (value: Value) => void;
+/** It holds the target weakly, so that a promise that never settles does not keep it alive. */
+function createWaiter(
+  target: Weak<object>,
+  key: unknown,
+  predicate: (value: unknown) => unknown,
+  signal?: AbortSignal,
+) {
+  let resolve: (value: unknown) => void;
   let reject: (error: unknown) => void;
+  let stopGetter: (() => void) | undefined;
+  /** The last value of a private name, which cannot be read again. */
+  let known: [unknown] | undefined;
+  const read = () => currentValue(target.deref() ?? {}, key) ?? known;
   const waiter = {
-    promise: new Promise<Value>((onValue, onError) => {
+    promise: new Promise((onValue, onError) => {
       resolve = onValue;
       reject = onError;
     }),
     stop: undefined as (() => void) | undefined,
-    /** Settles the promise if the value that `read` gives fits. */
-    test(read: () => unknown) {
+    /** Settles the promise if the given value fits, or else the present one. */
+    test(given?: [unknown]) {
       try {
-        const value = read();
-        const verdict = predicate(value as Value);
+        const now = given ?? read();
+        const verdict = now && predicate(now[0]);
         if (verdict instanceof Promise) {
           verdict.catch(() => {});
           throw new TypeError("onwrite: the predicate of when() returned a promise. It has to answer at once.");
         }
         if (!verdict) return;
-        resolve(value as Value);
+        resolve(now[0]);
       } catch (error) {
         reject(error);
       }
       waiter.stop!();
     },
-    // After a value has settled the promise, this has no effect.
-    onEnd: () =>
-      reject(signal?.aborted ? signal.reason : new Error("onwrite: off() ended when() before a value fitted")),
+    update({ path, value }: Change) {
+      if (path && path.length > 1) return waiter.test();
+      if (path && typeof key === "string" && key[0] === "#") known = [value];
+      waiter.test([value]);
+    },
+    followGetter() {
+      stopGetter = followGetter(() => read()?.[0], waiter.test);
+    },
+    onEnd() {
+      stopGetter?.();
+      // After a value has settled the promise, this has no effect.
+      reject(signal?.aborted ? signal.reason : new Error("onwrite: off() ended when() before a value fitted"));
+    },
   };
   return waiter;
 }
@@ -75,23 +96,12 @@ export function when(
   checkArgument(!isArray(key) || isMap(target) || isSet(target), "one key", key);
   checkArgument(typeof predicate === "function", "a function as predicate", predicate);
   const keys = keysOf(target, [key]);
-  let now = currentValue(target, key);
-  const signal = options?.signal;
-  const waiter = createWaiter(predicate, signal);
-  const testAgain = () => waiter.test(() => (currentValue(target, key) ?? now)?.[0]);
-  const listener = (change: Change) => {
-    if (change.path && change.path.length > 1) return now && testAgain();
-    now = [change.value];
-    waiter.test(() => change.value);
-  };
-  let stopGetter: (() => void) | undefined;
-  const onEnd = () => {
-    stopGetter?.();
-    waiter.onEnd();
-  };
-  waiter.stop = subscribe(target, keys, listener, { signal, deep: options?.deep }, { onEnd });
+  const now = currentValue(target, key);
+  const { signal, deep } = options ?? {};
+  const waiter = createWaiter(weakRef(target), key, predicate, signal);
+  waiter.stop = subscribe(target, keys, waiter, { signal, deep }, waiter);
   if (signal?.aborted) return waiter.promise;
-  if (hasGetter(target, key)) stopGetter = followGetter(() => Reflect.get(target, key as PropertyKey), testAgain);
-  if (now) waiter.test(() => now![0]);
+  if (hasGetter(target, key)) waiter.followGetter();
+  if (now) waiter.test(now);
   return waiter.promise;
 }

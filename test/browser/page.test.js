@@ -29,31 +29,46 @@ function edit(file, from, to) {
   writeFileSync(file, readFileSync(file, "utf8").replace(from, to));
 }
 
-test.each(["dev", "build"])("the weather app updates and names its lines: %s", async (mode) => {
+test.each(["dev", "build"])("TodoMVC, under React Compiler, shows the line behind each render: %s", async (mode) => {
   const folder = createProject({});
-  cpSync(path.join(root, "examples/weather-app"), folder, { recursive: true });
+  cpSync(path.join(root, "examples/todomvc"), folder, { recursive: true });
   const page = await open(folder, mode);
-  const shows = (selector, text) => expect.poll(() => page.locator(selector).first().textContent(), POLL).toBe(text);
+  const shows = (selector, ...texts) =>
+    expect.poll(() => page.locator(selector).allTextContents(), POLL).toEqual(texts);
+  const byToggle = "isDone · src/todos.ts:16:5";
 
-  await page.click("text=Calibrate");
-  await shows("#temperature", "21.5");
-  await shows(".site", "src/station.ts:18:5");
-  await page.click("text=Measure");
-  await shows("#count", "6");
-  await page.click("text=Make it rain");
-  await shows(".site", "src/Controls.tsx:8:31");
-  if (mode === "build") return;
+  for (const title of ["Buy tea", "Boil water", "Find a cup"]) {
+    await page.fill("[name=title]", title);
+    await page.press("[name=title]", "Enter");
+    await expect.poll(() => page.inputValue("[name=title]"), POLL).toBe("");
+  }
+  await page.click('[aria-label="Done: Buy tea"]');
+  await shows("li .why", byToggle, "", "");
+  await shows("output, footer .why, #items > .why", "items · src/todos.ts:34:23", "2 left", byToggle);
+  await page.dblclick("text=Boil water");
+  await page.fill(".edit", "Boil the water");
+  await page.press(".edit", "Enter");
+  await shows("li span", "Buy tea", "Boil the water", "Find a cup");
+  await page.setViewportSize({ width: 720, height: 470 });
+  await keepScreenshot(page, "todomvc");
+  await page.click("text=Clear completed");
+  await shows("li span", "Boil the water", "Find a cup");
+  for (const button of ["Undo", "Undo", "Undo", "Redo"]) await page.click(`text=${button}`);
+  await page.click("a:text('active')");
+  await shows("li span", "Boil water", "Find a cup");
 
-  edit(
-    path.join(folder, "src/Controls.tsx"),
-    "<button onClick={() => (station.humidity = 100)}>Make it rain",
-    "\n<button onClick={() => (station.humidity = 0)}>Dry",
-  );
-  await page.click("text=Dry");
-  await shows("#humidity", "0");
-  await shows(".site", "src/Controls.tsx:9:25");
-  // A reload would have lost the sixth reading.
-  await shows("#count", "6");
+  if (mode === "dev") {
+    const app = await page.evaluate(() => fetch("/src/App.tsx").then((response) => response.text()));
+    expect([app.includes("_runBlock("), app.includes(".fill(")]).toEqual([true, false]);
+    edit(path.join(folder, "src/App.tsx"), "{list.left} left", "{list.left} of {list.todos.length}");
+    await shows("output", "2 of 3");
+    // A reload would have lost the history.
+    await page.click("text=Undo");
+    await shows("output", "3 of 3");
+  } else {
+    await page.reload();
+    await shows("li span", "Boil water", "Find a cup");
+  }
 });
 
 test.each(["dev", "build"])(

@@ -117,24 +117,20 @@ test("--when filters in the page, and --break pauses in its DevTools", async () 
 
 test("React, with the project's own plugin and a hot update", async () => {
   const cwd = createProject({});
-  cpSync(path.join(root, "examples/weather-app"), cwd, { recursive: true });
-  const { page, trace } = await serve(cwd, ["-w", "humidity"]);
-  await page.click("text=Make it rain");
-  await expect.poll(() => page.locator(".site").first().textContent(), POLL).toBe("src/Controls.tsx:8:31");
-  const controls = path.join(cwd, "src/Controls.tsx");
+  cpSync(path.join(root, "examples/todomvc"), cwd, { recursive: true });
+  const { page, trace } = await serve(cwd, ["-w", "isDone"]);
+  await page.fill("[name=title]", "tea");
+  await page.press("[name=title]", "Enter");
+  await page.click("[type=checkbox]");
+  await expect.poll(() => page.textContent("li .why"), POLL).toBe("isDone · src/todos.ts:16:5");
+  const app = path.join(cwd, "src/App.tsx");
   writeFileSync(
-    controls,
-    readFileSync(controls, "utf8").replace(
-      "<button onClick={() => (station.humidity = 100)}>Make it rain",
-      "\n<button onClick={() => (station.humidity = 0)}>Dry",
-    ),
+    app,
+    readFileSync(app, "utf8").replace("{list.left} left", "<b onClick={() => (list.todos[0].isDone = 0)}>Reopen</b>"),
   );
-  await page.click("text=Dry");
-  const inControls = () =>
-    trace()
-      .filter(({ site }) => site.includes("Controls"))
-      .map(({ value, site }) => `${value} ${site}`);
-  await expect.poll(inControls, POLL).toEqual(["100 src/Controls.tsx:8:31", "0 src/Controls.tsx:9:25"]);
+  await page.click("text=Reopen");
+  const writes = () => trace().map(({ value, site }) => `${value} ${site.replace(/(tsx):.*/, "$1")}`);
+  await expect.poll(() => writes().slice(-2), POLL).toEqual(["true src/todos.ts:16:5", "0 src/App.tsx"]);
 });
 
 test("Vue and Svelte show what they would alone", async () => {

@@ -3,7 +3,7 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, realpathSync, symlinkSync
 import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { hostsFolder } from "../support/babel.js";
-import { chromiumPath } from "../support/browser.js";
+import { chromiumPath } from "../support/chromium.js";
 import { compareTraced, runTraced, W } from "../support/hosts.js";
 import { createProject, installed, link } from "../support/project.js";
 

@@ -1,19 +1,10 @@
-import { existsSync } from "node:fs";
 import { createServer } from "node:net";
 import path from "node:path";
 import { chromium } from "playwright-core";
 import { afterAll, beforeAll } from "vitest";
+import { chromiumPath } from "./chromium.js";
 
 export const POLL = { timeout: 30_000 };
-
-export function chromiumPath() {
-  const onPath = ["chromium", "chromium-browser", "google-chrome"].flatMap((name) =>
-    process.env.PATH.split(path.delimiter).map((folder) => path.join(folder, name)),
-  );
-  const found = process.env.CHROMIUM ?? onPath.find(existsSync);
-  if (!found) throw new Error("Install Chromium, or set CHROMIUM to its path.");
-  return found;
-}
 
 /** Starts Chromium for a file's tests. Returns the function that opens a page, whose `errors` lists what it threw. */
 export function useChromium() {

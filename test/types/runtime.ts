@@ -1,5 +1,5 @@
-import { computed, effect } from "babel-plugin-onwrite/reactive";
-import { useComputed, useObserved } from "babel-plugin-onwrite/react";
+import { computed, effect, watch } from "babel-plugin-onwrite/reactive";
+import { useCauses, useComputed, useObserved } from "babel-plugin-onwrite/react";
 import {
   applyPatches,
   batch,
@@ -95,6 +95,19 @@ const doubled = computed(() => station.temperature * 2);
 observe(doubled, "value", ({ value }) => hasType<number>()(value));
 effect((causes) => hasType<string | undefined>()(causes[0].site));
 hasType<number>()(useComputed(() => doubled.value, []));
+hasType<string | undefined>()(useCauses()[0].site);
+watch(
+  () => doubled.value,
+  (value, oldValue) => hasType<number>()(value - oldValue),
+).flush();
+// @ts-expect-error With `immediate`, the first call has no old value.
+watch(
+  () => doubled.value,
+  (value, oldValue) => value - oldValue,
+  { immediate: true },
+);
+effect(() => {}, { schedule: queueMicrotask, detached: true });
+computed(() => [1], { equals: (a, b) => a.length === b.length });
 guard(station, "temperature", ({ value }) => value > 0);
 guard(station, { deep: true });
 // @ts-expect-error Only `false` refuses, so `null` would let the change pass.

@@ -32,8 +32,8 @@ export function createLoader(session: LoaderSettings): Loader {
     planFor(code, filename) {
       const plan = planFor(code, filename);
       if (!plan || !ofRegister) return plan;
-      const { properties, reads } = readOptions(ofRegister.options);
-      return { ...plan, options: { properties: [...plan.options.properties!, ...properties], reads } };
+      const { properties, reads, components } = readOptions(ofRegister.options);
+      return { ...plan, options: { properties: [...plan.options.properties!, ...properties], reads, components } };
     },
     patch: (filename) => patchVite(session, filename),
     onFile(name, isWanted) {

@@ -70,9 +70,9 @@ function describeDecisions(
   if (!decisions.length) return ["No visitor found a write or a read."];
   return decisions
     .sort((a, b) => a.line - b.line || a.column - b.column)
-    .flatMap(({ line, column, visitor, node, reason }) => [
+    .flatMap(({ line, column, visitor, node, reason, why }) => [
       `${cyan(`${name}:${line}:${column}`)}  ${visitor}  ${excerpt(code, node)}`,
-      `    ${reason ? yellow(`left alone: ${escapeControls(reason)}`) : green("instrumented")}`,
+      `    ${reason ? yellow(`left alone: ${escapeControls(reason)}`) : green(why ? `tracked as a component: ${why}` : "instrumented")}`,
     ]);
 }
 
@@ -94,7 +94,7 @@ export async function explain(file: string, flags: { watch?: string[] }): Promis
   const colours = palette(hasColour(1));
   const project = await projectOptions(filename);
   const options = flags.watch ? { ...project.options, properties: flags.watch } : project.options;
-  const { properties, dynamic, sites, reads } = readOptions(options);
+  const { properties, dynamic, sites, reads, components } = readOptions(options);
 
   const ast = parse(loadBabel(), code, filename, name);
   const decisions = nearMisses(ast);
@@ -111,7 +111,9 @@ export async function explain(file: string, flags: { watch?: string[] }): Promis
   const sections = {
     "1. Parse": describeParse(ast, code, filename),
     "2. Transform": [
-      escapeControls(`Options (${origin}): ${JSON.stringify({ properties, dynamic, sites, reads })}`),
+      escapeControls(
+        `Options (${origin}): ${JSON.stringify({ properties, dynamic, sites, reads, ...(components && { components }) })}`,
+      ),
       ...describeDecisions(decisions, code, escapeControls(name), colours),
     ],
     "3. Generate": describeDiff(before.code!, after.code!, colours),

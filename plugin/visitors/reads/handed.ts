@@ -27,8 +27,12 @@ type Wrap = (argument: t.Expression) => t.Expression;
 const BLIND_GLOBAL =
   /^((Math|Object|Reflect|Number|Symbol|Promise|Array|ArrayBuffer|console|process|module|require)(\.|$)|String\.from|(Boolean|\w*Error|Weak\w+|Proxy|eval|parse(Int|Float)|is(NaN|Finite)|(Shared)?Worker|URL|(set|clear)(Timeout|Interval))$)/;
 
-/** React's functions and ours read no state, and compilers' helpers are tracked as the syntax that they stand for. */
-const BLIND_MODULE = /^(react(-dom|-compiler-runtime)?|babel-plugin-onwrite|tslib|@(babel|swc|oxc-project))(\/|$)/;
+/**
+ * React's functions and ours read no state, and compilers' helpers are tracked as the syntax that they stand for.
+ * Vite's dev server has rewritten a package's name to a file in `deps`.
+ */
+const BLIND_MODULE =
+  /(^|\/deps\/)(react(-dom|-compiler-runtime)?|babel-plugin-onwrite|tslib|@(babel|swc|oxc-project))([/_]|\.js|$)/;
 
 /** Methods of strings, numbers and regular expressions, which are called often and are hardly ever given state. */
 const BLIND_METHOD =

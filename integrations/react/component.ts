@@ -1,0 +1,116 @@
+// The two calls around the body of a component.
+//
+// React is imported as a namespace, because its build for Server Components has none of these hooks.
+import * as React from "react";
+import { RUNNING, WATCHING, type Owner, type RunNotes } from "../../reactive/graph.ts";
+import type { Engine } from "../../reactive/shared-graph.ts";
+import { batch } from "../../runtime/delivery/queue.ts";
+import { finalizationRegistry } from "../../runtime/state/host.ts";
+import { shared } from "../../runtime/state/shared.ts";
+import { isObject, isPlain } from "../../runtime/state/values.ts";
+import { engine } from "./engine.ts";
+import { delivery, Instance, Render } from "./render.ts";
+
+/** A render that is running, with what it has displaced. It keeps alive the computed values that it reads. */
+export interface OpenRender extends Owner {
+  render: Render;
+  outerReader: unknown;
+  outerOwner: Owner | undefined;
+  outerNotes: RunNotes | undefined;
+}
+
+export const openRender = () => (shared.tracking as { engine?: Engine })?.engine?.current.render as Render | undefined;
+
+/** React does not tell us of a first render that it abandons, nor always of a suspended tree that it removes. */
+const abandoned = /* @__PURE__ */ finalizationRegistry<Instance>(({ committed, pending }) => {
+  committed?.release();
+  pending?.release();
+});
+
+/**
+ * A component may be called as a plain function, where a hook of ours would break the order of the caller's. React passes
+ * two arguments: the props, and `undefined`, or in React 18 an empty context.
+ */
+const isCalledByReact = (count: number, second: unknown) =>
+  count === 2 && (second === undefined || (isObject(second) && isPlain(second) && !Object.keys(second).length));
+
+function useInstance(): Instance | undefined {
+  let ref: { current: Instance | undefined };
+  try {
+    ref = React.useRef<Instance | undefined>(undefined);
+  } catch {
+    // React is not rendering at all.
+    return undefined;
+  }
+  if (!ref.current) abandoned?.register(ref, (ref.current = new Instance()));
+  const instance = ref.current!;
+  React.useSyncExternalStore(instance.subscribe, instance.getSnapshot, instance.getServerSnapshot);
+  return instance.isOnServer ? undefined : instance;
+}
+
+/**
+ * `count` and `second` describe the component's arguments. `mayUseHooks` says that it is known to run as a component.
+ * Gives nothing if the reads belong to a render that is already open, or to none.
+ */
+export function startRender(props: unknown, count: number, second: unknown, mayUseHooks?: boolean) {
+  const isByReact = isCalledByReact(count, second);
+  if (!(isByReact || mayUseHooks) || !React.useSyncExternalStore || openRender()) return undefined;
+  const instance = useInstance();
+  if (!instance) return undefined;
+  const { current } = engine();
+  const render = new Render(instance);
+  const open: OpenRender = {
+    render,
+    outerReader: shared.reader,
+    outerOwner: current.owner,
+    outerNotes: current.notes,
+    keptAlive: [],
+    keptAliveCount: 0,
+    children: undefined,
+  };
+  // Unlike the other effects, this kind runs as React commits, and is not undone by StrictMode or a hidden `<Activity>`.
+  React.useInsertionEffect(() => {
+    open.render.commit();
+    return () => open.render.release();
+  });
+  render.flags = RUNNING;
+  render.runNumber = ++current.run;
+  render.seenAt = current.write;
+  shared.reader = current.render = render;
+  // Listeners must not run in the middle of it, if it writes.
+  shared.held++;
+  current.owner = open;
+  current.notes = undefined;
+  current.props = isByReact ? props : undefined;
+  return open;
+}
+
+export function endRender(open: OpenRender | undefined): void {
+  if (!open) return;
+  const { current, afterOwnWrites } = engine();
+  const { render } = open;
+  const instance = render.instance!;
+  shared.reader = open.outerReader;
+  shared.held--;
+  current.owner = open.outerOwner;
+  current.notes = open.outerNotes;
+  current.render = current.props = open.outerReader = open.outerOwner = open.outerNotes = undefined;
+
+  // A render's own writes never make it run again. This only settles what they have marked.
+  render.hasWritten = render.seenAt !== current.write;
+  if (render.hasWritten) afterOwnWrites(render);
+  render.ownWrites = undefined;
+  render.seenAt = current.write;
+  render.flags = WATCHING;
+  // Only now, so that the memos which both renders use are not dropped in between.
+  instance.pending?.release();
+  instance.pending = render;
+
+  if (!shared.first || shared.held) return;
+  // A series of renders counts as one flush, so that memos which share a counter do not outdate each other.
+  const { flush } = current;
+  delivery.isEndingRender = true;
+  batch(() => {});
+  current.flush = flush;
+  delivery.isEndingRender = false;
+}

@@ -1,0 +1,6 @@
+// Fast Refresh has to load before React DOM.
+import "./fast-refresh.js";
+import "./reads.jsx";
+import "./memos.jsx";
+import "./react-features.jsx";
+import "./random-trees.jsx";

@@ -1,0 +1,187 @@
+import { effect } from "babel-plugin-onwrite/reactive";
+import { createElement, StrictMode, useEffect, useMemo, useState } from "react";
+import { hasCompiler } from "test-setup";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { load } from "./fast-refresh.js";
+import { mount } from "./mount.js";
+
+const sum = vi.fn((list) => list.reduce((total, item) => total + item, 0));
+const callsOf = (view, write) => (sum.mockClear(), [view.after(write), sum.mock.calls.length]);
+
+function Sums({ s }) {
+  const a = useMemo(() => sum(s.a), [s]);
+  const b = useMemo(() => sum(s.b), [s]);
+  return <p>{`${s.label} ${a} ${b}`}</p>;
+}
+
+test("useMemo computes again when what it read changes, and only then", () => {
+  const s = { label: "x", a: [1], b: [2] };
+  const view = mount(<Sums s={s} />);
+  expect(
+    [() => s.a.push(2), () => (s.label = "y"), () => (s.b = [5]), () => s.a[0]++].map((write) => callsOf(view, write)),
+  ).toEqual([
+    ["x 3 2", 1],
+    ["y 3 2", 0],
+    ["y 3 5", 1],
+    ["y 4 5", 1],
+  ]);
+});
+
+function Helped({ s }) {
+  return (
+    <p>
+      <b>{sum(s.a)}</b>
+      <i>{s.label}</i>
+    </p>
+  );
+}
+
+test("React Compiler keeps its memoisation", () => {
+  const s = { label: "x", a: [1] };
+  const view = mount(<Helped s={s} />);
+  expect([callsOf(view, () => (s.label = "y")), callsOf(view, () => s.a.push(2))]).toEqual([
+    ["1y", hasCompiler ? 0 : 1],
+    ["3y", 1],
+  ]);
+});
+
+const store = { count: 1, list: [1], isOn: true };
+const seen = [];
+
+function useDouble() {
+  const { count } = store;
+  return { double: count * 2 };
+}
+
+function FromModule() {
+  const count = store.count;
+  const { double } = useDouble();
+  const total = sum(store.list);
+  let label = "off";
+  if (store.isOn) label = "on";
+  useEffect(() => void seen.push(count), [count]);
+  return <p>{[count, double, total, label].join()}</p>;
+}
+
+test("what was read from a module's object is no constant", () => {
+  const view = mount(<FromModule />);
+  const edits = [() => store.count++, () => store.list.push(4), () => (store.isOn = false)];
+  expect([edits.map(view.after), seen]).toEqual([
+    ["2,4,1,on", "2,4,5,on", "2,4,5,off"],
+    [1, 2],
+  ]);
+});
+
+class Counter {
+  #steps = [];
+  constructor() {
+    if (!this.#steps.length) this.step();
+  }
+  step() {
+    this.#steps.push(1);
+  }
+  get count() {
+    return this.#steps.length;
+  }
+}
+
+function OwnStores() {
+  const first = useMemo(() => new Counter(), []);
+  const second = useMemo(() => {
+    const counter = new Counter();
+    counter.step();
+    return counter;
+  }, []);
+  return (
+    <p onClick={() => [first, second].forEach((counter) => counter.step())}>
+      {first.count},{second.count}
+    </p>
+  );
+}
+
+test("a store that useMemo made is not made again when it changes", () => {
+  const view = mount(
+    <StrictMode>
+      <OwnStores />
+    </StrictMode>,
+  );
+  const click = () => view.container.firstChild.click();
+  expect([view.after(click), view.after(click)]).toEqual(["2,3", "3,4"]);
+});
+
+function Saving({ create }) {
+  const [counter] = useState(create);
+  return <p onClick={() => counter.step()}>{counter.count}</p>;
+}
+
+test("an effect made in an initial state does not belong to the render", () => {
+  const saved = [];
+  function create() {
+    const counter = new Counter();
+    onTestFinished(effect(() => void saved.push(counter.count)));
+    return counter;
+  }
+  const view = mount(<Saving create={create} />);
+  for (let count = 0; count < 2; count++) view.after(() => view.container.firstChild.click());
+  expect(saved).toEqual([1, 2, 3]);
+});
+
+function rowsOf(s) {
+  if (!s.rows) s.rows = [];
+  return s.rows;
+}
+
+function Lazy({ s }) {
+  const summary = useMemo(() => ({ rows: rowsOf(s), count: rowsOf(s).length }), [s]);
+  return <p>{summary.count}</p>;
+}
+
+test("an object that a memo made and left in the store is followed", () => {
+  const s = {};
+  expect(mount(<Lazy s={s} />).after(() => s.rows.push(1))).toBe("1");
+});
+
+function Early({ s }) {
+  const parts = [];
+  if (s.list.length > 1) {
+    parts.push(s.list.join("+"));
+    if (s.list.length > 2) return <i>{parts}</i>;
+  }
+  let parsed;
+  try {
+    parsed = parse(s);
+  } catch {
+    parsed = "bad";
+  }
+  return (
+    <b>
+      {parts}={parsed}
+    </b>
+  );
+}
+const parse = (s) => JSON.parse(s.text);
+
+test("early returns and caught errors", () => {
+  const s = { list: [1], text: "{" };
+  const view = mount(<Early s={s} />);
+  const edits = [
+    () => s.list.push(2),
+    () => (s.text = "7"),
+    () => s.list.push(3),
+    () => (s.text = "8"),
+    () => s.list.pop(),
+  ];
+  expect(edits.map(view.after)).toEqual(["1+2=bad", "1+2=7", "1+2+3", "1+2+3", "1+2=8"]);
+});
+
+test("compiler output of a shape that we do not know is still right", () => {
+  const code = `import { c as _c } from "react-compiler-runtime";
+    export function Total({ list }) {
+      const $ = _c(2);
+      return $[0] === list ? $[1] : (($[0] = list), ($[1] = list.join()));
+    }`;
+  const { Total } = load(code, { hasCompiler: false });
+  const list = [1];
+  const view = mount(createElement(Total, { list }));
+  expect([view.after(() => list.push(2)), view.after(() => list.push(3))]).toEqual(["1,2", "1,2,3"]);
+});
