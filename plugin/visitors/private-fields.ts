@@ -3,6 +3,7 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { exclusion } from "../analysis/exclusions.ts";
+import { unwrap } from "../analysis/syntax.ts";
 import { privateReader } from "../builders/write.ts";
 import type { Context } from "../context.ts";
 
@@ -24,26 +25,42 @@ function registration(path: NodePath, context: Context, owner: t.Expression, nam
   );
   // So that the last turn does not track its reads.
   call.extra = { isOurs: true };
-  if (path.node.loc) context.unmapped?.collect(call, path.node.loc);
   return call;
 }
+
+/** Whether the field would name its value, which a comma in front would stop. */
+const isNamedByField = (value: t.Node | null | undefined) => !!value && /Function|Class/.test(unwrap(value).type);
 
 /**
  *     class Cart { #items = []; }   →   class Cart { static #onwrite = REGISTER(this); #items = []; }
  *
  * A static block would need a newer engine, and one more Babel plugin to lower it.
+ * Coverage would count a new field as the user's code. So there each new instance registers: `#items = (REGISTER(this), [])`.
  */
 export function visitClassBody(path: NodePath<t.ClassBody>, context: Context): void {
   const { t, pass } = context;
-  const { body } = path.node;
-  const names = body.flatMap((element) =>
-    element.type === "ClassPrivateProperty" && !element.static ? element.key : [],
+  const fields = path
+    .get("body")
+    .filter(
+      (element): element is NodePath<t.ClassPrivateProperty> =>
+        element.isClassPrivateProperty() && !element.node.static,
+    );
+  const call = registration(
+    path,
+    context,
+    t.thisExpression(),
+    fields.map(({ node }) => node.key),
   );
-  const call = registration(path, context, t.thisExpression(), names);
   if (!call) return;
+  const host = context.integration.isCovered && fields.find(({ node }) => node.value && !isNamedByField(node.value));
+  if (host) {
+    const value = host.get("value") as NodePath;
+    return context.replace(value, t.sequenceExpression([call, host.node.value!]), { keepsComments: true });
+  }
   let name = "onwrite";
   while (pass.file.code.includes(`#${name}`)) name += "_";
-  body.unshift(t.classPrivateProperty(t.privateName(t.identifier(name)), call, null, true));
+  if (path.node.loc) context.unmapped?.collect(call, path.node.loc);
+  path.node.body.unshift(t.classPrivateProperty(t.privateName(t.identifier(name)), call, null, true));
 }
 
 /**

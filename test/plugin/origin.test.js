@@ -110,6 +110,13 @@ test.each([[[]], [ES5]])(
   },
 );
 
+test("an undo restores private fields that are compiled for Jest's coverage", () => {
+  const config = { sourceType: "script", caller: { name: "babel-jest" }, plugins: [[onwrite, { properties: ["#*"] }]] };
+  const { code } = transform(CART, config);
+  expect(code).not.toContain("static");
+  expectUndoable(code);
+});
+
 describe.each(Object.entries(COMPILERS))("after %s", (_, lower) => {
   test("each kind of write has the records that it has in the user's code", () => {
     const expected = recordsOf(instrument(STORE, STORE).code);
