@@ -1,8 +1,8 @@
 // A table of 1,000 rows in Chromium, with React's production build. Every library gets the same components and steps.
-import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
 import { chromium } from "playwright-core";
 import { chromiumPath } from "../test/support/chromium.js";
+import { gzippedSize } from "./sizes.js";
 import { compiler, root } from "./tools.js";
 
 export const WORK = {
@@ -41,6 +41,8 @@ const Table = wrap(function Table() {
   const { rows } = ${read("store")};
   return <table><tbody>{rows.map((row, index) => <Row key={row.id} row={${pass}} />)}</tbody></table>;
 });
+// Layout and paint are the same for all, so they are left out.
+document.body.hidden = true;
 flushSync(() => createRoot(document.body.appendChild(document.createElement("div"))).render(<Table />));
 const shown = document.querySelector("tbody").children;
 
@@ -75,16 +77,17 @@ async function apply(step) {
   flushSync(() => {});
 }
 
-/** Milliseconds for one step, until the DOM shows it. Layout and paint are the same for all, and are left out. */
-globalThis.measure = async (work) => {
-  const { before = fill, step, isShown, repeats = 1 } = STEPS[work];
-  await apply(before);
-  const start = performance.now();
-  for (let count = 0; count < repeats; count++) await apply(step);
-  const milliseconds = (performance.now() - start) / repeats;
-  if (!isShown()) throw new Error(work + " is not shown");
+globalThis.prepare = async (work) => {
   await apply(empty);
-  return milliseconds;
+  await apply(STEPS[work].before ?? fill);
+};
+
+/** Returns how many steps it made. */
+globalThis.run = async (work) => {
+  const { step, isShown, repeats = 1 } = STEPS[work];
+  for (let count = 0; count < repeats; count++) await apply(step);
+  if (!isShown()) throw new Error(work + " is not shown");
+  return repeats;
 };`;
 
 async function bundle(name) {
@@ -102,25 +105,40 @@ const minified = (contents, options) =>
   buildSync({ stdin: { contents, resolveDir: root }, bundle: true, minify: true, write: false, ...options })
     .outputFiles[0].text;
 
-const SAMPLES = 25;
+const SAMPLES = 21;
 
-/** For each kind of work, each library's milliseconds: the first quartile, since the page's clock is coarse. */
+/** Opens a library's page. Returns the function that gives the milliseconds of one step, in the CPU time of its thread. */
+async function open(browser, name) {
+  const page = await browser.newPage();
+  await page.addScriptTag({ content: await bundle(name) });
+  const session = await page.context().newCDPSession(page);
+  await session.send("Performance.enable", { timeDomain: "threadTicks" });
+  const call = (expression) => session.send("Runtime.evaluate", { expression, awaitPromise: true });
+  const now = async () =>
+    (await session.send("Performance.getMetrics")).metrics.find((it) => it.name === "ThreadTime").value;
+  return async (work) => {
+    await call(`prepare("${work}")`);
+    const start = await now();
+    const { result, exceptionDetails } = await call(`run("${work}")`);
+    const seconds = (await now()) - start;
+    if (exceptionDetails) throw new Error(`${name}: ${result.description}`);
+    return (seconds * 1000) / result.value;
+  };
+}
+
+/** For each kind of work, each library's median. The libraries take turns. */
 export async function times() {
   const browser = await chromium.launch({ executablePath: chromiumPath() });
   try {
-    const pages = {};
-    for (const name of Object.keys(LIBRARIES)) {
-      pages[name] = await browser.newPage();
-      await pages[name].addScriptTag({ content: await bundle(name) });
-    }
+    const libraries = [];
+    for (const name of Object.keys(LIBRARIES)) libraries.push({ name, measure: await open(browser, name) });
     const results = {};
     for (const work of Object.keys(WORK)) {
-      const samples = Object.entries(pages).map(([name, page]) => ({ name, page, list: [] }));
+      const samples = libraries.map(() => []);
       for (let count = 0; count < SAMPLES; count++)
-        for (const { page, list } of samples) list.push(await page.evaluate(`measure("${work}")`));
-      results[work] = Object.fromEntries(
-        samples.map(({ name, list }) => [name, list.sort((a, b) => a - b)[SAMPLES >> 2]]),
-      );
+        for (const [index, { measure }] of libraries.entries()) samples[index].push(await measure(work));
+      const median = (list) => list.sort((a, b) => a - b)[SAMPLES >> 1];
+      results[work] = Object.fromEntries(libraries.map(({ name }, index) => [name, median(samples[index])]));
     }
     return results;
   } finally {
@@ -130,9 +148,9 @@ export async function times() {
 
 /** What a React app carries besides React: our code for `components`, and MobX's. */
 const ENTRIES = {
-  onwrite: `export * from "babel-plugin-onwrite/internal"; export * from "babel-plugin-onwrite/internal/react";`,
+  onwrite: `export { listening, toKey, before, emit, slot, caller, privateFields, read, readAs, readEntry } from "babel-plugin-onwrite/internal";
+    export * from "babel-plugin-onwrite/internal/react";`,
   MobX: `export { makeAutoObservable } from "mobx"; export { observer } from "mobx-react-lite";`,
 };
 
-export const size = (name) =>
-  gzipSync(minified(ENTRIES[name], { format: "esm", external: ["react", "react-dom"] }), { level: 9 }).length;
+export const size = (name) => gzippedSize(minified(ENTRIES[name], { format: "esm", external: ["react", "react-dom"] }));

@@ -371,3 +371,23 @@ test("a stack overflow is not kept as a value", () => {
   isDeep = false;
   expect(top.value).toBe(2);
 });
+
+test("a chain that is too long to compute in one go works once its parts have been read", () => {
+  const o = { n: 0 };
+  const cells = [computed(() => o.n)];
+  for (let index = 0; index < 50_000; index++) cells.push(computed(() => cells[index].value + 1));
+  const [seen, onError] = [[], vi.fn()];
+  runsOf(() => seen.push(cells.at(-1).value), { onError });
+  // Whether that overflowed depends on the stack. Either way, it was not silent.
+  expect(seen.length + onError.mock.calls.length).toBeGreaterThan(0);
+  expect(cells.map(({ value }) => value).at(-1)).toBe(50_000);
+  o.n = 1;
+  expect(seen.at(-1)).toBe(50_001);
+});
+
+test("getOrInsert depends on its entry", () => {
+  const map = Object.assign(new Map([["a", 1]]), { getOrInsert: Map.prototype.getOrInsert ?? Map.prototype.get });
+  const runs = runsOf(() => map.getOrInsert("a", 0));
+  map.set("b", 1).set("a", 2);
+  expect(runs).toEqual([1, 2]);
+});

@@ -1,4 +1,4 @@
-import { computed, effect, watch } from "babel-plugin-onwrite/reactive";
+import { computed, effect, watch as watchValue } from "babel-plugin-onwrite/reactive";
 import { useCauses, useComputed, useObserved } from "babel-plugin-onwrite/react";
 import {
   applyPatches,
@@ -96,13 +96,13 @@ observe(doubled, "value", ({ value }) => hasType<number>()(value));
 effect((causes) => hasType<string | undefined>()(causes[0].site));
 hasType<number>()(useComputed(() => doubled.value, []));
 hasType<string | undefined>()(useCauses()[0].site);
-watch(
+watchValue(
   () => doubled.value,
   (value, oldValue) => hasType<number>()(value - oldValue),
 ).flush();
-// @ts-expect-error With `immediate`, the first call has no old value.
-watch(
+watchValue(
   () => doubled.value,
+  // @ts-expect-error With `immediate`, the first call has no old value.
   (value, oldValue) => value - oldValue,
   { immediate: true },
 );
