@@ -98,6 +98,8 @@ function follow(record: Change, _key: unknown, jobs: Job | undefined): Job | und
   before = undefined;
   if (!isObject(target) || !has(target)) return jobs;
   const edit = editOf(change, known, shrinking === target);
+  // A `clear` gives many records, and a write to a property only one.
+  if (known) shrinking = undefined;
   running?.writes.push({ change, edit, lastJob: shared.last, isCancelled: false });
   if (edit) recorders.get(target)?.forEach((recorder) => recorder.record(edit));
   return jobs;

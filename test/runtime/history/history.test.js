@@ -214,6 +214,18 @@ test("a change that is reported with emit can be undone", () => {
   expect(o).toEqual({ n: 0, list: [] });
 });
 
+test("a deletion that is reported with emit comes back last, with a warning", () => {
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  const o = { a: 1, b: 1 };
+  const history = historyOf(o);
+  o.b++;
+  history.undo();
+  unseen.remove(o, "a");
+  emit({ type: "delete", target: o, key: "a", oldValue: 1 });
+  history.undo();
+  expect([Object.keys(o), warn.mock.calls]).toEqual([["b", "a"], [[expect.stringContaining("back last")]]]);
+});
+
 test("a huge sparse array and a cleared map of 50,000 entries come back", () => {
   const root = { sparse: [1], map: new Map(Array.from({ length: 50_000 }, (_, key) => [key, key])) };
   const history = historyOf(root);
