@@ -46,6 +46,20 @@ export class Unmapped {
     return children.filter((child) => child && this.collect(child, write)).length > 0 || isCounted;
   }
 
+  /**
+   * Notes a statement that we add to a function. Tools take the next segment on the line for a statement that starts at
+   * none, so each of its nodes is unmapped. The user's code inside it keeps its positions.
+   */
+  addStatement(statement: t.Node, owner: t.Node): void {
+    const nowhere = owner.loc && { ...owner.loc, start: NOWHERE, end: NOWHERE };
+    if (!nowhere || statement.loc) return;
+    this.#locations.push([statement, nowhere]);
+    const children = this.#t.VISITOR_KEYS[statement.type]!.flatMap(
+      (key) => statement[key as keyof t.Node] as t.Node | null,
+    );
+    for (const child of children) if (child) this.addStatement(child, owner);
+  }
+
   /** Comes last, because babel-plugin-istanbul takes a node with any position for the user's. */
   apply(): void {
     for (const [node, location] of this.#locations) node.loc = location;

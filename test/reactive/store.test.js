@@ -113,7 +113,9 @@ describe("bookkeeping", () => {
     let top = 5;
     const shared = Object.defineProperty({ lines: [], count: 0 }, "top", {
       get: () => top,
-      set: (to) => void (top = to),
+      set(to) {
+        top = to;
+      },
     });
     const s = { n: 0 };
     const both = [0, 1].map(() => runsOf(() => (work(shared), s.n)));

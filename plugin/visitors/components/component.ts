@@ -41,16 +41,15 @@ function trackRender(context: Context, node: t.Function, mayUseHooks: boolean): 
   const render = () => t.identifier(temporaries.name("render"));
   const args = [...describeArguments(context, node), ...(mayUseHooks ? [t.booleanLiteral(true)] : [])];
   const block = blockOf(t, node);
-  block.body = [
-    t.variableDeclaration(context.mayUseEs2015 ? "const" : "var", [
-      t.variableDeclarator(render(), runtime.callReact("startRender", args)),
-    ]),
-    t.tryStatement(
-      t.blockStatement(block.body),
-      null,
-      t.blockStatement([t.expressionStatement(runtime.callReact("endRender", [render()]))]),
-    ),
-  ];
+  const statements = block.body;
+  const start = runtime.callReact("startRender", args);
+  const end = t.expressionStatement(runtime.callReact("endRender", [render()]));
+  const body = t.tryStatement(t.blockStatement([]), null, t.blockStatement([end]));
+  const kind = context.mayUseEs2015 ? "const" : "var";
+  block.body = [t.variableDeclaration(kind, [t.variableDeclarator(render(), start)]), body];
+  // The body is added last, since compilers leave some of the user's statements with no position.
+  for (const statement of block.body) context.unmapped?.addStatement(statement, node);
+  body.block.body = statements;
 }
 
 const hasMemoCache = (path: NodePath<t.Function>) =>

@@ -8,9 +8,13 @@ import { isMember, isPrimitiveLiteral, propertyName, staticKey, unwrap } from ".
 import { readAs } from "../../builders/read.ts";
 import type { Context } from "../../context.ts";
 
-function prepend({ t }: Context, node: t.Function, mark: t.Expression): void {
-  if (node.body.type === "BlockStatement") node.body.body.unshift(t.expressionStatement(mark));
-  else node.body = t.sequenceExpression([mark, node.body]);
+function prepend({ t, unmapped }: Context, node: t.Function, mark: t.Expression): void {
+  if (node.body.type !== "BlockStatement") {
+    node.body = Object.assign(t.sequenceExpression([mark, node.body]), { loc: node.body.loc ?? null });
+    return;
+  }
+  node.body.body.unshift(t.expressionStatement(mark));
+  unmapped?.addStatement(node.body.body[0]!, node);
 }
 
 /** Whether compiled code may call it without knowing that it is compiled. */
