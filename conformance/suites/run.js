@@ -45,7 +45,7 @@ for (const name of PACKAGES) {
     compiled: run(preload),
     "with reads": run(preload, { reads: true }),
     run: run(under(`run ${FLAGS}`)),
-    why: run(under("why obj")),
+    why: run(under("why key")),
     audit: run(under("audit")),
   };
   for (const [label, { passed, failed, records, findings, isComplete, stderr }] of Object.entries(runs)) {

@@ -20,7 +20,9 @@ async function serve(cwd, flags, { vite = "vite", viaNpm = false } = {}) {
       JSON.stringify({ type: "module", scripts: { dev: `node ${server.join(" ")}` } }),
     );
   const command = viaNpm ? ["npm", "run", "dev"] : [process.execPath, ...server];
-  const args = flags ? [binary(), "run", ...flags, "--json", "trace.json", "--", ...command] : server;
+  const args = flags
+    ? [binary(), ...(flags[0].startsWith("-") ? ["run"] : []), ...flags, "--json", "trace.json", "--", ...command]
+    : server;
   const running = start(args, { cwd, env: { NO_COLOR: "1", XDG_CACHE_HOME: path.join(cwd, "cache") } });
   const page = await newPage();
   onTestFinished(async () => {
@@ -64,6 +66,29 @@ test.for(["vite5", "vite7", "vite"])("%s: lines, callers, a dependency, reloads 
   expect(new Set(trace().map((change) => change.page)).size).toBe(2);
   await running.stop();
   expect(running.output).toMatch(/onwrite: 4 changes from 2 lines\n {2}2 {2}main\.ts:5:3 +cart\.total \+= 5;/);
+});
+
+test.for([
+  [["why", "cart"], "cart was changed in 2 places."],
+  [["audit"], "onwrite: 1 finding."],
+])("%j answers for a page", async ([words, heading]) => {
+  const main = PLAIN["main.ts"].replace(/^Object\.assign.*/m, "");
+  const config =
+    'export default { plugins: [{ configureServer: ({ ws }) => void ws.on("test:ping", () => ws.send("test:pong")) }] };';
+  const { page, running } = await serve(createProject({ ...PLAIN, "main.ts": main, "vite.config.js": config }), words);
+  // `audit` prints nothing before the end. The server answers a ping only after the changes that were sent before it.
+  // The page's timers run in order, so ours comes after the one that sends the changes.
+  await page.click("button");
+  await page.evaluate(`(async () => {
+    const hot = (await import("/@vite/client")).createHotContext("/main.ts");
+    await new Promise((resolve) => setTimeout(resolve, 50));
+    await new Promise((resolve) => (hot.on("test:pong", resolve), hot.send("test:ping")));
+  })()`);
+  await running.stop();
+  expect(running.output).toContain(heading);
+  expect(running.output).toMatch(
+    /cart\.total {2}5 → 6 .*made at main\.ts:3:14\n.*tax\/index\.js:1:30.*\n {2}from {2}main\.ts:6:3/,
+  );
 });
 
 test("a hot loop leaves the page alive and is counted, and what a page sends is only data", async () => {

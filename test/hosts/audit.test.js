@@ -69,7 +69,8 @@ const response = Object.create({ set status(code) {} });
 lib.forward(response);
 const state = require("vue").reactive({});
 state.user = { name: "a" }; state.user.name = "b";
-process.env.MODE = "a";`,
+process.env.MODE = "a";
+new Function("Array.prototype.unseen = 1")(); delete Array.prototype.unseen;`,
     });
     const { stderr } = await compareTraced(20, cwd, ["app.cjs"], { flags: ["audit", "--fail"] });
     expect(stderr).toBe("\nonwrite: no findings.\n");

@@ -10,7 +10,7 @@ import { inMicrotask } from "../../runtime/state/host.ts";
 import { audiencesChanged } from "../../runtime/state/shared.ts";
 import type { Change } from "../../runtime/state/types.ts";
 import { apply, hasEntries, is, isObject, isProxy, peek, type Method } from "../../runtime/state/values.ts";
-import { idOf, nameObject, variableOf } from "./object-names.ts";
+import { idOf, nameObject, ownName, variableOf } from "./object-names.ts";
 import { originOf, setOrigin, walkData } from "./origins.ts";
 import { isReadable, keyOf, PendingChanges } from "./pending-changes.ts";
 import { keyText } from "./preview.ts";
@@ -44,7 +44,8 @@ const hasTest = (frames: StackFrame[]) =>
 
 export function startAuditor(reporter: Reporter) {
   const { environment } = reporter;
-  const builtIns = new WeakSet<object>();
+  /** Each with the keys that it had at the start. */
+  const builtIns = new WeakMap<object, string[]>();
   const untilReturn = new PendingChanges<Suspect>();
   const untilNextTest = new PendingChanges<Suspect>();
   const untilEnd = new PendingChanges<Suspect>();
@@ -64,9 +65,10 @@ export function startAuditor(reporter: Reporter) {
 
   function reportAll(changes: [Change, Suspect][]): void {
     for (const [change, { details, frames = [], isVariable }] of changes) {
-      const object = isVariable ? "" : (variableOf(change.target as object) ?? idOf(change.target as object));
+      const target = change.target as object;
+      const object = isVariable ? "" : (ownName(target) ?? variableOf(target) ?? idOf(target));
       // A loop over many objects has one example of each key.
-      const variant = change.type === "splice" || hasEntries(change.target as object) ? "" : keyText(null, change.key);
+      const variant = change.type === "splice" || hasEntries(target) ? "" : keyText(null, change.key);
       reporter.report({ change, label: () => object, watch: "", variant, details, frames });
     }
   }
@@ -102,6 +104,8 @@ export function startAuditor(reporter: Reporter) {
   function onBuiltIn(change: Change, isBare: boolean): void {
     const site = change.site!;
     if (untilEnd.has(change) || untilNextTest.has(change) || untilReturn.has(change)) return;
+    // Deleting a key that was not there at the start undoes an addition, even one that we did not see.
+    if (change.type === "delete" && !builtIns.get(change.target as object)!.includes(String(change.key))) return;
     // Packages share a registry under a name such as `__SENTRY__`, which no other code would choose.
     if (!isBare && isInDependency(site) && String(change.key).startsWith("__")) return;
     const isInTest = !!phase && phase !== "hook";
@@ -236,7 +240,7 @@ export function startAuditor(reporter: Reporter) {
     onGlobal: (change: Change) => void onChange(change, true),
     enterRealm(realm: typeof globalThis): void {
       process = realm.process;
-      for (const object of builtInsOf(realm)) builtIns.add(object);
+      for (const object of builtInsOf(realm)) builtIns.set(object, Object.getOwnPropertyNames(object));
       for (const name of ["console", "Math", "JSON", "Reflect"] as const) nameObject(realm[name], name);
     },
     finish(): void {

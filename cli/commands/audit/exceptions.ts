@@ -13,7 +13,7 @@ export function isAccepted({ site, caller = site }: Counted, lineAt: LineAt): bo
 
 const CACHE = /cache|memo(?!ry)|interned|warned/i;
 
-/** `x ??= …`, `x || (x = …)`, and a write right below `if (!x)` or `if (!map.has(key))`. */
+/** `x ??= …`, `x || (x = …)`, and a write shortly below `if (!x)` or `if (!map.has(key))`. */
 function isLazyDefault({ path, type, oldValue, site }: Counted, lineAt: LineAt): boolean {
   if (type !== "add" && oldValue !== undefined && oldValue !== null && oldValue !== false) return false;
   const name = path
@@ -24,7 +24,7 @@ function isLazyDefault({ path, type, oldValue, site }: Counted, lineAt: LineAt):
   const isMissing = new RegExp(`if \\((!\\(?[\\w.]*\\b${name}\\b|.*\\b${name}\\b.* ===? (undefined|null|"undefined"))`);
   return (
     /\?\?=|\|\|=|(\|\||\?\?) *\(/.test(lineAt(site)) ||
-    [0, -1, -2].some((offset) => isMissing.test(lineAt(site, offset)))
+    [0, -1, -2, -3].some((offset) => isMissing.test(lineAt(site, offset)))
   );
 }
 

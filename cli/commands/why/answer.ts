@@ -12,7 +12,7 @@ const SCREEN = 20;
 const typeOf = (value: unknown) => (value === null ? "null" : typeof value);
 
 /** People ask about a change that they did not expect. Each of these makes that likelier. */
-function surpriseOf({ type, site, made, caller, oldValue, value, from, to, compared }: Counted): number {
+function surpriseOf({ type, object, site, made, caller, oldValue, value, from, to, compared }: Counted): number {
   const isByOther = isInDependency(site) || !!compared;
   const hadValue = type === "update" && oldValue !== undefined && oldValue !== null;
   const signs: [boolean, number][] = [
@@ -23,6 +23,8 @@ function surpriseOf({ type, site, made, caller, oldValue, value, from, to, compa
     [type === "delete" || (hadValue && typeOf(oldValue) !== typeOf(value)), 3],
     // A new key on another object is often only a constructor at work.
     [type !== "add" || !!made, 2],
+    // A package fills its prototypes as it loads.
+    [!object.endsWith(".prototype"), 2],
     [!!caller, 1],
   ];
   return signs.reduce((sum, [holds, points]) => sum + (holds ? points : 0), 0);

@@ -13,17 +13,17 @@ export function definitionVisitors({ isStep, isCreated }: WatchedNames): Visitor
   /**     { items: [], ...more }   →   object({ items: [], ...more }, ["items"], [["items", SITE], ["", SITE]]) */
   function visitLiteral(path: NodePath<t.ObjectExpression>, context: Context): void {
     const { t } = context;
-    const { node } = path;
     if (isReadByTools(path)) return;
     const names: string[] = [];
     const created: t.Expression[] = [];
-    for (const property of node.properties) {
+    for (const member of path.get("properties")) {
+      const property = member.node;
       if (property.type === "ObjectMethod") continue;
       const name = propertyName(property);
       if (name && isStep(name)) names.push(name);
       // A spread or a computed key may define any name.
       const key = property.type === "ObjectProperty" ? property.key : property;
-      const site = name ? createdAt(context, path, name, key) : isCreated && siteOf(context, path, null, key);
+      const site = name ? createdAt(context, member, name, key) : isCreated && siteOf(context, member, null, key);
       if (site) created.push(t.arrayExpression([t.stringLiteral(name ?? ""), site]));
     }
     if (!(names.length || created.length) || !mayEdit(context, path)) return;
