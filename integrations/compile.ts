@@ -4,7 +4,7 @@ import { relativeName } from "../files/paths.ts";
 import { isStackOverflow, sourceError, TOO_DEEP } from "../plugin/diagnostics/errors.ts";
 import { readOptions, type Options } from "../plugin/options.ts";
 import { parse } from "../plugin/origin/parse.ts";
-import { createLonePlugin } from "../plugin/plugin.ts";
+import { createStandalonePlugin } from "../plugin/plugin.ts";
 import type { Api, Integration } from "../plugin/types.ts";
 import { loadBabel } from "./babel.ts";
 import { isDependency } from "./filter.ts";
@@ -67,7 +67,7 @@ export function compile(request: Request): BabelFileResult {
     inputMap: followedMap,
     ...request.integration,
   };
-  const plugin = (api: Api) => createLonePlugin(api, options, integration);
+  const plugin = (api: Api) => createStandalonePlugin(api, options, integration);
   const source = stripBom(request.code);
   const ast = parse(babel, source, language ? `${filename}.${language}` : filename, name);
   try {

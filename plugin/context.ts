@@ -17,7 +17,10 @@ import type { Settings } from "./options.ts";
 import { isAtModuleLevel, readExclusion } from "./analysis/read-exclusions.ts";
 import type { Candidate, Integration, Locate, Origin, Position, SiteInfo, Types } from "./types.ts";
 
-/** `const { x } = o` may have become `var x = o.x`, with no position. Only Babel's helpers have none above them. */
+/**
+ * Whether a node is the user's code, or was lowered from it. `const { x } = o` may have become `var x = o.x`, with no
+ * position. So we look for an ancestor with a position: Babel's helpers have none.
+ */
 function isFromUser(path: NodePath): boolean {
   const owner = path.find(({ node }) => !!node.extra?.isOurs || (!!node.loc && node.type !== "Program"));
   return !!owner && !owner.node.extra?.isOurs;

@@ -50,7 +50,7 @@ function finishFile(program: NodePath<t.Program>, context: Context, origins: Ori
 }
 
 /** The plugin for this package's integrations, which run it with no other, after the project's compilers. */
-export function createLonePlugin(api: Api, options: Options, integration: Integration) {
+export function createStandalonePlugin(api: Api, options: Options, integration: Integration) {
   api.assertVersion(BABEL_VERSIONS);
   const settings = readOptions(options);
   function Program(program: NodePath<t.Program>, pass: PluginPass) {

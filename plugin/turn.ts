@@ -12,7 +12,7 @@ export interface LoadedPlugin {
 
 const MODULE_TRANSFORM = /\btransform-(es2015-)?modules-/;
 
-/** Makes the hooks that have `finish` called last for each file. */
+/** Gives the plugin hooks that call `finish` for each file, after the other plugins. */
 export function takeLastTurn(finish: (pass: PluginPass) => void) {
   const visitor = { Program: { exit: [(_: unknown, pass: PluginPass) => finish(pass)] } };
   const isLastTurn = (plugin: LoadedPlugin) => plugin.visitor === visitor;

@@ -1,5 +1,7 @@
-// What a call reads of its arguments and its receiver. A compiled callee tracks its own reads. Any other may read all
-// that it is given, so a pure function depends on all below that: it would rather run again than go stale.
+// What a call reads of its arguments and its receiver. A compiled callee tracks its own reads. In `lodash.sum(list)` we
+// see none, so we assume that the callee reads all below each object that it is handed. That holds only for a pure
+// reader, such as a computed value or a render, where a needless run does no harm. An effect would repeat its side
+// effects.
 import { inheritedDescriptor } from "../runtime/capture/properties.ts";
 import { COMPILED_MARK, READS_ENTRY } from "../runtime/state/read-kinds.ts";
 import { shared } from "../runtime/state/shared.ts";
@@ -25,7 +27,10 @@ function originOf(callee: unknown) {
 
 export const isNative = (callee: unknown): boolean => originOf(callee) === "native";
 
-/** A React element and a DOM node lead to the whole page. Like all of the host's objects, a node has a tag. */
+/**
+ * Whether to follow a handed object, which is done once. A React element or a DOM node would lead to the whole page, so
+ * both are left out. We know a host's object by its `Symbol.toStringTag` and its native constructor.
+ */
 function mayHoldState(value: unknown): value is object {
   const handed = runNotes().handed!;
   if (typeof value !== "object" || !value || handed.has(value) || refs.has(value)) return false;
@@ -38,7 +43,8 @@ const constructorOf = (value: object): unknown => inheritedDescriptor(value, "co
 
 export function readHanded(value: unknown): void {
   if (!(shared.reader as Reader).isPure) return;
-  // A loop may hand over each row, and each row may lead back to all the others.
+  // A loop may hand over each row, and each row may lead to all the others. So we remember the objects that this run
+  // has walked, until the next write.
   const notes = runNotes();
   if (!notes.handed || notes.handedAt !== current.write) notes.handed = new Set();
   notes.handedAt = current.write;
@@ -78,7 +84,10 @@ export function readArgument(target: unknown, name: unknown, argument: unknown):
 
 const { push, unshift } = Array.prototype;
 
-/** Most mutators read nothing. But what `sort` and `reverse` return depends on every item. */
+/**
+ * For a call of a mutator. Most read nothing, but the result of `sort` and `reverse` depends on every item. A `push` is
+ * noted for `readKey`.
+ */
 export function readReceiver(method: unknown, receiver: unknown): void {
   if (method === push || method === unshift) runNotes().pushedTo = receiver;
   else if ((shared.reader as Reader).isPure && !isProxy(receiver) && (isArray(receiver) || isView(receiver))) {

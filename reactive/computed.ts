@@ -43,7 +43,10 @@ function weakenAll(): void {
 /** `track` passes one argument to what it runs. The user's function should get none. */
 const callWithoutArguments = (compute: () => unknown) => compute();
 
-/** It tells how deep the stack was, not what the value is. Firefox throws an `InternalError`. */
+/**
+ * A stack overflow depends on the caller and not on what was read, so it must not be cached as the result. Firefox
+ * throws an `InternalError`.
+ */
 const isStackOverflow = (error: unknown) =>
   error instanceof Error && /^(Maximum call stack size|too much recursion)/.test(error.message);
 
@@ -65,7 +68,8 @@ class ComputedNode extends Reader {
     const computation = this.computation ?? this.holdStrongly(this.weakComputation?.deref());
     // A node that is already running is part of a cycle. Saying that it changed runs its reader, which gets the error.
     if (!computation || isRunning(this)) return true;
-    // `checkDirty` was on its way back up to this node when a cycle ran it. Its readers have yet to learn of that.
+    // A cycle has already run this node, while `checkDirty` was below it. Its readers still have to hear that it
+    // changed.
     if (!(this.flags & (DIRTY | PENDING))) return true;
     const { result, hasThrown } = computation;
     const { write } = current;
@@ -106,8 +110,9 @@ class ComputedNode extends Reader {
 }
 
 /**
- * The graph cannot hold a cycle, but with no edge the reader would keep this error for ever. So it depends on all that
- * the values in the cycle have read so far, and runs again when one of those changes.
+ * For a computed value that is read while it runs. The graph cannot hold that edge, but with none the reader would keep
+ * this error for ever. So it depends on all that the values in the cycle have read so far, and runs again when one of
+ * those changes.
  */
 function throwCycleError(start: ComputedNode): never {
   const reader = shared.reader as Reader | undefined;

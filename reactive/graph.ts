@@ -53,7 +53,9 @@ export abstract class Reader extends Node {
   runNumber = 0;
   ownWrites: OwnWrites | undefined = undefined;
 
-  /** Whether running it again does no harm, so that it had better do so than go stale. */
+  /**
+   * Whether a needless run does no harm. If so, it also depends on all that it hands to uncompiled code: see calls.ts.
+   */
   get isPure(): boolean {
     return true;
   }
@@ -106,10 +108,11 @@ export interface MadeObject {
 
 /** What is known of one run until it ends. */
 export interface RunNotes {
+  /** The objects that it has made. See own-writes.ts. */
   made: MadeObject | undefined;
   /** The array that it has last pushed to. */
   pushedTo: unknown;
-  /** The objects that it has handed to unseen code since the write with the number `handedAt`. */
+  /** The objects that it has handed to uncompiled code since the write with the number `handedAt`. */
   handed: Set<object> | undefined;
   handedAt: number;
 }
@@ -124,7 +127,7 @@ const current = {
   write: 0,
   /** The innermost function that is running, also under `untracked`. */
   owner: undefined as Owner | undefined,
-  /** Counts the times that the effects have come to rest. */
+  /** Counts flushes. A flush runs the queued effects until none is left. */
   flush: 0,
   /** The node of the component that is rendering, and its props, which are not state. */
   render: undefined as Reader | undefined,
@@ -142,8 +145,9 @@ export function updateAndPropagate(node: Node): void {
 }
 
 /**
- * A change stops at a node that is already marked. A reader that is out of date may have to hear each change while it waits, without
- * computing anything, so this opens the way again.
+ * alien-signals stops a change at a node that is already marked. But a reader that waits for its next run, such as a
+ * scheduled effect, has to hear of every change, to gather the causes. This lets changes pass through its marked
+ * dependencies again, without computing them.
  */
 export function reopen(reader: Reader): void {
   reader.flags |= RECURSED;

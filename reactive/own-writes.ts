@@ -1,7 +1,8 @@
-// What a tracked function's own writes mean for it.
+// A tracked function may write to a key that it has read. Running it again each time would often never end.
 //
-// It runs again only if it corrected a value: it replaced what it had read. Anything else is bookkeeping: adding a key,
-// restoring the old value, storing a new object, or changing an object that it made.
+// So it runs again only after a correction: a write that replaces a value that it had read, as in `if (s.n > 9) s.n =
+// 9`. These writes are no corrections: adding a key, restoring the old value, storing a new object, and changing an
+// object that the same run made.
 import type { Change } from "../runtime/state/types.ts";
 import { is, isObject } from "../runtime/state/values.ts";
 import {
@@ -18,7 +19,7 @@ import {
 import { ALL, findSources, sourceFor, type Source } from "./sources.ts";
 
 /** A run's writes to one source. */
-interface Write {
+interface SourceWrites {
   target: unknown;
   /** The first write after the run had read the source. `null` if that was no replacement of one value by another. */
   first: Change | null | undefined;
@@ -27,7 +28,7 @@ interface Write {
 
 export interface OwnWrites {
   /** While it runs: its writes so far. */
-  running: Map<Source, Write> | undefined;
+  running: Map<Source, SourceWrites> | undefined;
   /** `track` leaves here the objects that the run made. */
   made: MadeObject | undefined;
   /** The sources that its last run wrote, and the number of the flush in which it did. */
@@ -48,7 +49,7 @@ function noteWrite(reader: Reader, source: Source, wasRead: boolean, change: Cha
     corrections: new Map(),
     scratchSites: undefined,
   });
-  let write = (own.running ??= new Map<Source, Write>()).get(source);
+  let write = (own.running ??= new Map<Source, SourceWrites>()).get(source);
   if (!write) own.running.set(source, (write = { target: change.target, first: undefined, value: undefined }));
   if (wasRead && write.first === undefined) write.first = replacement ?? null;
   write.value = (replacement ?? change).value;
@@ -85,8 +86,8 @@ function hasCorrected(reader: Reader, own: OwnWrites): boolean {
   own.flush = current.flush;
   own.written = new Set(running?.keys());
   own.corrections = new Map();
-  // An object from code that is not compiled may be temporary too, and each run would then correct another. That shows
-  // in the second run, which no longer reads what the first corrected.
+  // Uncompiled code may give a new object in each run, and correcting that would never end. We can tell in the second
+  // run: nobody reads the source that the first run corrected. Writes at that site are no corrections from then on.
   earlier.forEach((site, source) => source.subs || (own.scratchSites ??= new Set()).add(site));
 
   running?.forEach(({ first, value }, source) => {

@@ -8,7 +8,7 @@ import { apply, descriptorOf, isObject, type Method } from "../runtime/state/val
 import { isNative, readHanded } from "./calls.ts";
 import { runNotes } from "./graph.ts";
 import { readKey, readWhole } from "./reads.ts";
-import { findSource, IS_SEEN_THROUGH } from "./sources.ts";
+import { findSource, HAS_TRACKED_GETTER } from "./sources.ts";
 
 function trackingObject(
   object: Record<PropertyKey, unknown>,
@@ -67,7 +67,7 @@ export function readAs(value: unknown, kind: ReadKind | null | undefined): unkno
   else if (typeof kind === "string") readWhole(value, kind);
   else if (kind.getter !== undefined) {
     const source = findSource(value, kind.getter);
-    if (source) source.flags |= IS_SEEN_THROUGH;
+    if (source) source.flags |= HAS_TRACKED_GETTER;
   } else if (!("receiverOf" in kind) || isNative(kind.receiverOf)) {
     kind.keys?.forEach((key) => readKey(value, key));
     if (kind.all || !kind.keys) readWhole(value, "all");

@@ -74,7 +74,8 @@ function firstSource(target: object, key: unknown): Source | undefined {
 }
 
 export function readKey(target: unknown, key: unknown): void {
-  // After a push, the length is a count of the function's own calls, as in a log that is kept short.
+  // In `log.push(x); if (log.length > 9) log.shift()`, the length only counts the function's own runs. It is no
+  // dependency.
   if (!isObject(target) || (key === "length" && target === current.notes?.pushedTo)) return;
   // A computed value tracks its own readers.
   if (target === current.props || (key === "value" && ComputedValue.isComputed(target))) return;

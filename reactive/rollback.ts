@@ -6,7 +6,10 @@ import type { Change } from "../runtime/state/types.ts";
 import { DIRTY } from "./graph.ts";
 import type { Source } from "./sources.ts";
 
-/** Call it before a write in a transaction marks the source dirty. */
+/**
+ * Call it before a write in a transaction marks the source dirty. If the transaction fails, the source gets equal old
+ * and new values, so that its `update` finds no change.
+ */
 export function cleanOnRollback(source: Source, { target }: Change): void {
   const wasClean = !(source.flags & DIRTY);
   onRollback(source, ({ changed }) => {
@@ -14,7 +17,10 @@ export function cleanOnRollback(source: Source, { target }: Change): void {
   });
 }
 
-/** Whoever reads a source inside a transaction may see a value that is then taken back, and has to run again. */
+/**
+ * A function that reads a source inside a transaction may see a value that is then taken back, and has to run again. So
+ * this replaces the callback of `cleanOnRollback` with one that does nothing.
+ */
 export function keepDirtyOnRollback(source: Source): void {
   for (let savepoint = shared.savepoint; savepoint; savepoint = savepoint.outer)
     savepoint.callbacks.set(source, () => {});

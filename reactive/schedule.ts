@@ -7,9 +7,9 @@ import { effectLoopError } from "./scheduler.ts";
 export type Schedule = (run: () => void) => unknown;
 
 /**
- * A scheduled run may cause the next. With `requestAnimationFrame` that is an animation, but with `queueMicrotask` it
- * would starve the event loop. `round` is the running one's position in its chain. A timer, started half way to the
- * limit, shows whether the event loop still turns.
+ * A scheduled run may cause the next one, without end. With `requestAnimationFrame` that is an animation, but with
+ * `queueMicrotask` it would starve the event loop. `round` is the current run's position in such a chain. Half way to
+ * `MAX_ROUNDS` we start a timer. If that has not fired by the limit, the event loop is starved, and we throw.
  */
 let round = 0;
 let isStarved = false;

@@ -54,8 +54,8 @@ let sourcesByObject = new WeakMap<object, SourcesByKey>();
 
 /** The key was found to be an own data property, which can be read without running code. */
 export const IS_DATA = 64;
-/** The key's getter reads only what is tracked, so the record of its setter tells nothing more. */
-export const IS_SEEN_THROUGH = 128;
+/** The key's getter reads only tracked keys. Their records are enough, so that of its setter is ignored. */
+export const HAS_TRACKED_GETTER = 128;
 
 export class Source extends Node {
   /** While it is dirty: the value that its readers saw, and the one that it has now. */
@@ -189,8 +189,8 @@ function invalidateItems(sources: SourcesByKey, change: Change): void {
 function invalidateAffected(sources: SourcesByKey, change: Change, key: unknown): void {
   const { type, target } = change;
   const source = sources.get(key);
-  const isSeenThrough = source !== undefined && source.flags & IS_SEEN_THROUGH && type === "update";
-  if (isSeenThrough && descriptorOf(target, key as PropertyKey)?.writable === undefined) return;
+  const hasTrackedGetter = source !== undefined && source.flags & HAS_TRACKED_GETTER && type === "update";
+  if (hasTrackedGetter && descriptorOf(target, key as PropertyKey)?.writable === undefined) return;
   invalidate(sources.get(ALL), change);
   if (type === "splice") {
     if (key === undefined) return sources.forEach((source) => invalidate(source, change));

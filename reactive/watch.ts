@@ -1,5 +1,5 @@
 import { handleError } from "../runtime/delivery/queue.ts";
-import { checkArgument, checkOptions } from "../runtime/state/arguments.ts";
+import { checkArgument, checkDebounce, checkOptions } from "../runtime/state/arguments.ts";
 import { internalSubscription, untracked } from "../runtime/state/shared.ts";
 import type { Change, Options, Unsubscribe } from "../runtime/state/types.ts";
 import { is, isObject, isThenable } from "../runtime/state/values.ts";
@@ -45,8 +45,7 @@ export function watch(
   checkArgument(typeof callback === "function", "a function as callback", callback);
   checkOptions(options);
   const { signal, once, onError, deep, immediate, debounce, detached } = options;
-  const isValid = debounce === undefined || (Number.isFinite(debounce) && debounce >= 0);
-  checkArgument(isValid, "milliseconds, 0 or more, as debounce", debounce);
+  checkDebounce(debounce);
 
   const { computed, effect, readAs } = graph();
   const result = computed(source);
@@ -82,7 +81,8 @@ export function watch(
   const buffer = createBuffer<Change[]>((lists) => deliver([...new Set(lists.flat())]), subscription, debounce);
   const deferral: Deferral = { notify: (causes) => buffer.add(causes, causes[0]) };
   let hasThrown = true;
-  // The outer effect reads nothing, so its clean-up runs only at the end, whoever causes that.
+  // An effect's clean-up runs before each new run, but we need one only at the end. So it belongs to an outer effect,
+  // which reads nothing and never runs again.
   const stop = effect(
     () => {
       effect(() => (readSource(), (hasThrown = false)), { onError, deferral });

@@ -17,14 +17,16 @@ import { shared } from "./state/shared.ts";
 export { observeKey } from "./subscriptions/observe-key.ts";
 
 /**
- * A bit for each group of keys that somebody listens to; zero while nobody listens.
- * It is negative while no index and no method of a collection is heard, as when only `cart.total` is observed.
+ * The gate: a bit for each group of keys that somebody listens to, and zero while nobody listens.
+ *
+ * Its sign is one more flag. `list[i] = v` and `list.push(v)` have no fixed key, so any subscription would send them to
+ * the runtime. While only named properties such as `cart.total` are observed, the gate is negative, and they skip it.
  */
 // eslint-disable-next-line no-var
 export var listening = 0;
 
 function setGate(gate: number): void {
-  // Subtracting this leaves the 16 bits as they are.
+  // Subtracting 2 ** 16 makes it negative, and leaves its low 16 bits as they are.
   listening = gate && hearsOnlyNames() ? gate - (ALL_BITS + 1) : gate;
 }
 
@@ -119,7 +121,7 @@ export function caller(method: unknown, receiver: unknown, callee: string): Call
   return reportingCaller(method as () => unknown, receiver, callee, listening < 0);
 }
 
-/** While this is false, a read tests nothing else, in a function small enough to be always inlined. */
+/** False until `/reactive` is first used. Until then, `read` costs only this test, and V8 always inlines it. */
 // eslint-disable-next-line no-var
 var isReactiveInUse = !!shared.tracking;
 (shared.onTracking ??= []).push(() => (isReactiveInUse = true));

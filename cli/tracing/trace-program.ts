@@ -63,7 +63,7 @@ function warnOfOtherRuntime(command: string, session: Session): void {
   addNote(session, { kind: "unreachable", name: why });
 }
 
-/** A dependency that a test is the first to load is compiled in that test's time. */
+/** A dependency is compiled when it is first loaded. If a test loads it, that can make the test time out. */
 function warnOfTimeouts({ session, notes }: Results): void {
   const hasTests = notes("tracedFile").some((file) => isTestFile(relativeName(session.root, file)));
   if (hasTests && notes("compiled").length)

@@ -15,7 +15,10 @@ const loadScripts = (build: Build, load: Load) => build.onLoad({ filter: SCRIPT_
 const builds = new WeakMap<object, { load: Load; waiting: Set<Plugin> }>();
 const wrapped = new WeakSet<Plugin>();
 
-/** One plugin object may serve several builds at once, so the wrapper stays, and does nothing in a build without us. */
+/**
+ * Wraps a later plugin's `setup`, so that what its `onLoad` hooks give passes through ours. One plugin object may serve
+ * several builds at once, so the wrapper is never removed. It does nothing in a build without us.
+ */
 function wrapSetup(plugin: Plugin): void {
   if (wrapped.has(plugin)) return;
   const { setup } = plugin;
@@ -51,7 +54,10 @@ export function followLaterPlugins(build: Build, ours: Plugin, load: Load): void
   });
 }
 
-/** `isLost` tells whether a file of the build has writes, and never came to us. */
+/**
+ * Fails the build if a plugin listed before ours has loaded a file with writes. `isLost` tells such a file: it has
+ * writes, and never came to us.
+ */
 export function failWhereLoadedEarlier(build: Build, ours: Plugin, root: string, isLost: (file: string) => boolean) {
   const options = optionsOf(build);
   if (!options.plugins?.length || options.plugins[0] === ours || options.plugins.length === 1) return;

@@ -42,7 +42,9 @@ export function loadFile(
   return warnings.length ? { ...loaded, contents: code, loader, warnings } : undefined;
 }
 
-/** A linked package need not depend on us: the project does. */
+/**
+ * A linked package may be unable to resolve the import that we add to it. It is then resolved from the project's root.
+ */
 function resolveFromProject(build: Build, root: string): void {
   const isOurs = Symbol();
   build.onResolve(

@@ -41,7 +41,8 @@ function runtimeFor({ resourcePath, _module: module }: LoaderContext): Integrati
     const mayRequire = module?.type !== "javascript/esm" && !program.node.body.some(isModuleSyntax);
     const format = mayRequire && usesCommonJs(program) ? "require" : usualFormat();
     if (canResolveRuntime(resourcePath)) return { format, source: INTERNAL };
-    // A linked package need not depend on us, and a loader cannot add to the bundler's resolving. So it names our file.
+    // A linked package may be unable to resolve our name, and a loader has no hook for resolving. So the import gets
+    // the path of our file.
     return { format, source: `./${relativeName(path.dirname(resourcePath), RUNTIME_FILES[format])}` };
   };
 }

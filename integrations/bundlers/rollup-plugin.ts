@@ -40,7 +40,7 @@ export const moveLast = (options: { plugins?: unknown }) => ({
 export function rollupPlugins(transformer: Transformer): { name: string }[] {
   const root = process.cwd();
 
-  /** A linked package need not depend on us: the project does. */
+  /** A linked package may be unable to resolve the import that we add to it. It is then resolved from the project. */
   async function resolveId(this: PluginContext, source: string, importer: string | undefined, options: object) {
     if (source !== INTERNAL && source !== REACT_INTERNAL) return null;
     const from = (file: string | undefined) => this.resolve(source, file, { ...options, skipSelf: true });

@@ -44,7 +44,10 @@ export function splitId(id: string): [filename: string, query: string] {
   return at < 0 ? [id, ""] : [id.slice(0, at), id.slice(at + 1)];
 }
 
-/** `knowsOnlyImport` is for Rollup and its kin. `onwrite run` chooses files and plans them by its `own` rules. */
+/**
+ * `knowsOnlyImport` is for a bundler that does not follow `require`, such as Rollup. `own` is for `onwrite run`, which
+ * has its own rules for which files to take and what to compile into them.
+ */
 export function createTransformer(
   given: BundlerOptions = {},
   knowsOnlyImport: boolean,

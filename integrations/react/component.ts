@@ -11,7 +11,10 @@ import { isObject, isPlain } from "../../runtime/state/values.ts";
 import { engine } from "./engine.ts";
 import { delivery, Instance, Render } from "./render.ts";
 
-/** A render that is running, with what it has displaced. It keeps alive the computed values that it reads. */
+/**
+ * A render that is running, and the tracking state that `endRender` has to restore. It keeps alive the computed values
+ * that it reads.
+ */
 export interface OpenRender extends Owner {
   render: Render;
   outerReader: unknown;
@@ -19,6 +22,7 @@ export interface OpenRender extends Owner {
   outerNotes: RunNotes | undefined;
 }
 
+/** The render that is running, if any. Unlike `engine()`, this does not create the graph. */
 export const openRender = () => (shared.tracking as { engine?: Engine })?.engine?.current.render as Render | undefined;
 
 /** React does not tell us of a first render that it abandons, nor always of a suspended tree that it removes. */
@@ -68,7 +72,8 @@ export function startRender(props: unknown, count: number, second: unknown, mayU
     keptAliveCount: 0,
     children: undefined,
   };
-  // Unlike the other effects, this kind runs as React commits, and is not undone by StrictMode or a hidden `<Activity>`.
+  // We need to know when React commits this render, and when it replaces it. `useInsertionEffect` tells just that: the
+  // other effect hooks are also cleaned up by StrictMode and by a hidden `<Activity>`.
   React.useInsertionEffect(() => {
     open.render.commit();
     return () => open.render.release();
@@ -102,12 +107,13 @@ export function endRender(open: OpenRender | undefined): void {
   render.ownWrites = undefined;
   render.seenAt = current.write;
   render.flags = WATCHING;
-  // Only now, so that the memos which both renders use are not dropped in between.
+  // The last uncommitted render is released only now. Releasing it at the start would drop the memos that both use.
   instance.pending?.release();
   instance.pending = render;
 
   if (!shared.first || shared.held) return;
-  // A series of renders counts as one flush, so that memos which share a counter do not outdate each other.
+  // The empty batch delivers what the render wrote. It must not count as a new flush: two memos that write to one
+  // counter would then outdate each other at each render (see `propagateOwnWrite`).
   const { flush } = current;
   delivery.isEndingRender = true;
   batch(() => {});

@@ -60,7 +60,8 @@ function dependOn({ node }: Memo): void {
 function forgetOwnObjects(node: MemoNode, results: unknown[]): void {
   const { current, findSources } = engine();
   const made = objectsIn(current.notes?.made);
-  // An object that it has left in another one is found there by the next run, as in `store.rows ||= []`.
+  // In `store.rows ||= []`, the new object has become shared state, which the next run would find again. So the memo
+  // keeps all its dependencies.
   for (const { target, value } of node.ownWrites?.running?.values() ?? [])
     if (made.has(value) && !made.has(target)) return;
   const own = new Set(results.filter((result) => made.has(result)) as object[]);

@@ -33,7 +33,7 @@ export class Instance {
   };
 }
 
-/** `isEndingRender` is true while the writes that a render made are delivered. */
+/** `isEndingRender` is true while the writes that a render made are delivered. `endRender` sets it. */
 export const delivery = { isEndingRender: false };
 
 export class Render extends Reader implements Runnable {
@@ -62,7 +62,8 @@ export class Render extends Reader implements Runnable {
   runIfChanged(): void {
     const { instance, flags } = this;
     if (!instance) return;
-    // Components that count their renders in a shared object would wake each other for ever.
+    // Components that count their renders in a shared object would wake each other for ever. So a render that has
+    // written anything ignores the writes of other renders.
     const isEcho = delivery.isEndingRender && this.hasWritten;
     const isChanged = this.isStale || (!isEcho && (flags & DIRTY || (flags & PENDING && checkDirty(this.deps!, this))));
     if (!isChanged) {

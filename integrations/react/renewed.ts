@@ -1,6 +1,7 @@
-// React Compiler keeps `snapshot.todos.map(…)` until `snapshot.todos` is another array. So under `deep`, a collection
-// gets a new identity after a change in it or below it, and so does each object on the way to it. The items keep
-// theirs, since programs compare those. Programs also write to what is nested, so each new identity is a live view.
+// For `useObserved(store, { deep: true })`. React Compiler caches `snapshot.todos.map(…)` until `snapshot.todos` is
+// another array, but a `push` leaves it the same one. So after a change in or below a collection, we renew it: the
+// snapshot gets a new Proxy of it, and of each object on the way to it. A Proxy, unlike a copy, passes writes on to the
+// real object. The collection's items are not renewed, since programs compare those by identity.
 import { reportingCaller } from "../../runtime/capture/calls.ts";
 import { beginWrite } from "../../runtime/capture/properties.ts";
 import { entryOf } from "../../runtime/state/natives.ts";
@@ -34,7 +35,10 @@ export function notePath(changed: Set<unknown>, root: object, path: unknown[]): 
   }
 }
 
-/** A record has one path, but an item may be both `selected` and in `todos`. So each collection is asked. */
+/**
+ * Whether a collection, or one of its items, has changed. The record's path is not enough: it has only one, and an item
+ * may be both `selected` and in `todos`.
+ */
 function isAffected(collection: object, changed: Set<unknown>): boolean {
   if (changed.has(collection)) return true;
   const items = isArray(collection) ? collection : hasEntries(collection) ? [...collection.values()] : [];

@@ -1,5 +1,6 @@
-// `splice.call(a, 0, 1)`, `a.push.apply(a, more)` and `Reflect.apply(push, a, more)` may mutate. The runtime can tell.
-// Most uses of `call` and `apply` plainly do not, and stay as they are.
+// `splice.call(a, 0, 1)`, `a.push.apply(a, more)` and `Reflect.apply(push, a, more)` borrow a mutator. Only the runtime
+// can tell for sure, but most uses of `call` and `apply` plainly borrow none. This file finds those, so that they stay
+// as they are.
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { suggestsMutator } from "./mutators.ts";

@@ -55,17 +55,23 @@ export function nameOf(path: NodePath<t.Function>): string | undefined {
   return [own, given, propertyName(parent)].find((name) => name && /^[A-Z]/.test(name)) ?? given ?? own;
 }
 
-/** `why` says why a function counts as a component, and `reason` why one with JSX or hooks does not. */
+/**
+ * `why` is set for a component. `reason` is set for a function that has JSX or hooks, and is still no component.
+ * `onwrite explain` prints both.
+ */
 export interface Verdict {
   why?: string;
   reason?: string;
-  /** Whether a hook can be added to it, whoever calls it. If not, the runtime looks at each call. */
+  /** Whether our hooks are safe in every call of it. If not, the runtime adds them only when React is the caller. */
   mayUseHooks?: boolean;
 }
 
 const CALLER = "What it reads counts for the component that calls it, if that one is tracked.";
 
-/** React Compiler names a function that had no name. */
+/**
+ * Whether the user's function had no name, and React Compiler called it `_temp` or `t0`. One that is passed to a
+ * method, as in `rows.map(_temp)`, is a callback and does not count.
+ */
 function isNamedByCompiler(path: NodePath<t.Function>, name: string): boolean {
   const uses = /^(_temp\d*|t\d+)$/.test(name) ? path.parentPath.scope.getBinding(name)?.referencePaths : undefined;
   const isArgument = ({ listKey, parent }: NodePath) =>
@@ -83,25 +89,29 @@ function verdictOnMethod({ node, parentPath }: NodePath<t.Function>): Verdict {
     : { reason: `it is a method. ${CALLER}` };
 }
 
-/** `isInReactFile` lets a function count that returns only text. */
+/**
+ * Decides whether a function is a component. With `isInReactFile`, it may be one with no JSX and no hook, as in `const
+ * Total = () => cart.total`.
+ */
 export function judgeComponent(path: NodePath<t.Function>, contents: Contents, isInReactFile: boolean): Verdict {
   const { node } = path;
   const { hasJsx, hasHooks, usesThis, returnsValue } = contents;
   const name = nameOf(path);
   const { parent, key, listKey } = withRefreshCalls(path);
-  const taker = listKey === "arguments" && parent.type === "CallExpression" ? parent.callee : undefined;
-  const takerName = taker ? calleeName(taker, path) : "";
-  const isWrapper = takerName === "forwardRef" || (takerName === "memo" && node.params.length < 2);
+  const outerCallee = listKey === "arguments" && parent.type === "CallExpression" ? parent.callee : undefined;
+  const outerCalleeName = outerCallee ? calleeName(outerCallee, path) : "";
+  const isWrapper = outerCalleeName === "forwardRef" || (outerCalleeName === "memo" && node.params.length < 2);
   const isWrapped = key === 0 && isWrapper && (hasJsx || hasHooks || isInReactFile);
   const isCapital = /^[A-Z]/.test(name ?? "");
   const isDefault = parent.type === "ExportDefaultDeclaration" && (!name || name[0] === "_");
-  const mayGiveText = (isCapital || isDefault) && isInReactFile && returnsValue && !usesThis;
-  if (isHookName(name ?? "") || !(hasJsx || hasHooks || isWrapped || mayGiveText)) return {};
+  const mayReturnText = (isCapital || isDefault) && isInReactFile && returnsValue && !usesThis;
+  if (isHookName(name ?? "") || !(hasJsx || hasHooks || isWrapped || mayReturnText)) return {};
 
   if (path.isClassMethod() || path.isClassPrivateMethod()) return verdictOnMethod(path);
   if (node.async || node.generator)
     return { reason: "it is async or a generator, and a Server Component is never tracked" };
-  if (isWrapped) return { why: `it is given to ${takerName}()`, mayUseHooks: hasHooks || takerName === "forwardRef" };
+  if (isWrapped)
+    return { why: `it is given to ${outerCalleeName}()`, mayUseHooks: hasHooks || outerCalleeName === "forwardRef" };
   const [, second, third] = node.params;
   const takesRef = second?.type === "Identifier" && /ref/i.test(second.name);
   if (third || (second && !(takesRef && isCapital)) || node.params[0]?.type === "RestElement")
@@ -111,7 +121,7 @@ export function judgeComponent(path: NodePath<t.Function>, contents: Contents, i
     return { why, mayUseHooks: hasHooks || takesRef };
   }
   if (!hasJsx) return {};
-  const isCallback = !!taker && (isMember(taker) || isHookName(takerName));
+  const isCallback = !!outerCallee && (isMember(outerCallee) || isHookName(outerCalleeName));
   const isAnonymous =
     !name || parent.type === "ObjectProperty" || path.isObjectMethod() || isNamedByCompiler(path, name);
   if (isAnonymous && !isCallback) return { why: "it has no name, so it counts whenever React renders it as one" };

@@ -40,7 +40,10 @@ const hasWorkletDirective = ({ directives }: t.Program | t.BlockStatement) =>
 const hasIgnoreFileComment = (pass: PluginPass): boolean =>
   !!pass.file.ast.comments?.some(({ value }) => IGNORE_FILE.test(value));
 
-/** `onwrite run` adds to a file that the project's own options have been applied to. */
+/**
+ * Why a whole file is left alone, if it is. One that is instrumented already is not excluded for `onwrite run`, which
+ * may watch names that the project's options left out.
+ */
 export function fileExclusion(
   program: NodePath<t.Program>,
   pass: PluginPass,

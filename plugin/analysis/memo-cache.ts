@@ -20,8 +20,8 @@ export function declaresMemoCache(node: t.Node, path: NodePath): boolean {
 export interface MemoBlock {
   node: t.IfStatement;
   /**
-   * The variables that it uses and that its test leaves out. To the compiler, `const n = store.count` is a constant if
-   * `store` is a module's.
+   * The variables that it reads, and that its test does not compare. React Compiler takes `const n = store.count` for a
+   * constant if `store` is declared outside the component. We have to compare such variables ourselves.
    */
   inputs: string[];
 }
@@ -44,7 +44,7 @@ function variablesOf(owner: NodePath<t.Function>): Binding[] {
 }
 
 /** Whether the statements would mean something else inside a function of their own. */
-function hasWayOut(statements: NodePath[]): boolean {
+function mayJumpOut(statements: NodePath[]): boolean {
   let isFound = false;
   function check(path: NodePath): void {
     if (path.isFunction()) return path.skip();
@@ -65,19 +65,19 @@ function hasWayOut(statements: NodePath[]): boolean {
   return isFound;
 }
 
-/** The variables from before a block that its body reads. `covered` are its test and its `else`. */
-function inputsOf(body: NodePath, variables: Binding[], covered: NodePath[]): string[] {
+/** The variables from before a block that its body reads, and that React Compiler's test and `else` do not. */
+function inputsOf(body: NodePath, variables: Binding[], testAndElse: NodePath[]): string[] {
   const comesAfter = (statement: t.Node) => (path: NodePath) =>
     Array.isArray(path.container) && path.container.slice(0, path.key as number).includes(statement);
   const isDeclaredBefore = ({ kind, path }: Binding) => kind === "param" || !!body.find(comesAfter(path.parent));
   const isOutput = ({ path, constantViolations }: Binding) =>
     path.isVariableDeclarator() &&
     !path.node.init &&
-    constantViolations.every((write) => isWithin(write, [body, ...covered]));
+    constantViolations.every((write) => isWithin(write, [body, ...testAndElse]));
   const isReadIn = (binding: Binding, parts: NodePath[]) =>
     binding.referencePaths.some((read) => isWithin(read, parts));
   return variables
-    .filter((binding) => isReadIn(binding, [body]) && !isReadIn(binding, covered))
+    .filter((binding) => isReadIn(binding, [body]) && !isReadIn(binding, testAndElse))
     .filter((binding) => isDeclaredBefore(binding) && !isOutput(binding))
     .map(({ identifier }) => identifier.name);
 }
@@ -97,11 +97,11 @@ export function memoBlocksOf(declarator: NodePath<t.VariableDeclarator>): MemoBl
     const body = block.get("consequent");
     const leaks = (binding: Binding) =>
       isWithin(binding.path, [body]) && !usesOf(binding).every((use) => isWithin(use, [body]));
-    return body.isBlockStatement() && !hasWayOut(body.get("body")) && !variables.some(leaks);
+    return body.isBlockStatement() && !mayJumpOut(body.get("body")) && !variables.some(leaks);
   };
   if (!cache.referencePaths.every((use) => isWithin(use, paths)) || !paths.every(isKnown)) return undefined;
   return paths.map((block) => {
-    const covered = [block.get("test"), ...(block.node.alternate ? [block.get("alternate") as NodePath] : [])];
-    return { node: block.node, inputs: inputsOf(block.get("consequent"), variables, covered) };
+    const testAndElse = [block.get("test"), ...(block.node.alternate ? [block.get("alternate") as NodePath] : [])];
+    return { node: block.node, inputs: inputsOf(block.get("consequent"), variables, testAndElse) };
   });
 }

@@ -13,6 +13,10 @@ const BY_TEXT = "tools find it by its text";
 const FIXED_GLOBAL = /^([A-Z_].*|process|module|require|console|navigator|arguments)$/;
 const TEST_RUNNER = /^(jest|vi|vitest)$/;
 
+/**
+ * Whether the members of an object have to stay as they are written. Either they never change, as with `Math`, or a
+ * tool looks for their text, as with `process.env.NODE_ENV`, `import.meta.hot` and `jest.mock`.
+ */
 export function isFoundByText(wrapped: t.Node, path: NodePath): boolean {
   const node = unwrap(wrapped);
   if (node.type === "MetaProperty" || requiredSource(node) !== undefined) return true;

@@ -120,7 +120,10 @@ export function propertyName(property: t.Node): string | undefined {
 export const isPrivateOrSuper = (node: t.Node): boolean =>
   isMember(node) && (node.property.type === "PrivateName" || node.object.type === "Super");
 
-/** Whether a program has an arrow, a class, a `let` or a `const`. One with no position may be waiting to be lowered. */
+/**
+ * Whether a program has an arrow, a class, a `let` or a `const`. A node with no position does not count: another plugin
+ * added it, and may be about to lower it.
+ */
 export function usesEs2015(types: typeof t, program: t.Program): boolean {
   const isNew = (node: t.Node) =>
     !!node.loc &&
@@ -133,8 +136,9 @@ export function usesEs2015(types: typeof t, program: t.Program): boolean {
 }
 
 /**
- * The name of a compiler's helper, in lower case and without `_` or a number. Each of `_objectSpread2`, `_object_spread._`
- * and `(0, _objectSpread.default)` gives "objectspread", and `tslib_1.__assign` gives "assign". `inner` looks through a tracked read.
+ * The name of a compiler's helper, in lower case and without `_` or a number. Each of `_objectSpread2`,
+ * `_object_spread._` and `(0, _objectSpread.default)` gives "objectspread", and `tslib_1.__assign` gives "assign".
+ * `inner` looks through a tracked read.
  */
 export function helperName(callee: t.Node, inner = (node: t.Node) => node): string | undefined {
   const node = unwrap(callee.type === "SequenceExpression" ? callee.expressions.at(-1)! : callee);

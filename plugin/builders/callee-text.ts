@@ -1,3 +1,5 @@
+// A rewritten call must still throw "cart.items.push is not a function", with the user's text. This file builds that
+// text from the tree, looking through the calls that we have added.
 import type * as t from "@babel/types";
 import { isMember, staticKey, unwrap } from "../analysis/syntax.ts";
 

@@ -4,7 +4,7 @@ import type * as t from "@babel/types";
 import { isBundledByMetro } from "../analysis/module-format.ts";
 import type { Types } from "../types.ts";
 
-/** What compiled code needs to run with no runtime, in a script that nobody can be listening to yet. */
+/** A stub of `/internal` that reports nothing, for a script that runs before the runtime has loaded. */
 function idleRuntime(t: Types): t.Expression {
   const id = (name: string) => t.identifier(name);
   const method = (name: string, parameters: string[], result: t.Expression) =>
@@ -23,7 +23,8 @@ function idleRuntime(t: Types): t.Expression {
 /**
  *     var _onwrite = require("babel-plugin-onwrite/internal");
  *
- * Metro gives its polyfills no `require`, and does not tell Babel which files they are. So there the file asks.
+ * Metro gives its polyfills no `require`, and does not tell Babel which files they are. So under Metro, each file tests
+ * for `require` as it runs.
  */
 export function requireRuntime(
   t: Types,

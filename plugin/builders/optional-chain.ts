@@ -22,7 +22,10 @@ export function isNullish({ t }: Context, value: Operand): t.Expression {
   return t.logicalExpression("||", equals(t.nullLiteral()), equals(t.unaryExpression("void", t.numericLiteral(0))));
 }
 
-/** `f?.()` stays whole, to keep its `this`. It was called if its arguments were evaluated, and this notes that. */
+/**
+ * Gives a variable that says whether `f?.()` short-circuited. Taking the call apart would lose its `this`. So the
+ * variable starts as true, and the call's first argument sets it to false.
+ */
 export function wasSkipped({ t }: Context, operands: Operands, call: t.OptionalCallExpression): Operand {
   const skipped = operands.store(t.booleanLiteral(true), "skipped");
   const first = call.arguments[0] ?? t.spreadElement(t.arrayExpression([]));

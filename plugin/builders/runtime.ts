@@ -80,7 +80,7 @@ export class RuntimeReferences {
 
   callReact(name: ReactExport, args: t.Expression[]): t.CallExpression {
     const t = this.#t;
-    // A file that imports `/internal` is known to be compiled, and is not compiled again.
+    // This adds the import of `/internal`, by which a later pass knows that the file is compiled already.
     this.get("read");
     if (this.chooseFormat().format !== "import") {
       this.#reactNamespace ??= this.#program.scope.generateUid("onwriteReact");
@@ -98,7 +98,7 @@ export class RuntimeReferences {
       : this.#t.binaryExpression("&", listening, this.#t.numericLiteral(gateBit(key)));
   }
 
-  /** As `gate`, for a key that may be an index. `listening` is negative while only names are heard. */
+  /** `typeof key === "number" ? _listening > 0 : _listening`. The gate is negative while nobody hears an index. */
   indexGate(key: t.Expression): t.Expression {
     const t = this.#t;
     const hearsIndexes = t.binaryExpression(">", this.get("listening"), t.numericLiteral(0));

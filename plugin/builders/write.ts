@@ -55,7 +55,7 @@ export function reference({ t }: Context, { member, object, key }: Target): t.Me
   return Object.assign(node, { loc: member.loc });
 }
 
-function isPrivateAccessor(path: NodePath, name: string): "get" | "set" | undefined {
+function privateAccessorKind(path: NodePath, name: string): "get" | "set" | undefined {
   for (let body: NodePath | null = path; (body = body.findParent((ancestor) => ancestor.isClassBody()));) {
     const kinds = (body.node as t.ClassBody).body
       .filter((element) => "key" in element && element.key.type === "PrivateName" && element.key.id.name === name)
@@ -88,13 +88,13 @@ function accessOf(context: Context, path: NodePath, member: Member): t.Expressio
   const key = staticKey(member);
   if (member.property.type === "PrivateName") {
     const reader = privateReader(context, member.property);
-    const accessor = isPrivateAccessor(path, member.property.id.name);
+    const accessor = privateAccessorKind(path, member.property.id.name);
     return accessor
       ? t.objectExpression(accessor === "get" ? [t.objectProperty(t.identifier("get"), reader)] : [])
       : reader;
   }
   if (key === undefined || isCollectionKey(key) || member.object.type === "Super") return t.stringLiteral("set");
-  // A reader pays for its bytes only where the write can run again.
+  // A reader makes repeated writes fast, but adds a function to the file. A write that runs once gets none.
   const mayRepeat = path.findParent((ancestor) => ancestor.isFunction() || ancestor.isLoop() || ancestor.isClassBody());
   return mayRepeat && !context.integration.isCovered ? runtime.reader(key) : t.stringLiteral("set");
 }
@@ -102,7 +102,7 @@ function accessOf(context: Context, path: NodePath, member: Member): t.Expressio
 function gateOf({ runtime }: Context, path: NodePath, { member, key }: Target): t.Expression {
   const name = staticKey(member);
   if (name !== undefined) return runtime.gate(isCollectionKey(name) ? undefined : name);
-  // The runtime makes the same test. Making it here pays for its bytes only in a loop.
+  // `before` tests the gate's sign too. Testing it here saves that call, but adds code, so it is done only in a loop.
   const owner = path.findParent((ancestor) => ancestor.isLoop() || ancestor.isFunction());
   return owner?.isLoop() ? runtime.indexGate(key!.get()) : runtime.gate();
 }

@@ -31,6 +31,7 @@ function missingOption(source: string | undefined, { settings, pass }: Context):
 
 /** Without `reads`, a computed value would silently never change. Without `components`, no render has a cause. */
 export function refuseTrackingWithoutReads(program: NodePath<t.Program>, context: Context): void {
+  // `REACT` is also how `REACTIVE` starts, so one search finds both.
   if (context.settings.components || context.fileExclusion || !context.pass.file.code.includes(REACT)) return;
   context.t.traverseFast(program.node, (node) => {
     const [what, option] = missingOption(loadedSource(node), context) ?? [];

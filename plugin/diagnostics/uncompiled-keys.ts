@@ -8,7 +8,10 @@ import { isCollectionKey, staticString, unwrap } from "../analysis/syntax.ts";
 const UNDOING_FUNCTIONS = new Set(["createHistory", "transaction"]);
 const KEYED_FUNCTIONS = new Set(["observe", "changes", "when"]);
 
-/** Warns about a literal key, given to `observe`, that the `properties` option leaves out, and about an undo that would miss private fields. */
+/**
+ * Warns of two things that the option `properties` can leave out: a literal key that is given to `observe`, and the
+ * private fields that an undo would have to restore.
+ */
 export function warnAboutUncompiledKeys(program: NodePath<t.Program>, context: Context): void {
   if (!context.pass.file.code.includes(RUNTIME)) return;
   const { matches, dynamic, properties } = context.settings;

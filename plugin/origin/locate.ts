@@ -57,7 +57,10 @@ function followMap(writes: FoundWrite[], map: object, filename: string): Located
   });
 }
 
-/** Names a write that the compiler has turned into something that is no write, rather than dropped. */
+/**
+ * The warning for a write to `#x` or `super.x` that the compiler has lowered to code in which we see no write. A write
+ * that it has dropped as dead code gets none.
+ */
 function warnOfLostWrite(source: UserSource, found: Set<unknown>, { cwd, filename, file }: PluginPass) {
   for (const user of source.writes) {
     const { reason, write, line, column } = user.origin as Partial<FoundWrite> & Origin;

@@ -107,7 +107,9 @@ export function pairWrites<User extends Mention, Compiled extends Mention>(
   const pairs = new Map<Compiled, User>();
   const taken = new Set<User>();
 
-  /** Pairs what is still single and has the same name, the best scores first. Equal scores keep the writes' order. */
+  /**
+   * Pairs the unpaired writes for which `nameOf` is equal, the best scores first. Equal scores keep the writes' order.
+   */
   function pairBy(nameOf: (write: Described<unknown>) => string, score: Score): void {
     const singles = users.filter(({ item }) => !taken.has(item));
     const candidates = groupBy(singles, nameOf);

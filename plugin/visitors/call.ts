@@ -104,10 +104,10 @@ export function visitCall(path: NodePath<Call>, context: Context): void {
     result = operands.endWith(invoke(isInert ? list : operands.store(list, "args")()));
   }
 
-  const guards = [isMissing, stops].filter((guard) => guard !== undefined);
-  const box = guards.length ? boxFor(context, path) : undefined;
+  const shortCircuits = [isMissing, stops].filter((shortCircuit) => shortCircuit !== undefined);
+  const box = shortCircuits.length ? boxFor(context, path) : undefined;
   if (box) result = box.wrap(result);
-  for (const guard of guards) result = t.conditionalExpression(guard, nothing(), result);
+  for (const shortCircuit of shortCircuits) result = t.conditionalExpression(shortCircuit, nothing(), result);
   result = operands.variables.close(result);
   if (box) result = box.unwrap(result);
   rememberCall(result, description);

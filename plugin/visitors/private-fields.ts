@@ -10,11 +10,11 @@ import type { Context } from "../context.ts";
 /** `_onwrite.privateFields(owner, { "#items": o => o.#items })`. Nothing if none of `names` is to be followed. */
 function registration(path: NodePath, context: Context, owner: t.Expression, names: t.PrivateName[]) {
   const { t, settings, runtime, integration } = context;
-  const covered = names.filter(({ id }) => settings.matches(`#${id.name}`));
+  const followed = names.filter(({ id }) => settings.matches(`#${id.name}`));
   // In a Babel config, a preset may have lowered the fields by the last turn.
-  if (!covered.length || context.turn === "last" || integration.isDryRun) return undefined;
+  if (!followed.length || context.turn === "last" || integration.isDryRun) return undefined;
   if (context.fileExclusion || exclusion(path)) return undefined;
-  const readers = covered.map((name) =>
+  const readers = followed.map((name) =>
     t.objectProperty(t.stringLiteral(`#${name.id.name}`), privateReader(context, name)),
   );
   const register = () => runtime.getIfPresent("privateFields");
@@ -28,7 +28,7 @@ function registration(path: NodePath, context: Context, owner: t.Expression, nam
   return call;
 }
 
-/** Whether the field would name its value, which a comma in front would stop. */
+/** In `#f = () => {}`, the function is named after the field. Behind a comma, it would lose that name. */
 const isNamedByField = (value: t.Node | null | undefined) => !!value && /Function|Class/.test(unwrap(value).type);
 
 /**
@@ -64,7 +64,8 @@ export function visitClassBody(path: NodePath<t.ClassBody>, context: Context): v
 }
 
 /**
- * Where another compiler has lowered the field, its class has no such place left. So each new instance does it.
+ * Another compiler may have lowered the field to a `WeakMap`, and the class to a function that can have no static
+ * field. So each new instance registers the field, where it is defined.
  *
  *     _items.set(this, [])   →   REGISTER(this), _items.set(this, [])
  */

@@ -73,7 +73,11 @@ function markRunning(target: object, key: PropertyKey, write: RunningSetter): ()
   };
 }
 
-/** The innermost setter that is running, and whether it has stored its value in a field that already held it. */
+/**
+ * `o.n = 2; o.n = 2` should give one record, but we may not be allowed to run the getter to compare. So we note the
+ * value that the innermost running setter was given. If the setter stores it in a field that held it already, the write
+ * is a repeat.
+ */
 let storing: { value: unknown; isRepeat: boolean } | undefined;
 
 /** Called for each heard write that left its field as it was. */
@@ -101,7 +105,7 @@ export function beginSetter(
   const store = (storing = { value: given, isRepeat: false });
   const report: Finish = (assigned) => {
     storing = outerStore;
-    // With no getter to ask, this is the only sign that nothing has changed.
+    // A repeat gives no record. An outer setter that passed the value on is told that it is one too.
     if (!read && store.isRepeat) return noteUnchanged(given);
     const value = read ? readGetter(read, target) : assigned;
     // A setter that passes the write on, as with `super.x = v`, has reported it already.

@@ -129,7 +129,10 @@ const callThroughReflectApply: Caller = (_, __, args, site) =>
     ? callThroughCallOrApply(APPLY as Method, args[0] as never, args.slice(1), site)
     : apply(apply, undefined, args);
 
-/** The function that makes this call: `Reflect.apply`, or one that also reports. `callee` is the call's source text. `onlyNames` says that nobody hears what a collection's methods change. */
+/**
+ * The function that makes this call: `Reflect.apply`, or one that also reports. `callee` is the call's source text.
+ * `onlyNames` says that the gate is negative, so nobody hears what the methods of a collection change.
+ */
 export function reportingCaller(method: Method, receiver: unknown, callee: string, onlyNames = false): Caller {
   if (method === CALL || method === APPLY) return isMutator(receiver) ? callThroughCallOrApply : apply;
   if (method === apply) return callThroughReflectApply;

@@ -45,10 +45,11 @@ function scheduleClear(): void {
   inMicrotask(clearRecent);
 }
 
+/** Whether a follower knows the key to be an own data property, so that the write need not read its descriptor. */
 function isKnownAsData(target: object, key: unknown): boolean {
   let isKnown = false;
   for (let follower = shared.follower; follower; follower = follower.next) {
-    // Only the general way calls this.
+    // This follower has to be told before each write, and only properties.ts does that.
     if (follower.beforeWrite) return false;
     isKnown ||= !!follower.holdsData?.(target, key);
   }

@@ -30,7 +30,9 @@ function copyItems(view: unknown[], start: number, end: number): unknown[] {
   return new Type(typedProperty(view, "buffer") as ArrayBuffer, offset, end - start).slice() as never;
 }
 
-/** A record holds plain arrays. A long one is made when a listener first reads it. */
+/**
+ * A record's items are a plain array. Converting a long typed array is slow, so that waits until a listener reads it.
+ */
 function setItems(change: Change, name: "value" | "oldValue", items: unknown[]): void {
   const get = () => (isView(items) ? (items = sliceItems(items, 0, items.length)) : items);
   Object.defineProperty(change, name, isView(items) ? { get } : { value: items });

@@ -14,7 +14,7 @@ import { createNode, forEachChild, liveNode, pathTo, type OnWrite, type Tree, ty
 import { recheckUnderConstruction } from "./under-construction.ts";
 import { createWork, finishWork, syncNode } from "./walk.ts";
 
-/** Earlier releases know none of these, and pass over them. */
+/** The forest of an earlier release ignores these options. */
 type TreeOptions = Partial<Pick<Tree, "ignored" | "onJoin">>;
 
 /** The trees of one copy of the runtime. Other copies may use it too, so its fields' names are frozen. */
@@ -40,6 +40,7 @@ export function atPath(change: Change, path: unknown[]): Change {
     : { type, target, key, value: change.value, oldValue: change.oldValue, site, path };
 }
 
+/** The forest of this copy of the runtime, while it has a tree. */
 let own: Forest | undefined;
 
 function createForest(): Forest {
@@ -127,12 +128,15 @@ function createForest(): Forest {
   return forest;
 }
 
-/** The forest of an earlier release follows less, so subscriptions use that of their own copy. */
+/**
+ * The forest for deep subscriptions. `shared.trees` may be that of an earlier release, which follows no Set members and
+ * no private fields. So each copy keeps its own.
+ */
 export function ownForest(): Forest {
   own ??= createForest();
   shared.trees ??= own;
   return own;
 }
 
-/** The guards of all copies are asked from one place, which looks for them in this forest. */
+/** The forest for deep guards. One copy asks the guards of all copies, and it looks for them only in `shared.trees`. */
 export const sharedForest = (): Forest => (shared.trees as Forest | undefined) ?? ownForest();

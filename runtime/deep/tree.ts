@@ -57,7 +57,7 @@ interface OtherReferences {
   counts: Map<TreeNode, number>;
   /** Where the last search of `counts` stopped. Starting afresh would step over every deleted entry each time. */
   cursor: Iterator<TreeNode, undefined>;
-  /** Where the latest of them was put. */
+  /** The key of the reference that was added last. */
   lastKey?: unknown;
 }
 
@@ -71,7 +71,7 @@ export interface Contents {
   size: number;
   /** How many entries of a large object may be compared. Each write adds to it: see update.ts. */
   allowance: number;
-  /** Steps spent looking for moved children. */
+  /** How many steps `searchItems` has spent on this array since it was last renumbered. */
   searched: number;
 }
 

@@ -86,7 +86,7 @@ function isComparisonDue({ contents }: TreeNode): boolean {
   return true;
 }
 
-/** Whether the change is known to leave the node without children. */
+/** Whether the object has no children before or after the change. It also updates the node's `dataKeys`. */
 function staysLeaf(node: TreeNode, object: object, change: Change): boolean {
   const key = change.key as string;
   if (change.type !== "update" || node.contents || isObject(change.value) || node.dataKeys === null) return false;

@@ -4,8 +4,9 @@ import type { Rollback } from "../state/shared-types.ts";
 import { shared } from "../state/shared.ts";
 
 /**
- * Has `callback` called if a running transaction fails, once its writes have been taken back. Each transaction keeps
- * the first callback of an `owner`, which can therefore hold the owner's state from before the transaction's writes.
+ * Calls `callback` if a running transaction fails, after its writes have been taken back. A transaction keeps only the
+ * first callback of each `owner`. So an owner can call this at every write, and is told with the state that it had at
+ * the first.
  */
 export function onRollback(owner: object, callback: (rollback: Rollback) => void): void {
   for (let savepoint = shared.savepoint; savepoint && !savepoint.callbacks.has(owner); savepoint = savepoint.outer)

@@ -3,21 +3,27 @@ import { toAudience } from "../delivery/audience.ts";
 import { batch } from "../delivery/queue.ts";
 import type { Job, Savepoint } from "../state/shared-types.ts";
 import { shared, untracked } from "../state/shared.ts";
-import { reverting, withWrites, type Write } from "./journal.ts";
+import { reverting, withWrites, type LoggedWrite } from "./journal.ts";
 
-/** Picks, from the writes of a failed run, those to take back. */
-export type Choose = (writes: Write[], error: unknown) => Write[];
+/** Picks the writes to take back, from all that a failed function made. */
+export type Choose = (writes: LoggedWrite[], error: unknown) => LoggedWrite[];
 
 const NOBODY = /* @__PURE__ */ toAudience([]);
 
-/** `/reactive` queues one job for all effects, with this order. It has to stay: it finds out by itself what changed. */
+/**
+ * Whether it is the job that runs the effects (see reactive/scheduler.ts). That one job serves all writes, so a
+ * rollback must leave it. The effects find out by themselves that nothing has changed.
+ */
 const runsEffects = ({ audience }: Job) => audience.subscriptions[0]?.order === 2 ** 53;
 
 /**
- * The jobs stay in the queue with no audience, since other writes know their own jobs by them.
- * The changes of the thrown error stay, but a deep listener must not hear them at a path where it no longer is.
+ * Keeps listeners from hearing the cancelled writes. A write's jobs lie between its `lastJob` and the next write's, so
+ * removing a job would break those marks. The job gets an empty audience instead.
+ *
+ * Writes to the thrown error are not cancelled. But the rollback may have taken the error out of the tree, so the
+ * records that give it a path are muted too.
  */
-function silence(writes: Write[], error: unknown): void {
+function muteJobs(writes: LoggedWrite[], error: unknown): void {
   writes.forEach(({ change, lastJob, isCancelled }, index) => {
     const end = index + 1 < writes.length ? writes[index + 1]!.lastJob : shared.last;
     for (let job = lastJob; (isCancelled || change.target === error) && job !== end;) {
@@ -28,11 +34,14 @@ function silence(writes: Write[], error: unknown): void {
   });
 }
 
-/** Returns the first reason why a write could not be taken back, if there is one. */
+/**
+ * Takes back `chosen`, newest first, and goes on past a write that cannot be taken back. Returns the first such
+ * failure. `all` is the journal's list, which grows as we revert. This transaction's part of it begins at `start`.
+ */
 function rollBack(
-  all: Write[],
+  all: LoggedWrite[],
   start: number,
-  chosen: Write[],
+  chosen: LoggedWrite[],
   { callbacks }: Savepoint,
   thrown: unknown,
 ): Error | undefined {
@@ -42,6 +51,7 @@ function rollBack(
       const { length } = all;
       try {
         write.edit?.revert();
+        // Reverting is itself a write, which nobody should hear either.
         for (const each of [write, ...all.slice(length)]) each.isCancelled = true;
       } catch (error) {
         failure ??= error as Error;
@@ -49,16 +59,19 @@ function rollBack(
     }
   });
   const writes = all.slice(start);
-  silence(writes, thrown);
+  muteJobs(writes, thrown);
   const cancelled = new Set(writes.filter(({ isCancelled }) => isCancelled).map(({ change }) => change));
   const changed = new Set(writes.filter(({ isCancelled }) => !isCancelled).map(({ change }) => change.target));
   callbacks.forEach((callback) => callback({ cancelled, changed }));
   return failure;
 }
 
-/** Without `choose`, only the objects of histories are followed, and all their writes are taken back. */
+/**
+ * A transaction passes `choose`: writes to any object are logged, and it picks those to take back. An undo passes none:
+ * only writes to the objects of histories are logged, and all are taken back.
+ */
 export function allOrNothing<Result>(run: () => Result, choose?: Choose): Result {
-  const attempt = (all: Write[]) => {
+  const attempt = (all: LoggedWrite[]) => {
     const start = all.length;
     const savepoint: Savepoint = (shared.savepoint = { outer: shared.savepoint, callbacks: new Map() });
     try {

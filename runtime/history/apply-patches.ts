@@ -1,3 +1,4 @@
+// `applyPatches`: makes the writes that a JSON Patch describes, in a transaction.
 import { mutateArray } from "../capture/arrays.ts";
 import { writeAndReport } from "../capture/reflection.ts";
 import { batch } from "../delivery/queue.ts";
@@ -16,7 +17,9 @@ export type PatchOperation =
   Operation | { op: "test"; path: string; value: unknown } | { op: "move" | "copy"; path: string; from: string };
 
 export interface ApplyOptions {
-  /** What `patches` returned, for the subscription that sends to where these operations came from. It is not sent them. */
+  /**
+   * For two-way sync: what `patches` returned for the peer that sent these operations. They are not sent back to it.
+   */
   from?: Flushable | undefined;
 }
 
@@ -46,7 +49,7 @@ function isSameJson(a: unknown, b: unknown): boolean {
 
 /** Makes the writes of one call, as compiled code would: they ask guards, run setters and are reported. */
 class Patcher {
-  /** The root and what has been written to, which saves a rollback from searching the tree. */
+  /** The root, and each object written to. A rollback takes them all as roots, and so need not search the tree. */
   readonly written: object[];
   readonly #root: object;
   #copied = 0;
@@ -109,7 +112,7 @@ class Patcher {
     return value;
   }
 
-  /** The target keeps its identity, so it gets the contents of `value`. */
+  /** For the path `""`. We cannot replace the caller's object, so we replace its contents with those of `value`. */
   #replaceRoot(value: unknown): void {
     const root = this.#root as Json;
     if (!isObject(value) || isArray(value) !== isArray(root) || !(isArray(value) || isPlain(value)) || hasEntries(root))
@@ -179,6 +182,6 @@ export function applyPatches(target: object, operations: readonly PatchOperation
   const withoutSending = isObject(from) && (Reflect.get(from, WITHOUT_SENDING) as (run: () => void) => void);
   checkArgument(from === undefined || withoutSending, "what patches() returned as from", from);
   const run = () => untracked(() => applyAll(target, operations));
-  // Listeners run when the batch ends, so what they write in answer is sent.
+  // The batch delays listeners until `withoutSending` has returned. So their own writes are still sent to the peer.
   batch(() => (withoutSending ? withoutSending(run) : run()));
 }

@@ -1,11 +1,12 @@
-// Finds which writes of a failed transaction were made below its root. A transaction follows every object and keeps no
-// tree, so that one which succeeds costs only its writes. This walks the tree instead, until it has found them all.
+// A failed transaction takes back only the writes below its root. Building a tree of the root first would make each
+// transaction cost as much as the whole state. So a transaction logs the writes to every object, and only if it fails
+// does this file walk down from the root, until it has met each object that was written to.
 import { forEachValue } from "../deep/children.ts";
 import { forEachItem } from "../state/array-items.ts";
 import { isIgnored, type IgnoredKeys } from "../state/ignored-keys.ts";
 import type { Change } from "../state/types.ts";
 import { isProxy } from "../state/values.ts";
-import type { Write } from "./journal.ts";
+import type { LoggedWrite } from "./journal.ts";
 
 type Visit = (child: object) => void;
 
@@ -28,19 +29,26 @@ export function forEachMoved(change: Change, side: "value" | "oldValue", visit: 
 }
 
 /**
- * The writes to objects that were below one of `roots` then, or had been. So a row that was taken out and then edited
- * is restored, and a new object keeps what it had when it was put in. `error` keeps all, unless it was there before.
+ * The writes whose object was below one of `roots` at the time of the write, or earlier in the transaction.
+ * - A row that was removed and then edited is restored.
+ * - A new object keeps what was written to it before it was put in.
+ * - The thrown `error` keeps all its changes, unless it was below a root from the start.
  */
-export function writesBelow(roots: object[], ignored: IgnoredKeys, writes: Write[], error: unknown): Write[] {
-  /** For each object, the positions of its writes. Positions serve as times. */
+export function writesBelow(
+  roots: object[],
+  ignored: IgnoredKeys,
+  writes: LoggedWrite[],
+  error: unknown,
+): LoggedWrite[] {
+  /** For each object, the times of its writes. A write's time is its index in `writes`. */
   const timesOf = new Map<object, number[]>();
   writes.forEach(({ change: { target, key } }, time) => {
     if (!isIgnored(ignored, target, key) && !timesOf.get(target)?.push(time)) timesOf.set(target, [time]);
   });
-  /** The objects that came below a root just before each time. */
+  /** `arrivals[time]` has the objects that are below a root from that time on. */
   const arrivals: object[][] = [[...roots]];
   const seen = new Set<object>();
-  const below = new Set<Write>();
+  const below = new Set<LoggedWrite>();
 
   function visit(object: object, since: number): void {
     const arrive = (time: number) => (child: object) => void (arrivals[time] ??= []).push(child);

@@ -1,3 +1,4 @@
+// `createHistory`: the object that the user holds, and when a step ends. The steps themselves are in timeline.ts.
 import { writeAndReport } from "../capture/reflection.ts";
 import { batch } from "../delivery/queue.ts";
 import { checkArgument, checkDebounce, checkOptions, checkTarget } from "../state/arguments.ts";
@@ -71,7 +72,7 @@ export function createHistory(root: object, options: HistoryOptions = {}): Histo
       writeAndReport(history, key, undefined, "set", value, () => void (history[key] = value));
   }
 
-  /** Its callers hold delivery, so a listener of one flag finds the other up to date. */
+  /** Called only while delivery is held, so that a listener of `canUndo` never sees an outdated `canRedo`. */
   function updateFlags(): void {
     setFlag("canUndo", timeline.isOpen || timeline.undos.length > 0);
     setFlag("canRedo", !timeline.isOpen && timeline.redos.length > 0);
@@ -81,16 +82,17 @@ export function createHistory(root: object, options: HistoryOptions = {}): Histo
     if (shared.savepoint) throw new Error("onwrite: undo() and redo() cannot run inside a transaction.");
     timeline.closeStep();
     if (!timeline[from].length) return;
-    // A listener that stamps the time would otherwise make a new step of each undo, and so lose the redo.
-    const { isAnswering } = timeline;
-    timeline.isAnswering = true;
+    // A listener may write in turn, as one that sets `updatedAt` does. If that began a new step, the redo would be
+    // lost.
+    const { isNotifying } = timeline;
+    timeline.isNotifying = true;
     try {
       batch(() => {
         untracked(() => timeline.travel(timeline[from], timeline[to]));
         updateFlags();
       });
     } finally {
-      timeline.isAnswering = isAnswering;
+      timeline.isNotifying = isNotifying;
     }
   }
 

@@ -18,14 +18,17 @@ import {
   type Method,
 } from "../state/values.ts";
 import { warnOnce } from "../subscriptions/warning.ts";
-import { hasItems, lengthOf, replaceItems } from "./items.ts";
+import { itemsMatch, lengthOf, replaceItems } from "./items.ts";
 import { ENTRIES, PROPERTIES, type Slots } from "./slots.ts";
 
 export interface Edit {
   change: Change<object>;
   /** Makes the opposite write, which is reported like any other. If it cannot, it throws and changes nothing. */
   revert(): void;
-  /** Two edits of one object with the same key and kind are of one field. Absent if that cannot be told. */
+  /**
+   * Tells apart a map's entry, a property and a private field that have the same key. An edit with no kind is never
+   * left out of an `EditLog`.
+   */
   kind?: unknown;
 }
 
@@ -59,16 +62,20 @@ const edit = (change: Change<object>, tryRevert: () => string | undefined, kind?
 
 const dataProperty = (value: unknown) => ({ value, writable: true, enumerable: true, configurable: true });
 
-/** Other writes move an array's items. So this checks that the index still means what it did. */
+/** For a splice. Uncompiled code may have moved the items since, so reverting first checks that they are in place. */
 function itemsEdit(change: Change<object>, start: number, added: unknown[], removed: unknown[]): Edit {
   const array = change.target as unknown[];
   const length = lengthOf(array);
   return edit(change, () => {
-    if (!hasItems(array, length, start, added)) return CHANGED_UNSEEN;
+    if (!itemsMatch(array, length, start, added)) return CHANGED_UNSEEN;
     return replaceItems(array, start, added, removed) ? undefined : NOT_WRITABLE;
   });
 }
 
+/**
+ * For `list[i] = v` and `delete list[i]`. A write past the end is taken as a splice that adds `v` and the holes before
+ * it.
+ */
 function indexEdit(change: Change<object>, old: MaybeDescriptor, oldLength: number): Edit {
   const { target: array, key: index, type, value } = change as Change<unknown[], number>;
   const { length } = array;
@@ -76,12 +83,12 @@ function indexEdit(change: Change<object>, old: MaybeDescriptor, oldLength: numb
   if (type !== "delete") items[items.length - 1] = value;
   if (length > oldLength) return itemsEdit(change, oldLength, items, []);
   return edit(change, () => {
-    if (!hasItems(array, length, index, items)) return CHANGED_UNSEEN;
+    if (!itemsMatch(array, length, index, items)) return CHANGED_UNSEEN;
     return PROPERTIES.write(array, index, old) ? undefined : NOT_WRITABLE;
   });
 }
 
-/** `old` is what the key held, if it was there. */
+/** For a property, or an entry of a map or set. `old` is what the key held, if it was there. */
 function slotEdit(change: Change<object>, slots: Slots, old: MaybeDescriptor, isPlaceKnown: boolean): Edit {
   const { target, key, type, site } = change;
   const order = slots.orders.get(target);
@@ -106,7 +113,7 @@ function privateEdit(change: Change<object>, read: PrivateAccess | undefined): E
   const { target, key, oldValue } = change;
   const write = read?.write;
   if (!write) warnOnce(refusal(change, OLD_RELEASE).message.slice("onwrite: ".length));
-  // With a base class, one private name can stand for two fields.
+  // A class and its base class may each have an `#id`. So the edit has a `kind` only if there is no base class.
   return edit(
     change,
     () => {
@@ -138,12 +145,15 @@ function propertyEdit(change: Change<object>, before: Before | undefined, isPlac
   return indexEdit(change, old, before?.length ?? (type === "add" && key === target.length - 1 ? key : target.length));
 }
 
-/** The names of private accessors, whose records look like those of a field that cannot be restored. */
+/**
+ * The private names that are known to be accessors. A record of `#x` with no writer comes either from a setter, which
+ * needs no edit, or from code that an earlier release compiled, which cannot be undone. This set tells the two apart.
+ */
 export const privateAccessors = /* @__PURE__ */ new Set<unknown>();
 
 /**
  * The edit for a change that has just been made; nothing if the record is that of a setter.
- * `isPlaceKnown` says whether we were told of a deletion beforehand.
+ * `isPlaceKnown` says that the journal saw a deletion coming, and so could note the key's place among the others.
  */
 export function editOf(change: Change<object>, before: Before | undefined, isPlaceKnown: boolean): Edit | undefined {
   const { target, key, type, value, oldValue } = change;

@@ -10,7 +10,7 @@ const MAX_ARGUMENTS = 4096;
 export const lengthOf = (array: unknown[]): number => (isView(array) ? typedLength(array) : array.length);
 
 /** Whether the array has this length, and has these items at `start`. */
-export function hasItems(array: unknown[], length: number, start: number, items: unknown[]): boolean {
+export function itemsMatch(array: unknown[], length: number, start: number, items: unknown[]): boolean {
   if (lengthOf(array) !== length) return false;
   const present = sliceItems(array, start, start + items.length);
   let isSame = true;

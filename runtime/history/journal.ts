@@ -1,4 +1,5 @@
-// The follower that turns records into edits, for histories and transactions.
+// The journal is the follower that turns each record into an edit (edits.ts). It gives the edit to each history that
+// follows the object, and logs it for the running transaction.
 import { addFollower, removeFollower } from "../delivery/followers.ts";
 import type { Follower, Job } from "../state/shared-types.ts";
 import { shared } from "../state/shared.ts";
@@ -15,7 +16,7 @@ export interface Recorder {
 }
 
 /** One record that came while a transaction was running. */
-export interface Write {
+export interface LoggedWrite {
   change: Change<object>;
   edit: Edit | undefined;
   /** The end of the queue at that time. The jobs for this record come after it. */
@@ -25,14 +26,15 @@ export interface Write {
 
 /** For each object, the histories whose trees it is in, or has been in. */
 const recorders = /* @__PURE__ */ new WeakMap<object, Recorder[]>();
-/** While a transaction runs: its records, and the objects whose keys have been listed. */
-let running: { writes: Write[]; listed: object[] } | undefined;
-/** Whether every object is followed. An undo writes only to objects that its history follows anyway. */
+/** While a transaction or an undo runs: its records, and the objects that have been given a `KeyOrder` meanwhile. */
+let running: { writes: LoggedWrite[]; listed: object[] } | undefined;
+/** True in a transaction, which logs the writes to every object. An undo needs only the objects of its history. */
 let followsAll = false;
 let isReverting = false;
+/** What `beforeWrite` noted of the write that is being made, for `follow`. */
 let before: Before | undefined;
 /** The object that keys are about to be deleted from. */
-let shrinking: object | undefined;
+let deletingFrom: object | undefined;
 
 /** Nothing keeps a `KeyOrder` up to date while its object is not followed. */
 function forgetOrders(target: object): void {
@@ -49,24 +51,24 @@ function recordersOf(target: object): Recorder[] | undefined {
   return recorders.get(target);
 }
 
-/** `alone` is `[recorder]`. Most objects have one history, and then share that list. */
-export function addRecorder(target: object, alone: [Recorder]): void {
+/** Most objects have one history. It comes as a list of one, so that they can all share that list. */
+export function addRecorder(target: object, onlyRecorder: [Recorder]): void {
   const others = recordersOf(target);
-  if (!others?.includes(alone[0])) recorders.set(target, others ? [...others, ...alone] : alone);
+  if (!others?.includes(onlyRecorder[0])) recorders.set(target, others ? [...others, ...onlyRecorder] : onlyRecorder);
 }
 
 const has = (target: object) => !!recordersOf(target) || followsAll;
 
 function beforeDeletion(target: object, slots: Slots): void {
-  shrinking = target;
-  // Taking back an addition deletes the last key, whose place needs no list.
+  deletingFrom = target;
+  // A revert deletes a key only to take back its addition. That key is the last one, or has a rank already.
   if (isReverting || slots.orders.has(target)) return;
   slots.orders.set(target, new KeyOrder(slots, target));
   running?.listed.push(target);
 }
 
 function beforeWrite(target: object, key: unknown, access: unknown): void {
-  before = shrinking = undefined;
+  before = deletingFrom = undefined;
   if (typeof access === "object") privateAccessors.add(key);
   if (!has(target) || isProxy(target)) return;
   if (access === "entry") return beforeDeletion(target, ENTRIES);
@@ -79,12 +81,15 @@ function beforeWrite(target: object, key: unknown, access: unknown): void {
     length: isArray(target) ? target.length : 0,
   };
   if (access !== "own" || !descriptor) return;
-  // An index has its place by its number.
-  if (typeof key === "number") shrinking = target;
+  // Indexes are always in numeric order, so they need no `KeyOrder`.
+  if (typeof key === "number") deletingFrom = target;
   else beforeDeletion(target, PROPERTIES);
 }
 
-/** A write that changes nothing leaves its `before` behind: after `delete map.a`, it does not describe `map.set("a", 1)`. */
+/**
+ * Whether the noted write really changed its property. One that did not gives no record, so its `Before` is still there
+ * when the next record comes. That of `delete map.a`, with no such key, does not fit `map.set("a", 1)`.
+ */
 function hasChanged({ target, key, access, descriptor }: Before): boolean {
   const now = descriptorOf(target, key as PropertyKey);
   if (!now && !descriptor) return typeof access === "function" && (key as string)[0] === "#";
@@ -97,9 +102,9 @@ function follow(record: Change, _key: unknown, jobs: Job | undefined): Job | und
   const known = before && before.target === target && before.key === key && hasChanged(before) ? before : undefined;
   before = undefined;
   if (!isObject(target) || !has(target)) return jobs;
-  const edit = editOf(change, known, shrinking === target);
-  // A `clear` gives many records, and a write to a property only one.
-  if (known) shrinking = undefined;
+  const edit = editOf(change, known, deletingFrom === target);
+  // A property's deletion is over after one record. A map's `clear` has more to come.
+  if (known) deletingFrom = undefined;
   running?.writes.push({ change, edit, lastJob: shared.last, isCancelled: false });
   if (edit) recorders.get(target)?.forEach((recorder) => recorder.record(edit));
   return jobs;
@@ -108,7 +113,9 @@ function follow(record: Change, _key: unknown, jobs: Job | undefined): Job | und
 const journal: Follower = { has, beforeWrite, follow, next: undefined };
 let users = 0;
 
-/** It comes last, so that a history hears of a write once its tree is up to date. */
+/**
+ * Starts the journal for one more user. It is the last follower, so a history's tree is up to date when the edit comes.
+ */
 export function openJournal(): void {
   if (!users++) addFollower(journal, true);
 }
@@ -116,11 +123,14 @@ export function openJournal(): void {
 export function closeJournal(): void {
   if (--users) return;
   removeFollower(journal);
-  before = shrinking = undefined;
+  before = deletingFrom = undefined;
 }
 
-/** Runs `run` with the growing list of all records since the outermost such call began. */
-export function withWrites<Result>(needsAll: boolean, run: (writes: Write[]) => Result): Result {
+/**
+ * Logs each record while `run` runs, and passes it the log. Nested calls share one log. With `needsAll`, the writes to
+ * every object are logged.
+ */
+export function withWrites<Result>(needsAll: boolean, run: (writes: LoggedWrite[]) => Result): Result {
   const [outer, followedAll] = [running, followsAll];
   const { writes, listed } = (running ??= { writes: [], listed: [] });
   followsAll ||= needsAll;

@@ -1,5 +1,5 @@
-// Follows a JSON Pointer (RFC 6901) through live objects. It comes from a network, so it reaches only what
-// `JSON.stringify` would show: never a prototype, a function, a hidden property or an array's `length`.
+// Follows a JSON Pointer (RFC 6901) through live objects. A pointer may come from an untrusted peer, so it may reach
+// only what `JSON.stringify` would show: never a prototype, a function, a hidden property or an array's `length`.
 import { descriptorOf, is, isArray, isObject, isPlain } from "../state/values.ts";
 import { keysOfPath, type Json } from "../streams/json-edits.ts";
 
@@ -8,14 +8,14 @@ export interface Place {
   holder: Json;
   key: string | number;
   exists: boolean;
-  /** What `toJSON` shows can be assigned, but not added or removed. */
+  /** True if the holder has a `toJSON` method. Such a key can be assigned, but not added or removed. */
   isFixed: boolean;
 }
 
 /** A fault of the operation, rather than an error of a guard or a setter. */
 export class BadOperation extends Error {}
 
-/** The text comes from a network, and goes into logs. */
+/** For an untrusted text in an error message: escaped, and cut short. */
 export const quote = (text: string): string => JSON.stringify(text.length > 100 ? `${text.slice(0, 100)}…` : text);
 
 export function parsePointer(pointer: unknown, name: string): string[] {

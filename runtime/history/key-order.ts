@@ -1,9 +1,10 @@
-// A key that is deleted and put back lands at the end, but an undo has to put it back where it was. Searching for its
-// place at each deletion would cost the whole object. So the keys are listed once, before the first deletion, and each
-// key that is added later gets a rank.
+// After `delete o.a`, putting `a` back makes it the last key, but an undo has to restore the order too. Finding the
+// key's index at each deletion would take time in proportion to the object. So the keys are listed once, before the
+// first deletion. Each key that is added later gets a rank: 0, 1, 2 and so on. The right order is then the listed keys,
+// followed by the ranked ones.
 import type { Slots } from "./slots.ts";
 
-/** The rank of a key that is still where the list has it. */
+/** The rank of every key in the first list. It is below all other ranks. */
 const LISTED = -1;
 
 /** The objects in which a key has been put back, and is not in its place yet. */
@@ -29,7 +30,7 @@ export class KeyOrder {
   remove(key: unknown): number {
     const rank = this.#ranks.get(key) ?? LISTED;
     this.#ranks.delete(key);
-    // So that putting back the last key needs no sorting.
+    // The highest rank is freed, so that `putBack` sees that this key belongs at the end and needs no sorting.
     if (rank !== LISTED && rank === this.#nextRank - 1) this.#nextRank--;
     return rank;
   }
@@ -49,6 +50,7 @@ export class KeyOrder {
     const ranked = keys.filter((key) => this.#ranks.has(key)).sort((a, b) => this.#ranks.get(a)! - this.#ranks.get(b)!);
     // What is left of `unranked` was added by code that we cannot see.
     const sorted = [...listed, ...ranked, ...unranked];
+    // A key can only be moved to the end. So the longest start of `sorted` that is in order already stays where it is.
     let inPlace = 0;
     for (const key of keys) if (Object.is(key, sorted[inPlace])) inPlace++;
     for (const key of sorted.slice(inPlace)) this.#slots.moveToEnd(target, key);

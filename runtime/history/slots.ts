@@ -6,11 +6,11 @@ import { apply, descriptorOf, isMap, toIndex, type MaybeDescriptor, type Method 
 import type { KeyOrder } from "./key-order.ts";
 
 export interface Slots {
-  /** Those whose order depends on when they were added. */
+  /** The keys that are kept in the order of insertion. That leaves out an object's indexes. */
   keys(target: object): unknown[];
   /** Stores a value, or without one removes the key. It runs no setter, and is reported. Returns whether it worked. */
   write(target: object, key: unknown, state: MaybeDescriptor): boolean;
-  /** This is not reported. */
+  /** Makes the key the last one, with no record. */
   moveToEnd(target: object, key: unknown): void;
   orders: WeakMap<object, KeyOrder>;
 }

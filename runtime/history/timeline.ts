@@ -1,9 +1,11 @@
-// The steps of one history.
+// The undo and redo stacks of one history. A step is a list of edits. The open step is the one that is being recorded.
 //
-// An undo reverts a step's edits. Those writes come back here as edits too, and make the step that a redo reverts.
+// An undo reverts a step's edits. Those writes come back here as edits too, the inverses, and make the step that a redo
+// reverts.
 //
-// In `const card = todo.pop(); card.done = true;` the card is edited while it is out of the tree. That makes no step,
-// but an undo that brings the card back must bring it back as it left. So such edits are kept aside, by object.
+// In `const card = todo.pop(); card.done = true;` the card is edited while it is detached: out of the tree. That makes
+// no step, but an undo that brings the card back must bring it back as it left. So such edits are kept aside, by
+// object.
 import { nodeOf, type Tree } from "../deep/tree.ts";
 import { record } from "../delivery/publish.ts";
 import { onRollback } from "../delivery/savepoint.ts";
@@ -19,37 +21,41 @@ import { sortKeysOf } from "./key-order.ts";
 
 export type Step = Edit[];
 
-/** A removed array may be in use for ever. After this many edits we give up on it, and do not keep more. */
-const MAX_EDITS_OUTSIDE = 10_000;
+/** A detached object may be written to for ever. After this many edits we keep no more, and refuse to bring it back. */
+const MAX_DETACHED_EDITS = 10_000;
 
 /** The edits of an object since it left the tree. */
-interface Absence {
-  /** Those from before it came back, in a step that is now undone. A redo needs them again. */
+interface DetachedEdits {
+  /** Those that it had when a write reattached it, if that write has since been undone. */
   undone: Edit[];
+  /** Those made since it was last detached. */
   fresh: EditLog;
 }
 
-/** Stands in a step where an object came back by an ordinary write, and holds the edits that it brought along. */
-interface Return extends Edit {
-  brought: Edit[];
+/**
+ * A marker in a step: an ordinary write, such as `done.push(card)`, put a detached object back into the tree. It holds
+ * the edits that the object had while it was detached.
+ */
+interface Reattachment extends Edit {
+  editsWhileDetached: Edit[];
 }
 
 export class Timeline implements Recorder {
   isStopped = false;
   undos: Step[] = [];
   redos: Step[] = [];
-  /** Whether a change has begun a step. If not, `#open` holds only what listeners wrote in answer to an undo or redo. */
+  /** Whether a change has begun a step. If not, `#open` holds only what listeners wrote during an undo or redo. */
   isOpen = false;
   /** Whether the listeners of an undo or redo are running. */
-  isAnswering = false;
+  isNotifying = false;
   #open = new EditLog();
-  #absences: WeakMap<object, Absence> | undefined;
-  /** While edits are being reverted: where their opposites go. */
-  #opposites: Edit[] | undefined;
-  /** While edits are being reverted: what else has to be put back, should one refuse. */
+  #detached: WeakMap<object, DetachedEdits> | undefined;
+  /** While edits are being reverted: the list that collects their inverses. */
+  #inverses: Edit[] | undefined;
+  /** While edits are being reverted: the functions that restore `#detached`, should a revert fail. */
   #repairs: (() => void)[] = [];
   #tree: Tree | undefined;
-  readonly #alone: [Recorder] = [this];
+  readonly #asList: [Recorder] = [this];
   readonly #ignored: IgnoredKeys;
   readonly #limit: number;
   /** The object that the user holds. It may be stored below the root, and is no part of the state. */
@@ -63,21 +69,23 @@ export class Timeline implements Recorder {
     this.#onChange = onChange;
   }
 
+  /** The tree calls this for each object that comes into it. */
   readonly onJoin = (object: object, tree: Tree): void => {
     this.#tree = tree;
-    if (object !== this.#history) addRecorder(object, this.#alone);
-    const absence = this.#takeAbsence(object);
-    if (absence) this.#addToOpen(this.#returnOf(object, [...absence.undone, ...absence.fresh.edits]));
+    if (object !== this.#history) addRecorder(object, this.#asList);
+    const detachedEdits = this.#takeDetached(object);
+    if (detachedEdits)
+      this.#addToOpen(this.#reattachmentOf(object, [...detachedEdits.undone, ...detachedEdits.fresh.edits]));
   };
 
   record(edit: Edit): void {
     const { target, key, value } = edit.change;
     if (value === this.#history || isIgnored(this.#ignored, target, key)) return;
-    if (this.#opposites) this.#opposites.push(edit);
-    else if (!this.#isInTree(target)) this.#recordOutside(edit);
+    if (this.#inverses) this.#inverses.push(edit);
+    else if (!this.#isInTree(target)) this.#recordDetached(edit);
     else {
       this.#addToOpen(edit);
-      if (this.isAnswering) return;
+      if (this.isNotifying) return;
       this.isOpen = true;
       this.#onChange();
     }
@@ -95,15 +103,15 @@ export class Timeline implements Recorder {
     this.#open = new EditLog();
     this.undos = [];
     this.redos = [];
-    this.#absences = undefined;
+    this.#detached = undefined;
   }
 
-  /** Reverts the last step of `from`, and puts its opposite on `to`. If an edit refuses, nothing changes. */
+  /** Reverts the last step of `from`, and puts its inverse on `to`. If an edit refuses, nothing changes. */
   travel(from: Step[], to: Step[]): void {
-    const opposites: Step = [];
+    const inverses: Step = [];
     const revertAll = () => {
       this.#revert(this.#open.edits, []);
-      this.#revert(from.at(-1)!, opposites);
+      this.#revert(from.at(-1)!, inverses);
     };
     try {
       allOrNothing(() => reverting(revertAll));
@@ -111,87 +119,94 @@ export class Timeline implements Recorder {
       for (const repair of this.#repairs.reverse()) repair();
       throw error;
     } finally {
-      this.#opposites = undefined;
+      this.#inverses = undefined;
       this.#repairs = [];
     }
     this.#open.cut(0);
     from.pop();
-    to.push(opposites);
+    to.push(inverses);
   }
 
-  #revert(edits: Edit[], opposites: Edit[]): void {
+  #revert(edits: Edit[], inverses: Edit[]): void {
     for (let index = edits.length; index--;) {
       const edit = edits[index]!;
-      if (this.#absences && edit.change.key !== Timeline) this.#prepare(edit, opposites);
-      this.#opposites = opposites;
+      if (this.#detached && edit.change.key !== Timeline) this.#restoreDetached(edit, inverses);
+      this.#inverses = inverses;
       edit.revert();
     }
   }
 
-  /** Puts the objects that an edit writes to, or brings into the tree, back as they left. */
-  #prepare({ change }: Edit, opposites: Edit[]): void {
-    if (!this.#isInTree(change.target)) return this.#restore(change.target, opposites);
+  /**
+   * Reverting an edit may write to a detached object, or bring some back. This first makes them as they were when they
+   * left.
+   */
+  #restoreDetached({ change }: Edit, inverses: Edit[]): void {
+    if (!this.#isInTree(change.target)) return this.#restore(change.target, inverses);
     const coming = new Set<object>();
     const add = (object: object) => this.#isInTree(object) || coming.add(object);
     forEachMoved(change, "oldValue", add);
     for (const object of coming) {
-      this.#restore(object, opposites);
+      this.#restore(object, inverses);
       // `patches` serialises it as soon as it is in the tree.
       sortKeysOf(object);
       forEachChildObject(object, this.#ignored, add);
     }
   }
 
-  #restore(object: object, opposites: Edit[]): void {
-    const absence = this.#takeAbsence(object);
-    if (!absence) return;
-    this.#revert(absence.fresh.edits, []);
-    this.#revert(absence.undone, opposites);
+  #restore(object: object, inverses: Edit[]): void {
+    const detachedEdits = this.#takeDetached(object);
+    if (!detachedEdits) return;
+    this.#revert(detachedEdits.fresh.edits, []);
+    this.#revert(detachedEdits.undone, inverses);
   }
 
-  /** Undoing a return does not revert what the object brought along: those edits were never below the root. */
-  #returnOf(object: object, brought: Edit[]): Return {
-    // No record has this key, which tells these two from other edits.
+  /**
+   * Undoing a reattachment only puts the object's edits aside again. It does not revert them: they were made outside
+   * the tree, and so belong to no step.
+   */
+  #reattachmentOf(object: object, editsWhileDetached: Edit[]): Reattachment {
+    // The class serves as a key that no real record has, by which `#revert` knows a marker.
     const change = record("update", object, Timeline, undefined, undefined, undefined) as Edit["change"];
     const redo = () => {
-      const absence = this.#takeAbsence(object);
-      this.#opposites!.push(this.#returnOf(object, absence?.undone ?? []));
-      this.#revert(absence?.fresh.edits ?? [], []);
+      const detachedEdits = this.#takeDetached(object);
+      this.#inverses!.push(this.#reattachmentOf(object, detachedEdits?.undone ?? []));
+      this.#revert(detachedEdits?.fresh.edits ?? [], []);
     };
     const undo = () => {
-      this.#setAbsence(object, { undone: brought, fresh: new EditLog() });
-      this.#opposites!.push({ change, revert: redo });
+      this.#setDetached(object, { undone: editsWhileDetached, fresh: new EditLog() });
+      this.#inverses!.push({ change, revert: redo });
     };
-    return { change, brought, revert: undo };
+    return { change, editsWhileDetached, revert: undo };
   }
 
   #isInTree(object: object): boolean {
     return !!nodeOf(this.#tree!, object);
   }
 
-  #takeAbsence(object: object): Absence | undefined {
-    const absence = this.#absences?.get(object);
-    if (absence) this.#setAbsence(object, undefined);
-    return absence;
+  #takeDetached(object: object): DetachedEdits | undefined {
+    const detachedEdits = this.#detached?.get(object);
+    if (detachedEdits) this.#setDetached(object, undefined);
+    return detachedEdits;
   }
 
-  #setAbsence(object: object, absence: Absence | undefined): void {
-    const absences = (this.#absences ??= new WeakMap());
-    const set = (value: Absence | undefined) => void (value ? absences.set(object, value) : absences.delete(object));
-    if (this.#opposites) this.#repairs.push(set.bind(undefined, absences.get(object)));
-    set(absence);
+  #setDetached(object: object, detachedEdits: DetachedEdits | undefined): void {
+    const detached = (this.#detached ??= new WeakMap());
+    const set = (value: DetachedEdits | undefined) =>
+      void (value ? detached.set(object, value) : detached.delete(object));
+    if (this.#inverses) this.#repairs.push(set.bind(undefined, detached.get(object)));
+    set(detachedEdits);
   }
 
-  #recordOutside(edit: Edit): void {
-    // With no step, nothing can bring it back.
+  #recordDetached(edit: Edit): void {
+    // With no step to undo or redo, the object cannot be brought back, so its edits are not needed.
     if (!this.undos.length && !this.redos.length && !this.#open.edits.length) return;
     const { target } = edit.change;
-    let absence = this.#absences?.get(target);
-    if (!absence) this.#setAbsence(target, (absence = { undone: [], fresh: new EditLog() }));
-    const { fresh } = absence;
+    let detachedEdits = this.#detached?.get(target);
+    if (!detachedEdits) this.#setDetached(target, (detachedEdits = { undone: [], fresh: new EditLog() }));
+    const { fresh } = detachedEdits;
     if (shared.savepoint) onRollback(fresh, forgetCancelled.bind(undefined, fresh, fresh.edits.length));
     if (fresh.edits.at(-1)?.revert === refuseTooMany) return;
-    if (this.isOpen || fresh.edits.length < MAX_EDITS_OUTSIDE) fresh.add(edit);
+    if (this.isOpen || fresh.edits.length < MAX_DETACHED_EDITS) fresh.add(edit);
     else fresh.add({ change: edit.change, revert: refuseTooMany });
   }
 
@@ -200,23 +215,26 @@ export class Timeline implements Recorder {
     this.#open.add(edit);
   }
 
-  /** A failed transaction makes no step, unless it leaves a change. */
+  /**
+   * Drops a failed transaction's edits, which begin at `start`, from the open step. An edit that was not cancelled
+   * stays. If the rollback has detached its object, the edit joins those that are kept aside.
+   */
   #forgetCancelled(start: number, wasOpen: boolean, { cancelled }: Rollback): void {
     const stays = ({ change }: Edit) => !cancelled.has(change);
     let isChanged = false;
     const kept: Edit[] = [];
-    // Backwards, since the edits of an object that is now outside go in front of those that it has there.
+    // Newest first, because each edit that is put aside goes in front of the object's later ones.
     for (const edit of this.#open.cut(start).filter(stays).reverse()) {
       const { target } = edit.change;
-      const brought = (edit as Partial<Return>).brought?.filter(stays);
+      const editsWhileDetached = (edit as Partial<Reattachment>).editsWhileDetached?.filter(stays);
       if (this.#isInTree(target)) {
-        kept.push(brought ? this.#returnOf(target, brought) : edit);
-        isChanged ||= !brought;
+        kept.push(editsWhileDetached ? this.#reattachmentOf(target, editsWhileDetached) : edit);
+        isChanged ||= !editsWhileDetached;
       } else {
-        const later = this.#absences?.get(target)?.fresh.edits.filter(stays) ?? [];
+        const later = this.#detached?.get(target)?.fresh.edits.filter(stays) ?? [];
         const fresh = new EditLog();
-        fresh.edits = [...(brought ?? [edit]), ...later];
-        this.#setAbsence(target, { undone: [], fresh });
+        fresh.edits = [...(editsWhileDetached ?? [edit]), ...later];
+        this.#setDetached(target, { undone: [], fresh });
       }
     }
     for (const edit of kept.reverse()) this.#open.add(edit);
@@ -230,6 +248,6 @@ function forgetCancelled(log: EditLog, start: number, { cancelled }: Rollback): 
 
 function refuseTooMany(): never {
   throw new Error(
-    `onwrite: cannot bring back an object that has had more than ${MAX_EDITS_OUTSIDE} changes since it was removed.`,
+    `onwrite: cannot bring back an object that has had more than ${MAX_DETACHED_EDITS} changes since it was removed.`,
   );
 }

@@ -9,7 +9,7 @@ import { writesBelow } from "./below-root.ts";
 const asyncError = () =>
   new TypeError("onwrite: a transaction cannot be async. Await first, then make the changes in transaction().");
 
-/** `run` may add to `roots`. */
+/** If `run` throws, this takes back its writes below `roots`. That list is read only then, so `run` may add to it. */
 export function runTransaction<Result>(roots: object[], ignored: IgnoredKeys, run: () => Result): Result {
   const closeGate = openGate(ALL_BITS, true);
   try {

@@ -11,7 +11,10 @@ export function gateBits(keys: Iterable<unknown> | undefined): number {
   return bits;
 }
 
-/** Whether all subscriptions are named. It is found from the total, since earlier releases do not tell. */
+/**
+ * Whether every subscription was opened with `isNamed`. Earlier releases count theirs only in `gateCounts`, so we
+ * compare that total with `shared.named`.
+ */
 export function hearsOnlyNames(): boolean {
   let others = -(shared.named ?? 0);
   for (const count of shared.gateCounts.values()) others += count;
@@ -34,7 +37,8 @@ function updateGate(bits: number, hearsAnyObject: boolean, isNamed: boolean, ste
 /**
  * Sends compiled writes with these bits to the runtime, until the returned function is called.
  * `hearsAnyObject` says that objects with no registry may be heard too.
- * `isNamed` says that only properties are heard which no index and no method of a collection can change.
+ * `isNamed` says that the keys are names such as `total`, which neither `o[1] = v` nor a collection's method can
+ * change.
  */
 export function openGate(bits: number, hearsAnyObject: boolean, isNamed = false): () => void {
   let isOpen = true;

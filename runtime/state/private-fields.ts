@@ -4,7 +4,9 @@ import { getPrototypeOf, isProxy } from "./values.ts";
 
 type Reader = (object: never) => unknown;
 
-/** `owner` is the class. Under coverage, and where another compiler has lowered the fields, it is each new instance instead. */
+/**
+ * `owner` is the class. Under coverage, or if another compiler has lowered the fields, it is a new instance instead.
+ */
 export function registerPrivateFields(owner: object, readers: Record<string, Reader>): void {
   const prototype = (typeof owner === "function" ? owner.prototype : getPrototypeOf(owner)) as object;
   const byPrototype = (shared.privateFields ??= new WeakMap());

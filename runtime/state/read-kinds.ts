@@ -22,9 +22,11 @@ export interface Shape {
   /** What is read of the items, one by one or each alike. */
   items?: (ReadKind | null)[];
   each?: ReadKind;
-  /** The value is the `this` of this function, and is read only if that is a built-in. */
+  /** For `get.call(value)`: the function `get`. The value is read whole only if that is a built-in. */
   receiverOf?: unknown;
-  /** The value is the `this` of this getter, which reads nothing that is not tracked. */
+  /**
+   * The name of the value's getter that is running, if all that it reads is tracked. See `markGetter` in the plugin.
+   */
   getter?: string;
 }
 

@@ -127,7 +127,7 @@ export interface Rollback {
 /** The start of a running transaction. */
 export interface Savepoint {
   outer: Savepoint | undefined;
-  /** What to call if it fails, by who asked for it. */
+  /** What to call if it fails: one callback for each owner. See `onRollback`. */
   callbacks: Map<object, (rollback: Rollback) => void>;
 }
 

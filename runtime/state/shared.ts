@@ -86,19 +86,19 @@ const createSharedState = () => ({
   relayed: undefined as WeakSet<Change> | undefined,
   /** How many of `held` are open batches. Earlier releases do not count theirs here. */
   batches: undefined as number | undefined,
-  /** That of the innermost running transaction. */
+  /** The savepoint of the innermost running transaction. */
   savepoint: undefined as Savepoint | undefined,
 });
 
 /** With the later fields that are absent until something needs them. */
 type SharedState = ReturnType<typeof createSharedState> & {
-  /** The deep trees where guards are found, while one of them is live. */
+  /** The forest that holds the trees of deep guards. See `sharedForest`. */
   trees?: Follower | undefined;
   /** Replaces the host's test for a Proxy. `onwrite run` sets it in a page, which has none, and under Jest. */
   isProxy?: (value: unknown) => boolean;
   /** For the prototype of each compiled class, the functions that read its private fields. */
   privateFields?: WeakMap<object, Record<string, (object: never) => unknown>>;
-  /** How many of the subscriptions in `gateCounts` are named. See `openGate`. */
+  /** How many of the subscriptions in `gateCounts` were opened with `isNamed`. See `openGate`. */
   named?: number;
   /** Tells each loaded copy of `/internal` that `tracking` has been set. */
   onTracking?: (() => void)[];

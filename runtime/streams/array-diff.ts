@@ -26,13 +26,13 @@ function longestIncreasingSubsequence(positions: number[]): number[] {
  * Replaces `removed` items at `start` by `added` items of the new array. Edits are applied in order: `start` is an
  * index into the array as the earlier edits have left it.
  */
-export interface Edit {
+export interface Hunk {
   start: number;
   removed: number;
   added: number;
 }
 
-export function diffArrays(before: string[], after: string[]): Edit[] {
+export function diffArrays(before: string[], after: string[]): Hunk[] {
   const shortest = Math.min(before.length, after.length);
   let head = 0;
   let tail = 0;

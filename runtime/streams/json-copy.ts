@@ -42,8 +42,8 @@ export class JsonCopy {
   readonly #output: Output;
   readonly #ignored: IgnoredKeys;
   /**
-   * The objects that `settle` has to compare whole. Below a `toJSON` we cannot tell what a write did to the JSON, and
-   * serialising that object at each write would be slow.
+   * The objects that `compareStale` has to compare whole. Below a `toJSON` we cannot tell what a write did to the JSON,
+   * and serialising that object at each write would be slow.
    */
   readonly stale = new Set<TreeNode>();
 
@@ -62,7 +62,7 @@ export class JsonCopy {
   }
 
   /** Outputs the operations for the stale objects. */
-  settle(root: object): void {
+  compareStale(root: object): void {
     for (const node of this.stale) {
       if (node.tree?.root)
         this.#visitPlaces(root, node, (value, _, location) => this.#putWhole(location, value, putDifference));

@@ -1,7 +1,7 @@
 // Edits our copy of the JSON document, and outputs one operation for each edit. Whoever applies the operations in order
 // has the same document as ours, so each operation is sure to apply.
 import { defineValue, isArray, isObject } from "../state/values.ts";
-import { diffArrays, type Edit } from "./array-diff.ts";
+import { diffArrays, type Hunk } from "./array-diff.ts";
 
 /** One RFC 6902 operation. */
 export type Operation = { op: "add" | "replace"; path: string; value: unknown } | { op: "remove"; path: string };
@@ -11,6 +11,7 @@ export type Json = Record<string | number, unknown>;
 /** `undo` is the operation that takes `operation` back. */
 export type Output = (operation: Operation, undo: Operation) => void;
 
+/** An operation, and the one that takes it back. */
 export type Step = Parameters<Output>;
 
 /** Where a value is in the document. */
@@ -69,7 +70,7 @@ function replace({ holder, key, path }: JsonLocation, text: string | undefined, 
 
 function applyEdit(
   location: JsonLocation,
-  edit: Edit,
+  edit: Hunk,
   texts: string[],
   offset: number,
   output: Output,

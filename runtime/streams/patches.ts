@@ -14,7 +14,9 @@ import { JsonCopy } from "./json-copy.ts";
 import type { Operation, Step } from "./json-edits.ts";
 import { mergeSteps } from "./merge-steps.ts";
 
-/** Where the function that `patches` returns has `withoutSending`. Another copy of the runtime can find it there. */
+/**
+ * `applyPatches` calls `withoutSending` on the result of `patches`, under this key. All copies of the runtime share it.
+ */
 export const WITHOUT_SENDING = /* @__PURE__ */ Symbol.for("babel-plugin-onwrite.withoutSending");
 
 type InverseListener = (operations: Operation[], inverse: Operation[]) => unknown;
@@ -38,9 +40,12 @@ class PatchStream {
   #subscription!: Subscription;
   #buffer!: ReturnType<typeof createBuffer<undefined>>;
   #steps: Step[] = [];
-  /** How many of `#steps` a failed transaction must leave, because the copy has since had changes that are not sent. */
+  /**
+   * A failed transaction may not drop the steps before this index. `withoutSending` has changed the copy since they
+   * were made, so their undo operations no longer fit it.
+   */
   #fixed = 0;
-  /** How many steps have been sent before `#steps`. */
+  /** How many steps came before `#steps`. With it, a transaction's start stays valid when steps are sent meanwhile. */
   #sent = 0;
   /** Serialising runs `toJSON` and getters. If they write, we would be called again without end, so we ignore that. */
   #isSerialising = false;
@@ -85,7 +90,7 @@ class PatchStream {
 
   /** Runs `run`. The copy follows its changes, and the listener is not sent them. */
   readonly withoutSending = (run: () => void): void => {
-    this.#settle();
+    this.#compareStale();
     const waiting = this.#steps;
     this.#steps = [];
     this.#fixed = 0;
@@ -93,7 +98,7 @@ class PatchStream {
     try {
       run();
     } finally {
-      this.#settle();
+      this.#compareStale();
       this.#steps = waiting;
       this.#fixed = waiting.length;
       this.#sent -= waiting.length;
@@ -108,7 +113,7 @@ class PatchStream {
     try {
       untracked(() => run(root));
     } catch (cause) {
-      // The transaction may yet take this write back.
+      // The transaction may yet take this write back, so it is no error for now. The object is serialised again later.
       if (written && shared.savepoint) return void this.#copy.stale.add(written);
       this.#steps.length = length;
       const where = this.#lastSite ? ` at ${this.#lastSite}` : "";
@@ -118,8 +123,8 @@ class PatchStream {
     }
   }
 
-  #settle(): void {
-    if (this.#copy.stale.size) this.#serialise((root) => this.#copy.settle(root));
+  #compareStale(): void {
+    if (this.#copy.stale.size) this.#serialise((root) => this.#copy.compareStale(root));
   }
 
   /** Drops the steps of a failed transaction. Some of its writes may stay, so what it wrote to is compared again. */
@@ -131,7 +136,7 @@ class PatchStream {
   }
 
   #send(call: Call<Operation[]>): void {
-    this.#settle();
+    this.#compareStale();
     if (!shared.savepoint) this.#written.clear();
     const steps = mergeSteps(this.#steps);
     this.#sent += this.#steps.length;

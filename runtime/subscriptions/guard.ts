@@ -146,7 +146,7 @@ function createRemover(allGuards: AllGuards, guards: Set<Guard>, guard: Guard, c
   };
 }
 
-const allowing =
+const skippingIgnored =
   (ignored: IgnoredKeys, check: Guard["check"]): Guard["check"] =>
   (change) =>
     isIgnored(ignored, change.target, change.key) || (!!check && check(change));
@@ -159,7 +159,7 @@ function addGuard(target: object, keyList: unknown[] | undefined, check: Guard["
   const isDeep = !!options.deep;
   const guard: Guard = {
     ...internalSubscription(nextOrder()),
-    check: ignored ? allowing(ignored, check) : check,
+    check: ignored ? skippingIgnored(ignored, check) : check,
     keys,
     isDeep,
   };

@@ -1,4 +1,5 @@
-// A subscription, without the options and without `deep`. A bundle that uses neither gets only this.
+// The core of a subscription. subscribe.ts adds the options and `deep`, so that a bundle that uses neither can drop
+// them.
 import { gateBits, openGate } from "../state/gate.ts";
 import type { Registry, Subscription } from "../state/shared-types.ts";
 import { globalRegistry, indexListener, nextOrder, shared } from "../state/shared.ts";

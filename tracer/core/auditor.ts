@@ -17,7 +17,7 @@ import { keyText } from "./preview.ts";
 import type { Reporter } from "./reporter.ts";
 import { isInDependency, isTestFile, parseSite } from "./text.ts";
 import type { Details, StackFrame } from "./types.ts";
-import { isRequested, isUsers, lastCallWith, mayBeUsers, recordCall } from "./user-objects.ts";
+import { isRequested, isUserObject, lastCallWith, mayBeUserObject, recordCall } from "./user-objects.ts";
 
 /** What is running. A concurrent test may start while another one is half done. */
 export type Phase = "test" | "concurrent test" | "hook";
@@ -49,7 +49,10 @@ export function startAuditor(reporter: Reporter) {
   const untilReturn = new PendingChanges<Suspect>();
   const untilNextTest = new PendingChanges<Suspect>();
   const untilEnd = new PendingChanges<Suspect>();
-  /** The keys that a hook has written. It would write them again before a test that came after the last one. */
+  /**
+   * The keys that a hook, such as `beforeEach`, has written. A change that the last test leaves in one is no finding:
+   * the hook would reset it before any further test.
+   */
   const setByHooks = new WeakMap<object, Set<unknown>>();
   /** For each module that loaded outside a test, an object that holds a copy of its variables. */
   const modules = new Map<string, Record<string, unknown>>();
@@ -92,7 +95,10 @@ export function startAuditor(reporter: Reporter) {
     return { frames, details: { finding, test: name, made: originOf(target)?.site, passed: lastCallWith(target) } };
   }
 
-  /** Whatever a hook writes is clean, and so is a changed object that it replaces. */
+  /**
+   * A hook such as `afterEach` cleans up. So we forget the pending change of the key that it writes, and those inside
+   * the object that it replaces.
+   */
   function onHookWrite(change: Change): void {
     const target = change.target as object;
     untilNextTest.forgetKey(change);
@@ -121,11 +127,14 @@ export function startAuditor(reporter: Reporter) {
     const [target, site] = [change.target as object, change.site!];
     if (untilReturn.has(change) || !mayTakeStack(site)) return;
     let frames: StackFrame[] | undefined;
-    if (isUsers(target, site, () => (frames = environment.frames())))
+    if (isUserObject(target, site, () => (frames = environment.frames())))
       untilReturn.add(change, suspect(change, "argument", frames));
   }
 
-  /** A module may finish its objects in a callback, while some test happens to run. No test is on the stack then. */
+  /**
+   * Whether a module is adding to its own object in a callback, while some test happens to run. That test is not to
+   * blame, and is not on the stack.
+   */
   const isLateSetUp = ({ type, key, target, site }: Change) =>
     type === "add" &&
     typeof key === "string" &&
@@ -142,7 +151,7 @@ export function startAuditor(reporter: Reporter) {
     if (builtIns.has(target) && !isOfProcess(target)) return onBuiltIn(change, !!isBare);
     const isByDependency = isInDependency(site);
     if (isByDependency && !isOfProcess(target)) {
-      const mayBeArgument = mayBeUsers(target);
+      const mayBeArgument = mayBeUserObject(target);
       if (mayBeArgument && !isRequested(change)) return onDependencyWrite(change);
       // What is left is a package's own object, or a write that counts as the user's own.
       if (!mayBeArgument || isInDependency(originOf(target)?.site ?? site)) return;
@@ -200,7 +209,7 @@ export function startAuditor(reporter: Reporter) {
     passed<Value>(value: Value, name: string, site: string, isToFill = false): Value {
       if (typeof value !== "object" || value === null) return value;
       onArgument(value, name, site, isToFill);
-      // The runtime remembers the last object that nobody listened to.
+      // The runtime may have cached that nobody listens to this object. From now on, we do.
       audiencesChanged();
       return value;
     },
@@ -230,7 +239,7 @@ export function startAuditor(reporter: Reporter) {
   openGate(ALL_BITS, true);
   addFollower({
     has: (object) =>
-      builtIns.has(object) || isOfProcess(object) || mayBeUsers(object) || (!!phase && isOfModule(object)),
+      builtIns.has(object) || isOfProcess(object) || mayBeUserObject(object) || (!!phase && isOfModule(object)),
     follow: (change, _, jobs) => (onChange(change), jobs),
     next: undefined,
   });

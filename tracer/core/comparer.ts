@@ -11,7 +11,10 @@ import type { TraceEntry } from "./types.ts";
 const MAX_OF_OBJECT = 2000;
 const MAX_COPIED = 6000;
 
-/** How many values are compared around any call. As many again are kept for calls that run for the first time. */
+/**
+ * The budget of values to compare. Once it is spent, only calls that run for the first time are compared, up to twice
+ * this number.
+ */
 const MAX_COMPARED = 1_500_000;
 
 type Contents = Map<unknown, unknown>;
@@ -113,7 +116,7 @@ export class Comparer {
     const copy = this.#copies.get(target as object);
     if (!copy) return;
     if (isList(target as object)) copy.written.add("length");
-    // An object that gets new keys without end, and no call between them, is given up.
+    // `written` is emptied only at a comparison. If it grows too large before one, we stop comparing this object.
     if (copy.written.size < 2 * MAX_OF_OBJECT) copy.written.add(copy.keys ? String(key) : key);
     else this.#copies.delete(target as object);
   }

@@ -41,7 +41,7 @@ export function walkData(root: object, name: string, visit: (object: object, nam
   }
 }
 
-/** The first origin counts. `isDeep` says that all below the object is new too, as after `JSON.parse`. */
+/** An object that has an origin keeps it. `isDeep` says that all below the object is new too, as after `JSON.parse`. */
 export function setOrigin(value: unknown, origin: Origin, name = "", isDeep = false): void {
   if (!isObject(value)) return;
   const mark = (object: object, text: string) => {

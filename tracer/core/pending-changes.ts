@@ -41,7 +41,10 @@ function heldBefore(change: Change): Held {
   return { value: [...items.slice(0, start), ...(before as unknown[]), ...items.slice(end)] };
 }
 
-/** Clean-up often puts back an equal object, such as a new `[]`. A preview that leaves nothing out shows that. */
+/**
+ * Clean-up often puts back an equal object, such as a new `[]`, and not the same one. Two objects count as equal if
+ * their previews are, and those leave nothing out.
+ */
 const isAlike = (a: unknown, b: unknown) =>
   is(a, b) || (isData(a) && isData(b) && preview(a) === preview(b) && !/…|\[[A-Za-z]/.test(preview(a)));
 

@@ -14,12 +14,12 @@ import { startWatcher } from "./watcher.ts";
 
 export function startTracer(query: Query, environment: Environment) {
   const reporter = new Reporter(environment);
-  const follower = query.command === "audit" ? startAuditor(reporter) : startWatcher(query, reporter);
-  const onGlobal: (change: Change) => void = reporter.safely(follower.onGlobal);
+  const mode = query.command === "audit" ? startAuditor(reporter) : startWatcher(query, reporter);
+  const onGlobal: (change: Change) => void = reporter.safely(mode.onGlobal);
   shared.hasSource = true;
 
   const api = Object.freeze({
-    ...follower.api,
+    ...mode.api,
     bindCall: createAliasCalls(environment.realm),
     /** Before an assignment to a name that no scope declares. Returns the function to pass its result through. */
     assignGlobal(name: string, site: string) {
@@ -38,14 +38,14 @@ export function startTracer(query: Query, environment: Environment) {
   function enterRealm(realm: typeof globalThis): void {
     nameGlobals(realm);
     Reflect.defineProperty(realm, TRACER_GLOBAL, { value: api });
-    reporter.safely(follower.enterRealm)(realm);
+    reporter.safely(mode.enterRealm)(realm);
   }
 
   enterRealm(globalThis);
   return {
     enterRealm,
     /** To be called when the program or a test file has ended. It reports what shows only then. */
-    finish: reporter.safely(follower.finish),
+    finish: reporter.safely(mode.finish),
   };
 }
 

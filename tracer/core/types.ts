@@ -11,6 +11,7 @@ export interface StackFrame {
 /** What is known of a change besides its record. */
 export interface Details {
   test?: string | undefined;
+  /** It is no write: the name got its first value, in a literal, a field or a declaration. */
   born?: true | undefined;
   /** Where the changed object was made. */
   made?: string | undefined;
@@ -48,7 +49,7 @@ export interface CountKey {
   /** `--when` let it through, turned it down or threw; or a page had too many changes to send it. */
   outcome: "shown" | "filtered" | "failed" | "unsent";
   test?: string | undefined;
-  /** `why` and `audit` keep one example for each key. This tells apart the changes that each deserve one. */
+  /** `why` and `audit` keep one example for each `CountKey`. Changes with different variants each get their own. */
   variant?: string | undefined;
   /** For a site in a dependency, the nearest line of the user's own code in the stack. */
   caller?: string | undefined;

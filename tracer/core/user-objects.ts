@@ -48,8 +48,11 @@ function isOfUserClass(object: object): boolean {
   return !!prototype && isMadeByUser(prototype) && (isData(prototype) || isOfUserClass(prototype));
 }
 
-/** An object with no name, such as the literal in `start({ port: 80 })`, is never looked at again. */
-export const mayBeUsers = (object: object): boolean =>
+/**
+ * Only an object with a name counts. The user's code cannot look again at the literal in `start({ port: 80 })`, so a
+ * change to it does no harm.
+ */
+export const mayBeUserObject = (object: object): boolean =>
   !!variableOf(object) && (isData(object) || isOfUserClass(object));
 
 /** Whether the user asked for this write by a dependency. */
@@ -62,10 +65,11 @@ export function isRequested(change: Change): boolean {
 }
 
 /**
- * Whether an object that `mayBeUsers` is the user's, for the dependency that writes at `site`. One that the user's code
- * did not make counts only during the call that it was passed to, and never for the package that made it.
+ * For an object that has passed `mayBeUserObject`: whether it is the user's, for the dependency that writes at `site`.
+ * One that the user's code did not make counts only during the call that it was passed to, and never for the package
+ * that made it.
  */
-export function isUsers(object: object, site: string, frames: () => StackFrame[]): boolean {
+export function isUserObject(object: object, site: string, frames: () => StackFrame[]): boolean {
   if (isMadeByUser(object)) return true;
   const call = parseSite(lastCallWith(object) ?? "");
   if (!call || packageAt(originOf(object)?.site ?? "") === packageAt(site)) return false;

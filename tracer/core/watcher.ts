@@ -66,7 +66,10 @@ export function startWatcher(query: Query, reporter: Reporter) {
     if (isWhy) comparer.add(object, nextStep?.includes("*") ? undefined : nextStep);
   });
 
-  /** The changes of one site that differ in this text are told apart in the answer of `why`. */
+  /**
+   * `why` keeps one example for each site and variant. So a write of `NaN` is shown even if that line wrote a number
+   * first.
+   */
   function variantOf({ type, key, value, oldValue, site }: Change, { made, born, compared }: Details): string {
     const keys = keysBySite.get(site) ?? keysBySite.set(site, new Set()).get(site)!;
     if (typeof key === "string" && keys.size < MAX_KEYS) keys.add(key);
@@ -146,7 +149,9 @@ export function startWatcher(query: Query, reporter: Reporter) {
     }
   });
 
-  /** The change has no target for a local variable, and no site if assignments are not to be reported. */
+  /**
+   * For an assignment to a variable. A local one has no target. Without a site, the value is placed and not reported.
+   */
   function onAssignment(change: Change): void {
     const { target, key, value, oldValue, site } = change as Change<object | undefined, string>;
     if (!isWatched(key)) return;
@@ -214,7 +219,7 @@ export function startWatcher(query: Query, reporter: Reporter) {
       else remember(value, { site }, name, isDeep);
       return value;
     },
-    /** `audit` needs this call, and a dependency is compiled once for both commands. */
+    /** A dependency is compiled once for both `why` and `audit`, so it makes this call, which only `audit` needs. */
     loading(): void {},
     /** Before a statement of the user's that makes a call. `afterCall` gets the result. */
     beforeCall: (site: string): string | undefined => (beforeCall(site) ? site : undefined),

@@ -1,4 +1,5 @@
-// To support another test runner, write a file like mocha.ts, add it to this list, and describe its hook in hook-checks.ts.
+// To support another test runner, write a file like mocha.ts and add it to this list. docs/how-it-works.md has the
+// steps.
 import Module from "node:module";
 import { followJest } from "./jest.ts";
 import { followMocha } from "./mocha.ts";

@@ -31,9 +31,11 @@ function isLazyDefault({ path, type, oldValue, site }: Counted, lineAt: LineAt):
 /** `id = ++last` and `return next++` hand out numbers. A statement such as `count++;` counts something. */
 const HANDS_OUT_NUMBER = /(\breturn|[=(,:{+>]) *(\+\+[\w$]|[\w$.]+\+\+)/;
 
+/** Whether a suspect change fits a pattern that is usually meant, such as filling a cache. It is then not listed. */
 export function isIntended(change: Counted, lineAt: LineAt): boolean {
   const { finding, site, caller, made, passed, path } = change;
-  // A test may do as it likes with its fixtures. If the project's code passes one on, its callers' objects suffer too.
+  // A dependency may change an object that a test made and passed to it. If the project's own code passed it on, that
+  // is a finding: the same would happen to any caller's object.
   if (finding === "argument") return isTestFile(made ?? passed ?? "") && isTestFile(caller ?? "");
   // `const old = o.x; … o.x = old` is as good as deleting the key again.
   if (finding === "test" && change.type === "add" && change.to === "undefined") return true;

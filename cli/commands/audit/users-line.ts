@@ -1,4 +1,6 @@
-// A finding is accepted on a line of the user's. The stack has none if a dependency writes later, or as it is imported.
+// To accept a finding, the user puts a comment on a line of their own. But the stack has no such line if a dependency
+// writes in a callback, or while it is imported. So this file picks one: where the object was passed or made, or else
+// the import.
 import { relativeName } from "../../../files/paths.ts";
 import { packageAt } from "../../../tracer/core/text.ts";
 import { sourceText } from "../../source-text.ts";

@@ -11,7 +11,10 @@ const SCREEN = 20;
 /** In a trace, a value that JSON cannot hold is an object. */
 const typeOf = (value: unknown) => (value === null ? "null" : typeof value);
 
-/** People ask about a change that they did not expect. Each of these makes that likelier. */
+/**
+ * The score by which changes are ranked. People ask about a change that they did not expect, so each sign of an
+ * unexpected one adds points.
+ */
 function surpriseOf({ type, object, site, made, caller, oldValue, value, from, to, compared }: Counted): number {
   const isByOther = isInDependency(site) || !!compared;
   const hadValue = type === "update" && oldValue !== undefined && oldValue !== null;
@@ -30,7 +33,10 @@ function surpriseOf({ type, object, site, made, caller, oldValue, value, from, t
   return signs.reduce((sum, [holds, points]) => sum + (holds ? points : 0), 0);
 }
 
-/** Once stack traces have run out, a dependency's writes have no caller. They belong with those that have one. */
+/**
+ * Stack traces are slow, so the tracer takes only so many, and later writes of a dependency have no caller. Each gets
+ * the caller of an earlier write at the same site.
+ */
 function withCallers(changes: Counted[]): Counted[] {
   const callers = new Map(changes.flatMap(({ site, caller }) => (caller ? [[site, caller]] : [])));
   return changes.map((change) =>

@@ -3,7 +3,10 @@ import { INCLUDE_MORE, OPTIONS, takesProgram, type Flags } from "../../tracing/f
 
 const FLAGS = [OPTIONS.when, OPTIONS.stack, INCLUDE_MORE, OPTIONS.json, OPTIONS.html];
 
-/** Commander leaves all after the first argument to the program. Ours is the name, so flags may still follow. */
+/**
+ * Commander stops parsing flags at the first argument, which here is the name. In `why x --stack app.ts`, our flags go
+ * on after it. So this parses them, and returns the words that are left.
+ */
 function programAfterFlags(command: Command, words: string[]): [string, ...string[]] {
   const { operands, unknown } = command.parseOptions(words);
   if (unknown[0] === "-h" || unknown[0] === "--help") command.help();

@@ -55,7 +55,10 @@ function trackRender(context: Context, node: t.Function, mayUseHooks: boolean): 
 const hasMemoCache = (path: NodePath<t.Function>) =>
   Object.values(path.scope.bindings).some((binding) => declaresMemoCache(binding.path.node, path));
 
-/** If React Compiler ran after us, its blocks would not be tracked. */
+/**
+ * If React Compiler ran after us, its blocks would not be tracked. The directive "use no memo" makes it skip the
+ * function.
+ */
 function keepCompilerOut({ t }: Context, node: t.Function): void {
   const { directives } = blockOf(t, node);
   if (!directives.some(({ value }) => value.value === "use no memo"))

@@ -23,19 +23,22 @@ import type { Context } from "../../context.ts";
 type Call = t.CallExpression | t.OptionalCallExpression | t.NewExpression;
 type Wrap = (argument: t.Expression) => t.Expression;
 
-/** Globals that look into no argument, or whose reads are tracked one by one. Bundlers find some by their arguments. */
-const BLIND_GLOBAL =
+/**
+ * Globals that read nothing below an argument, or whose reads call.ts tracks. `require`, `URL` and `Worker` are here
+ * because bundlers need their arguments as they were written.
+ */
+const NON_READING_GLOBAL =
   /^((Math|Object|Reflect|Number|Symbol|Promise|Array|ArrayBuffer|console|process|module|require)(\.|$)|String\.from|(Boolean|\w*Error|Weak\w+|Proxy|eval|parse(Int|Float)|is(NaN|Finite)|(Shared)?Worker|URL|(set|clear)(Timeout|Interval))$)/;
 
 /**
  * React's functions and ours read no state, and compilers' helpers are tracked as the syntax that they stand for.
  * Vite's dev server has rewritten a package's name to a file in `deps`.
  */
-const BLIND_MODULE =
+const NON_READING_MODULE =
   /(^|\/deps\/)(react(-dom|-compiler-runtime)?|babel-plugin-onwrite|tslib|@(babel|swc|oxc-project))([/_]|\.js|$)/;
 
 /** Methods of strings, numbers and regular expressions, which are called often and are hardly ever given state. */
-const BLIND_METHOD =
+const NON_READING_METHOD =
   /^(char(Code)?At|codePointAt|substr(ing)?|(starts|ends)With|pad(Start|End)|toFixed|localeCompare)$/;
 
 /** Whether an expression may give an object that existed before, or one that holds such an object. */
@@ -50,15 +53,17 @@ function mayHoldState(wrapped: t.Node | null): boolean {
   return node.type !== "ObjectMethod" && !(isMember(node) && staticKey(node) === "length");
 }
 
-function isBlind(callee: t.Node, path: NodePath): boolean {
+function readsNoArgument(callee: t.Node, path: NodePath): boolean {
   const name = calleeName(callee, path);
   const global = globalName(callee, path) ?? "";
   if (/^(Super|Import|V8IntrinsicIdentifier)$|Function|Class/.test(callee.type) || isLocalFunction(callee, path))
     return true;
-  if (BLIND_GLOBAL.test(global) || (READING_FUNCTIONS.has(global) && global !== "String")) return true;
-  if (isHookName(name) || isJsxCall(callee, path) || BLIND_MODULE.test(calleeSource(callee, path) ?? "")) return true;
+  if (NON_READING_GLOBAL.test(global) || (READING_FUNCTIONS.has(global) && global !== "String")) return true;
+  if (isHookName(name) || isJsxCall(callee, path) || NON_READING_MODULE.test(calleeSource(callee, path) ?? ""))
+    return true;
   if (!isMember(callee)) return isGeneratedName(callee);
-  if (callee.object.type === "Super" || callee.property.type === "PrivateName" || BLIND_METHOD.test(name)) return true;
+  if (callee.object.type === "Super" || callee.property.type === "PrivateName" || NON_READING_METHOD.test(name))
+    return true;
   const isTool = !global && !calleeSource(callee, path) && isFoundByText(innerOf(callee.object), path);
   return (
     isTool ||
@@ -109,7 +114,7 @@ export function trackHandedArguments(context: Context, path: NodePath, operands:
   const start = isMember(callee) && /^(call|apply)$/.test(staticKey(callee) ?? "") ? 1 : 0;
   const isWanted = (argument: t.Node, index: number) =>
     index >= start && !isTrackedArgument(argument) && mayHoldState(argument);
-  if (!args.some(isWanted) || isBlind(callee, path) || !context.isTracked(path)) return;
+  if (!args.some(isWanted) || readsNoArgument(callee, path) || !context.isTracked(path)) return;
   const wrap = wrapperFor(context, path, operands, call);
   args.forEach((argument, index) => {
     if (!isWanted(argument, index)) return;

@@ -1,5 +1,6 @@
-// A function may make an object, read it and write to it. That is no reason to run it again, but the runtime cannot see
-// an object being made. So it is told, wherever a new object is kept.
+// An effect may make an object, read it and write to it. That is no reason to run the effect again, but the runtime
+// cannot see an object being made. So wherever code stores or returns a new object, we pass it through `_readAs(…,
+// "made")`.
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { globalName } from "../../analysis/callees.ts";

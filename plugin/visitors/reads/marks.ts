@@ -17,7 +17,10 @@ function prepend({ t, unmapped }: Context, node: t.Function, mark: t.Expression)
   unmapped?.addStatement(node.body.body[0]!, node);
 }
 
-/** Whether compiled code may call it without knowing that it is compiled. */
+/**
+ * Whether it may be handed an object by a caller that cannot tell that it is compiled. With no mark, that caller would
+ * depend on all below the object.
+ */
 function needsMark({ t }: Context, path: NodePath<t.Function>): boolean {
   const { node, parent } = path;
   if (!node.params.length || (t.isMethod(node) && node.kind === "set")) return false;
@@ -26,7 +29,8 @@ function needsMark({ t }: Context, path: NodePath<t.Function>): boolean {
     const method = (callee && isMember(callee) && staticKey(callee)) || "";
     if ((READING_NAMES.test(method) && !READS_BY_ARGUMENT.test(method)) || method === "sort") return false;
   }
-  // One that calls nothing may be sent elsewhere as text, as to `page.evaluate`, where our import would be missing.
+  // A function may be sent elsewhere as text, as to `page.evaluate`, where the mark would throw. One that has no call,
+  // not even of `_read`, would work there. So it gets a mark only if it is a method, a property or an export.
   const isPublic = t.isMethod(node) || path.key === "value" || /^Export/.test(path.getStatementParent()!.parent.type);
   let hasCall = false;
   if (!isPublic) t.traverseFast(node.body, (inner) => void (hasCall ||= t.isCallExpression(inner)));

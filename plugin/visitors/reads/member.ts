@@ -11,7 +11,10 @@ import { FLATTENS } from "../../../runtime/state/read-kinds.ts";
 import { READING_NAMES, READS_BY_ARGUMENT } from "../../analysis/reading-methods.ts";
 import { assignerOf, staticKey, unwrap, withWrappers, type Member } from "../../analysis/syntax.ts";
 
-/** A write reads its target only if it decides by the old value, as `??=` does. Counting is no dependency. */
+/**
+ * Whether the member is a write's target and no dependency. `o.n++` and `o.n += 1` read `n`, but an effect that counts
+ * its runs must not depend on its counter. `o.x ??= v` decides by the old value, and so does depend on it.
+ */
 function isOnlyWritten(path: NodePath): boolean {
   const { parent, key } = path;
   if (parent.type === "UnaryExpression") return parent.operator === "delete";
@@ -73,10 +76,7 @@ export function visitMemberRead(path: NodePath<t.MemberExpression>, context: Con
     Object.assign(member, { computed: true, property: key });
   }
   const isReference =
-    call ||
-    outer.key === "tag" ||
-    (outer.key === "left" && outer.parent.type === "AssignmentExpression") ||
-    outer.parent.type === "UpdateExpression";
+    call || outer.key === "tag" || (outer.key === "left" && outer.parent.type === "AssignmentExpression");
   if (name && !isReference && acceptsMember(context, path, member, undefined))
     context.replace(
       path,

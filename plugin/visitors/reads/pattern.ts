@@ -68,7 +68,7 @@ export function visitDestructuring(path: NodePath<t.AssignmentExpression>, conte
   const shape = acceptedShape(context, path, node.left, node.right);
   if (!shape) return;
   if (isResultUnused(path)) return void (node.right = readAs(context, node.right, shape));
-  // The pattern may be given a stand-in, which must not become the result.
+  // For a nested pattern, `_readAs` gives a wrapper. The assignment's result must still be the real object.
   const operands = new Operands(context, path);
   const source = operands.hold(node.right, "source", true);
   node.right = readAs(context, source(), shape);

@@ -13,7 +13,10 @@ const WRITING_FUNCTION = /assign|extend|def(ine)?Prop|deleteProp/i;
 /** A file without this text has no such call. */
 export const MAY_HIDE_MUTATOR = new RegExp(`${WRITING_FUNCTION.source}|Reflect|__define|\\][\\s)!]*\\(`, "i");
 
-/** `var a = Object.assign || …`, `const { set } = Reflect` and `import a from "object-assign"` may be. */
+/**
+ * Whether a variable may hold a writing function of `Object` or `Reflect`, as after `var a = Object.assign || …`,
+ * `const { set } = Reflect` or `import a from "object-assign"`.
+ */
 function mayBeAlias({ name }: t.Identifier, path: NodePath, code: string): boolean {
   const binding = path.scope.getBinding(name);
   if (!binding) return false;

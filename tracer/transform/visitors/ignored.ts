@@ -14,7 +14,10 @@ function visitCall({ node: { callee, arguments: args } }: NodePath<t.CallExpress
   for (const argument of args) if (t.isFunction(argument)) t.addComment(argument, "leading", " onwrite-ignore ");
 }
 
-/** A comment at the end of a line accepts that line's finding. Babel would also give it to the next statement. */
+/**
+ * `f(x); // onwrite-ignore` accepts a finding on its own line. Babel also attaches that comment to the next statement,
+ * which would then be left alone. So it is removed there.
+ */
 function visitStatement({ node, container, key, inList }: NodePath): void {
   const lastLine = inList && node.leadingComments && (container as t.Node[])[(key as number) - 1]?.loc?.end.line;
   if (lastLine) node.leadingComments = node.leadingComments!.filter(({ loc }) => loc?.start.line !== lastLine);

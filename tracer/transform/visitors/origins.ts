@@ -16,7 +16,10 @@ const DEEP_MAKER = /^(JSON\.parse|structuredClone)$/;
 const MAKER = /^(Object\.(create|fromEntries|keys|values|entries)|Array\.from)$/;
 const MAKING_METHOD = /^(map|flatMap|filter|slice|concat|split|toSorted)$/;
 
-/** Where an object is used up at once. An error such as "x is not iterable" also quotes the code there. */
+/**
+ * The places where a new object is used once and dropped, as in `[1, 2].includes(x)`. It needs no origin there, and our
+ * call would show in an error such as "… is not iterable".
+ */
 const USES_UP = /^((Optional)?MemberExpression|SpreadElement|For(Of|In)Statement|(Throw|Expression)Statement)$/;
 
 /** `src/config.js` and `src/config/index.js` are both `config`. */
