@@ -90,7 +90,7 @@ const { push, unshift } = Array.prototype;
  */
 export function readReceiver(method: unknown, receiver: unknown): void {
   if (method === push || method === unshift) runNotes().pushedTo = receiver;
-  else if ((shared.reader as Reader).isPure && !isProxy(receiver) && (isArray(receiver) || isView(receiver))) {
+  else if (!isProxy(receiver) && (isArray(receiver) || isView(receiver))) {
     if (method === methodOf(receiver, "sort") || method === methodOf(receiver, "reverse")) readAll(receiver);
   }
 }

@@ -6,9 +6,10 @@ import { isThenable } from "../runtime/state/values.ts";
 import { onAbort } from "../runtime/subscriptions/abort.ts";
 import * as graph from "./graph.ts";
 import { dropUnread, Reader, reopen, type Owner } from "./graph.ts";
-import { afterOwnWrites } from "./own-writes.ts";
-import { causesOf, enqueue, type Runnable } from "./scheduler.ts";
+import { afterOwnWrites, dropWritten } from "./own-writes.ts";
+import { causesOf, effectLoopError, enqueue, type Runnable } from "./scheduler.ts";
 import { retainSources, releaseSources } from "./sources.ts";
+import { isStarvingByOwnWrites } from "./starvation.ts";
 
 // V8 folds a module's own constants into optimised code, but loads an import each time.
 const { checkDirty, current, DIRTY, endChildren, isRunning, PENDING, RUNNING, track, WATCHING } = graph;
@@ -107,6 +108,10 @@ class Effect extends Reader implements Runnable, Owner {
     if (!this.body) return this.end();
     const staleFlags = write === current.write && !this.ownWrites ? 0 : afterOwnWrites(this);
     this.ranAt = staleFlags ? write : current.write;
+    if (this.ownWrites && causes.length && isStarvingByOwnWrites()) {
+      dropWritten(this);
+      return handleError(this.onError, effectLoopError(causes));
+    }
     if (!staleFlags) return;
     this.flags = staleFlags;
     enqueue(this);

@@ -5,6 +5,7 @@
 // object that the same run made.
 import type { Change } from "../runtime/state/types.ts";
 import { is, isObject } from "../runtime/state/values.ts";
+import { forEachChild } from "./children.ts";
 import {
   current,
   DIRTY,
@@ -12,10 +13,12 @@ import {
   link,
   PENDING,
   propagate,
+  unlink,
   updateAndPropagate,
   type MadeObject,
   type Reader,
 } from "./graph.ts";
+import { SafeMap } from "./safe-map.ts";
 import { ALL, findSources, sourceFor, type Source } from "./sources.ts";
 
 /** A run's writes to one source. */
@@ -49,7 +52,7 @@ function noteWrite(reader: Reader, source: Source, wasRead: boolean, change: Cha
     corrections: new Map(),
     scratchSites: undefined,
   });
-  let write = (own.running ??= new Map<Source, SourceWrites>()).get(source);
+  let write = (own.running ??= new SafeMap<Source, SourceWrites>()).get(source);
   if (!write) own.running.set(source, (write = { target: change.target, first: undefined, value: undefined }));
   if (wasRead && write.first === undefined) write.first = replacement ?? null;
   write.value = (replacement ?? change).value;
@@ -78,6 +81,35 @@ export function objectsIn(list: MadeObject | undefined): Set<unknown> {
 const isNewObject = (value: unknown, { runNumber }: Reader): value is object =>
   isObject(value) && (findSources(value)?.since ?? runNumber) >= runNumber;
 
+function childrenOf(objects: Iterable<object>): Set<object> {
+  const children = new Set<object>();
+  for (const object of objects)
+    forEachChild(object, (child) => typeof child === "object" && child && children.add(child));
+  return children;
+}
+
+/**
+ * After `s.rows = s.rows.map(copy)`, the function depends on rows that are gone, and its next run would read the copies.
+ * So it comes to depend on the new objects, as many levels down as the old ones were read.
+ */
+function followReplacement(reader: Reader, oldValue: object, value: object): void {
+  const seen = new Set<object>();
+  const isFirstVisit = (object: object) => !seen.has(object) && !!seen.add(object);
+  let [olds, news] = [new Set([oldValue]), new Set([value])];
+  while (news.size) {
+    const read = [...olds].filter((object) => findSources(object)?.size && isFirstVisit(object));
+    const added = read.length ? [...news].filter(isFirstVisit) : [];
+    for (const object of added) link(sourceFor(object, ALL), reader, current.run);
+    [olds, news] = [childrenOf(read), childrenOf(added)];
+  }
+}
+
+/** Ends a reader's dependencies on the keys that its last run wrote. */
+export function dropWritten(reader: Reader): void {
+  for (let edge = reader.deps; edge;)
+    edge = reader.ownWrites!.written.has(edge.dep as Source) ? unlink(edge, reader) : edge.nextDep;
+}
+
 /** Goes through the writes of the run that has just ended, and says whether one is a correction. */
 function hasCorrected(reader: Reader, own: OwnWrites): boolean {
   const { running, corrections: earlier } = own;
@@ -85,7 +117,7 @@ function hasCorrected(reader: Reader, own: OwnWrites): boolean {
   own.running = own.made = undefined;
   own.flush = current.flush;
   own.written = new Set(running?.keys());
-  own.corrections = new Map();
+  own.corrections = new SafeMap();
   // Uncompiled code may give a new object in each run, and correcting that would never end. We can tell in the second
   // run: nobody reads the source that the first run corrected. Writes at that site are no corrections from then on.
   earlier.forEach((site, source) => source.subs || (own.scratchSites ??= new Set()).add(site));
@@ -93,9 +125,7 @@ function hasCorrected(reader: Reader, own: OwnWrites): boolean {
   running?.forEach(({ first, value }, source) => {
     if (!first || is(first.oldValue, value) || made!.has(first.target) || own.scratchSites?.has(first.site)) return;
     if (!isNewObject(value, reader)) own.corrections.set(source, first.site);
-    // After `if (s.list.length > 3) s.list = s.list.slice(1)`, a push to the new list must still wake the function.
-    else if (isObject(first.oldValue) && findSources(first.oldValue)?.size)
-      link(sourceFor(value, ALL), reader, current.run);
+    else if (isObject(first.oldValue)) followReplacement(reader, first.oldValue, value);
   });
   if (!running && !own.scratchSites) reader.ownWrites = undefined;
   return own.corrections.size > 0;

@@ -1,7 +1,6 @@
 // What each kind of read depends on. It runs no getter and no trap.
 import { inheritedDescriptor } from "../runtime/capture/properties.ts";
 import { typeTests } from "../runtime/state/host.ts";
-import { forEachEntry } from "../runtime/state/natives.ts";
 import { FLATTENS } from "../runtime/state/read-kinds.ts";
 import {
   apply,
@@ -14,10 +13,10 @@ import {
   isObject,
   isProxy,
   isView,
-  peek,
   toIndex,
   type Method,
 } from "../runtime/state/values.ts";
+import { forEachChild } from "./children.ts";
 import { ComputedValue } from "./computed.ts";
 import { current } from "./graph.ts";
 import { entrySourceFor, findSource, IS_DATA, KEYS, readAll, readSource, sourceFor, type Source } from "./sources.ts";
@@ -113,9 +112,7 @@ export function readBelow(root: object, shouldEnter: (value: unknown) => boolean
   const add = (value: unknown) => shouldEnter(value) && objects.add(value as object);
   for (const object of objects) {
     readAll(object);
-    if (isProxy(object) || isView(object)) continue;
-    for (const key of Reflect.ownKeys(object)) add(peek(object, key));
-    if (hasEntries(object)) forEachEntry(object, (value, key) => [value, key].forEach(add));
+    forEachChild(object, add);
   }
 }
 

@@ -11,6 +11,7 @@ import * as graph from "./graph.ts";
 import { Node, updateAndPropagate, type Reader } from "./graph.ts";
 import { propagateOwnWrite } from "./own-writes.ts";
 import { cleanOnRollback, keepDirtyOnRollback } from "./rollback.ts";
+import { SafeMap } from "./safe-map.ts";
 import { logCause, withFlush } from "./scheduler.ts";
 
 // V8 folds a module's own constants into optimised code, but loads an import each time.
@@ -24,20 +25,19 @@ export const KEYS = Symbol();
 /** Equal to no value, for a record that does not say what was there. */
 const UNKNOWN = Symbol();
 
-/** An object's sources. It has its own copies of the methods, since a program may replace those of `Map` as it runs. */
-class SourcesByKey extends Map<unknown, Source> {
+/** An object's sources. */
+class SourcesByKey extends SafeMap<unknown, Source> {
   /** The number of the run that first read the object. */
   readonly since = current.run;
   /** For a map or a set: the sources of its entries. */
   entrySources: EntrySources | undefined = undefined;
 
-  // V8's default constructor spreads its arguments, which would run an array iterator that the program has replaced.
+  // See SafeMap.
   // eslint-disable-next-line @typescript-eslint/no-useless-constructor
   constructor() {
     super();
   }
 }
-Object.defineProperties(SourcesByKey.prototype, Object.getOwnPropertyDescriptors(Map.prototype as object));
 
 /** The sources of one aspect of a collection's entries. A key that is an object must stay collectable. */
 interface EntryTable {

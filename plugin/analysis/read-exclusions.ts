@@ -4,6 +4,7 @@ import type * as t from "@babel/types";
 import { DEFINES_EXPORTS, isExportStatement } from "./commonjs-exports.ts";
 import { isGeneratedName } from "./callees.ts";
 import { declaresMemoCache } from "./memo-cache.ts";
+import { isCounterRead } from "./counters.ts";
 import { requiredSource } from "./module-format.ts";
 import { isMember, isNamed, staticKey, unwrap, type Member } from "./syntax.ts";
 
@@ -41,6 +42,7 @@ function isMemoCache(node: t.Node, path: NodePath): boolean {
 }
 
 export function memberExclusion(member: Member, path: NodePath): string | undefined {
+  if (isCounterRead(path)) return "it only counts, as += does";
   if (isMemoCache(member.object, path)) return "it is React Compiler's cache";
   const isNamespace = isNamed(member.object, "globalThis") && /^(Object|Reflect)$/.test(staticKey(member) ?? "");
   if (isNamespace || isFoundByText(member.object, path))

@@ -59,7 +59,7 @@ test("an effect that overwrites what it has read runs again, until that settles"
   const runs = runsOf(() => [o.n, o.n > 10 && (o.n = 10)][0]);
   const sums = runsOf(() => {
     const local = { sum: 1 };
-    local.sum = local.sum + o.n;
+    local.sum = o.n + local.sum;
     return local.sum;
   });
   o.n = 50;

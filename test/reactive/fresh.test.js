@@ -123,7 +123,7 @@ const READERS = [
   },
   (w) => {
     const copy = lodash.cloneDeep(w.rows);
-    for (const row of copy) row.n = row.n + 1;
+    for (const row of copy) row.n = 1 + row.n;
     return showAll(copy);
   },
   // Code that is not compiled.

@@ -85,7 +85,7 @@ describe("bookkeeping", () => {
     ["a timer that is a number", (s) => (clock.clearTimeout(s.count), (s.count = clock.setTimeout()))],
     ["a promise that follows the last", (s) => (s.last = s.last.then(() => {}))],
     ["a list that is replaced", (s) => (s.list = [...s.list, 1])],
-    ["a value that is put back", (s, top = s.count) => ((s.count = s.count + 1), (s.count = top))],
+    ["a value that is put back", (s, top = s.count) => ((s.count = 1 + s.count), (s.count = top))],
     ["a cache", (s) => s.cache.get(s.query) ?? s.cache.set(s.query, {})],
     ["an instance of its own", () => new Logger().log(new Stats([3, 1, 4]).max)],
   ])("makes no second run: %s", (_, work) => {
@@ -150,13 +150,65 @@ describe("bookkeeping", () => {
 
   test("that does loop ends in an error with the key and the cure", () => {
     const [s, onError] = [{ id: 0 }, vi.fn()];
-    runsOf(() => (s.id = s.id + 1), { onError });
+    const next = (id) => id + 1;
+    runsOf(() => (s.id = next(s.id)), { onError });
     expect(onError.mock.calls).toEqual([[expect.any(RangeError)]]);
     expect(onError.mock.calls[0][0].message).toMatch(/store\.test\.js:[\d:]+ \(key "id"\).*untracked.*watch/);
   });
 });
 
+test("a counter that is spelled out is no dependency", () => {
+  const s = { x: 0, runs: 0, byName: {}, byKey: new Map(), other: new Map([["a", 1]]) };
+  const name = "a";
+  const runs = runsOf(() => {
+    s.runs = s.runs + 1;
+    s.byName[name] = (s.byName[name] || 0) + 1;
+    s.byKey.set(name, (s.byKey.get(name) ?? 0) + 1);
+    s.byKey.set("next", s.other.get(name) + 1);
+    return s.x;
+  });
+  s.x = 1;
+  s.other.set("a", 2);
+  expect([runs, s.runs, s.byName.a, s.byKey.get("a"), s.byKey.get("next")]).toEqual([[0, 1, 1], 3, 3, 3, 3]);
+});
+
+test.each([
+  ["replaces its state", (s, isLoading) => (s.state = { ...s.state, isLoading })],
+  ["sets a flag", (s, isLoading) => s.isLoading !== isLoading && (s.isLoading = isLoading)],
+])("an async action that %s, and so wakes its own effect, ends in an error and does not hang", async (_, set) => {
+  const [s, onError] = [{ id: 1, state: {}, isLoading: false }, vi.fn()];
+  const loaded = [];
+  async function load(id) {
+    if (loaded.length > 10_000 || !set(s, true)) return;
+    loaded.push(id);
+    await null;
+    set(s, false);
+  }
+  runsOf(() => void load(s.id), { onError });
+  await new Promise(setImmediate);
+  expect(onError.mock.calls).toEqual([[expect.objectContaining({ message: expect.stringMatching(/key .*watch/) })]]);
+  s.id = 2;
+  expect(loaded.at(-1)).toBe(2);
+});
+
 describe("a correction", () => {
+  test("that stores copies depends on the copies", () => {
+    const s = { rows: [{ amount: 1 }] };
+    const total = computed(() => (s.rows = s.rows.map((row) => ({ ...row, total: row.amount * 2 })))[0].total);
+    expect(total.value).toBe(2);
+    for (const amount of [2, 3]) {
+      s.rows[0].amount = amount;
+      expect(total.value).toBe(amount * 2);
+    }
+  });
+
+  test("that sorts in an effect sorts again after a push", () => {
+    const list = [1, 3];
+    const runs = runsOf(() => list.sort((a, b) => b - a)[0]);
+    list.push(7);
+    expect(runs).toEqual([3, 7]);
+  });
+
   test("settles, however the value came", () => {
     const s = { page: { n: 20 } };
     const runs = runsOf(() => [s.page.n, s.page.n > 10 && (s.page.n = 10)][0]);

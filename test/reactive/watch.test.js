@@ -128,7 +128,7 @@ test("schedule decides when a later run happens, and changes until then make one
 
 test("an effect that feeds itself through microtasks is stopped", async () => {
   const [o, onError] = [{ n: 0 }, vi.fn()];
-  runsOf(() => (o.n = o.n + 1), { schedule: queueMicrotask, onError });
+  runsOf(() => (o.n = Math.abs(o.n) + 1), { schedule: queueMicrotask, onError });
   await nextTask();
   expect(onError.mock.calls).toEqual([[expect.any(RangeError)]]);
 });

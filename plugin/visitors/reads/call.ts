@@ -8,6 +8,7 @@ import type { Context } from "../../context.ts";
 import { LOWERING_HELPERS, READING_FUNCTIONS, READING_NAMES, READS_ARGUMENTS } from "../../analysis/reading-methods.ts";
 import { helperName, isInert, isMember, staticKey, unwrap, type Member } from "../../analysis/syntax.ts";
 import { globalName } from "../../analysis/callees.ts";
+import { isCounterRead } from "../../analysis/counters.ts";
 import { trackHandedArguments } from "./handed.ts";
 import { trackEntry } from "./entry.ts";
 import { readsOneEntry } from "./member.ts";
@@ -74,7 +75,7 @@ export function trackArguments(context: Context, path: NodePath, operands: Opera
   const isTracked = !!args[0] && innerOf(args[0]) !== args[0];
   if (isTracked && globalName(callee, path) === "JSON.stringify" && args[1]?.type !== "SpreadElement")
     args[1] = readAs(context, args[1] ?? t.unaryExpression("void", t.numericLiteral(0)), "replacer");
-  trackHandedArguments(context, path, operands, call);
+  if (!isCounterRead(path)) trackHandedArguments(context, path, operands, call);
 }
 
 export function visitReadingCall(path: NodePath<t.CallExpression | t.NewExpression>, context: Context): void {
