@@ -14,6 +14,20 @@ import { SECTIONS, times, whole } from "./sections.js";
 import { compiler, root } from "./tools.js";
 import * as writes from "./writes.js";
 
+/** How the rows start that a user chooses by. They get a table of their own. */
+const HEADLINES = [
+  "An observed write, one listener",
+  "Real libraries, nobody listening",
+  "Real libraries while another object is observed whole",
+  "Real libraries with `reads`",
+  "Derived: the geometric mean",
+  "Components: the geometric mean",
+  "Edit, undo and redo",
+  "A first `onwrite why`",
+  "`observe` of one key",
+  "A React app",
+];
+
 const rows = [];
 const peerColumns = {};
 
@@ -46,9 +60,15 @@ const peerRows = Object.keys(LIBRARIES).map((name) => [
   name,
   ...Object.values(peerColumns).map((column) => (name in column ? whole(column[name]) : "–")),
 ]);
+const headlines = HEADLINES.flatMap((start) => rows.filter(([measure]) => measure.startsWith(start)).slice(0, 1));
 const report = [
+  table(["Measure", "Result"], headlines),
   `Node ${process.versions.node} on ${process.platform} ${process.arch}, ${availableParallelism()} cores of an ${cpus()[0].model.trim()}.`,
-  table(["Measure", "Result"], rows),
+  "## The other figures",
+  table(
+    ["Measure", "Result"],
+    rows.filter((row) => !headlines.includes(row)),
+  ),
   ...(Object.keys(peerColumns).length ? [table(["", ...Object.keys(peerColumns)], peerRows)] : []),
 ].join("\n\n");
 console.log(await format(report, { parser: "markdown" }));

@@ -35,10 +35,10 @@ export const SECTIONS = {
   async writes({ show, showPeers }) {
     for (const [measure, column, ...call] of [
       ["An observed write, one listener", "1 listener, ns", "write", "key", 1, false],
-      ["… with each shape in a file of its own", "own files, ns", "write", "key", 1, true],
-      ["… among 1,536 objects, over 24 shapes and 24 keys", "1,536 objects, ns", "spread"],
-      ["… with 10 listeners", "10, ns", "write", "key", 10, false],
-      ["… with 1,000 listeners", "1,000, ns", "write", "key", 1000, false],
+      ["An observed write, with each shape in a file of its own", "own files, ns", "write", "key", 1, true],
+      ["An observed write among 1,536 objects, over 24 shapes and 24 keys", "1,536 objects, ns", "spread"],
+      ["An observed write, 10 listeners", "10, ns", "write", "key", 10, false],
+      ["An observed write, 1,000 listeners", "1,000, ns", "write", "key", 1000, false],
       ["`push` on an observed array", "`push`, ns", "write", "array", 1, false],
       ["A write five levels down, under `deep`", "deep write, ns", "write", "deep", 1, false],
     ]) {
@@ -62,10 +62,10 @@ export const SECTIONS = {
       assert.equal(new Set(Object.values(each).map(({ result }) => result)).size, 1);
     for (const [measure, state, base] of [
       ["Real libraries, nobody listening, against plain", "idle", "plain"],
-      ["… as CommonJS", "compiled.cjs", "plain.cjs"],
-      ["… while another object is observed on an unrelated key", "key", "plain"],
-      ["… while another object is observed whole", "whole", "plain"],
-      ["… with `reads` on and `/reactive` not in use, against `reads` off", "reads", "idle"],
+      ["Real libraries as CommonJS, nobody listening, against plain", "compiled.cjs", "plain.cjs"],
+      ["Real libraries while an unrelated key is observed, against nobody listening", "key", "idle"],
+      ["Real libraries while another object is observed whole, against plain", "whole", "plain"],
+      ["Real libraries with `reads` on and `/reactive` not in use, against `reads` off", "reads", "idle"],
     ]) {
       show(measure, byPackage(mapValues(results, (each) => each[state].milliseconds / each[base].milliseconds)));
     }
@@ -96,7 +96,7 @@ export const SECTIONS = {
       const against = Object.entries(peers).map(([name, time]) => `${times(onwrite / time)} ${name}`);
       show(`Components: ${components.WORK[work]}`, `${onwrite.toFixed(2)} ms; ${against.join(", ")}`);
     }
-    show("Components: the geometric mean", `${times(geometricMean(ratios))} the faster of the two`);
+    show("Components: the geometric mean", `${times(geometricMean(ratios))} the faster of mobx-react-lite and valtio`);
     const [ours, mobx] = ["onwrite", "MobX"].map((name) => kilobytes(components.size(name)));
     show("A React app with `components`: all of ours, gzipped", `${ours}; MobX with mobx-react-lite ${mobx}`);
   },
@@ -180,7 +180,7 @@ export const SECTIONS = {
     );
     const why = command.why();
     show("A first `onwrite why` on an Express app", `${why.seconds.toFixed(1)} s of CPU`);
-    show("… another question, against a warm run of it", times(why.ratio));
+    show("Another question for `why`, against a warm run of it", times(why.ratio));
     const { seconds, megabytes } = command.firstRun();
     show("A first run with `--include typescript`", `${seconds.toFixed(1)} s of CPU, ${whole(megabytes)} MB`);
   },
@@ -200,7 +200,7 @@ export const SECTIONS = {
     const loop = await compare(["plain", "idle", "key", "ignored"], (state) => ["real-code", "numeric", state]);
     for (const [measure, state] of [
       ["A numeric loop over a typed array, nobody listening", "idle"],
-      ["… while another object is observed", "key"],
+      ["… while a named key of another object is observed", "key"],
       ["… the same after `// onwrite-ignore`", "ignored"],
     ]) {
       show(measure, `${times(loop[state] / loop.plain)} plain, ${loop[state].toFixed(1)} ns an item`);

@@ -1,8 +1,9 @@
 // Runs what the README and the docs show.
 import { cpSync, readFileSync } from "node:fs";
 import path from "node:path";
+import plugin from "babel-plugin-onwrite";
 import { describe, expect, test } from "vitest";
-import { root } from "../support/babel.js";
+import { root, transform } from "../support/babel.js";
 import { node, outputOf } from "../support/process.js";
 import { createProject, onwrite } from "../support/project.js";
 
@@ -28,13 +29,21 @@ describe.concurrent("the docs", () => {
     });
   });
 
-  test("show a derived value in the README", async () => {
-    const [, code] = /## Derive.*?```js\n(.*?)```/s.exec(page("README.md"));
+  test.for([
+    ["Observe", "cart.js"],
+    ["Derive and render", "total.js"],
+    ["Undo", "board.js"],
+  ])("have a README whose example for %s prints what its comments say", async ([heading, file]) => {
+    const [, code] = /```js\n(.*?)```/s.exec(page("README.md").split(`## ${heading}\n`)[1]);
     const printed = [...code.matchAll(/\/\/ (.*\n)/g)].map(([, line]) => line).join("");
     const env = { ONWRITE_OPTIONS: '{ "reads": true }' };
-    expect(await outputOf(node([...REGISTER, "total.js"], { cwd: createProject({ "total.js": code }), env }))).toBe(
-      printed,
-    );
+    expect(await outputOf(node([...REGISTER, file], { cwd: createProject({ [file]: code }), env }))).toBe(printed);
+  });
+
+  test("show the real output of the plugin", () => {
+    const [, written, compiled] = /You write:\n(.*)\n.*\n(.*)\n/.exec(page("README.md"));
+    const { code } = transform(`${written}\nvar cart;`, { filename: "cart.js", plugins: [plugin] });
+    expect(code).toContain(compiled);
   });
 
   const BUILDERS = {
