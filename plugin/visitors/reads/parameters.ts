@@ -101,9 +101,10 @@ export function visitParameters(path: NodePath<t.Function>, context: Context): v
     return;
   }
   const declarators: t.VariableDeclarator[] = [];
+  // Only plain names stay. A default that stayed could not see the names that move: `(get = () => x, { x })`.
   node.params = node.params.map((parameter, index) => {
     const isPlain = targetOf(parameter).type === "Identifier" && parameter.type !== "AssignmentPattern";
-    if (index < first || isPlain) return parameter;
+    if (isPlain) return parameter;
     const [declarator, plain] = move(context, parameter, index);
     declarators.push(declarator);
     return plain;
