@@ -28,6 +28,28 @@ function describeArguments({ t, temporaries }: Context, node: t.Function): t.Exp
 }
 
 /**
+ *     var a; function a() {}   →   var a = function () {}; var a;
+ *
+ * A function's body may declare the name of a function again, but a block may not.
+ */
+function fitForBlock({ t }: Context, body: t.BlockStatement): t.Statement[] {
+  const names: string[] = [];
+  t.traverseFast(body, (node) => {
+    if (node.type === "FunctionDeclaration" || t.isVariableDeclaration(node, { kind: "var" }))
+      names.push(...Object.keys(t.getOuterBindingIdentifiers(node)));
+  });
+  const isRedeclared = (node: t.Statement): node is t.FunctionDeclaration =>
+    node.type === "FunctionDeclaration" && names.indexOf(node.id!.name) !== names.lastIndexOf(node.id!.name);
+  const others = body.body.filter((node) => !isRedeclared(node));
+  const hoisted = body.body.filter(isRedeclared).map((node) => {
+    const id = node.id!;
+    const value = Object.assign(t.toExpression(node), { id: null });
+    return Object.assign(t.variableDeclaration("var", [t.variableDeclarator(id, value)]), { loc: node.loc ?? null });
+  });
+  return [...hoisted, ...others];
+}
+
+/**
  *     function Total(props) { BODY }
  *     →   function Total(props) {
  *           const _render = _startRender(arguments[0], arguments.length, arguments[1]);
@@ -41,7 +63,7 @@ function trackRender(context: Context, node: t.Function, mayUseHooks: boolean): 
   const render = () => t.identifier(temporaries.name("render"));
   const args = [...describeArguments(context, node), ...(mayUseHooks ? [t.booleanLiteral(true)] : [])];
   const block = blockOf(t, node);
-  const statements = block.body;
+  const statements = fitForBlock(context, block);
   const start = runtime.callReact("startRender", args);
   const end = t.expressionStatement(runtime.callReact("endRender", [render()]));
   const body = t.tryStatement(t.blockStatement([]), null, t.blockStatement([end]));
