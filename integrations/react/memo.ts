@@ -11,6 +11,7 @@ import {
   RUNNING,
   shallowPropagate,
   unlink,
+  WATCHING,
   type Owner,
 } from "../../reactive/graph.ts";
 import { objectsIn } from "../../reactive/own-writes.ts";
@@ -40,6 +41,26 @@ class MemoNode extends Reader {
   }
 }
 
+/** Learns whether the program writes to the objects that a memo made. It is collected with them. */
+class WriteWatcher extends Reader {
+  hasSeenWrite = false;
+
+  constructor(objects: Set<object>) {
+    super();
+    const { reader } = shared;
+    shared.reader = this;
+    for (const object of objects) shared.tracking!.readAs(object, "all");
+    shared.reader = reader;
+    this.flags = WATCHING;
+  }
+
+  override notify(): void {
+    // A render that sorts the result, or fills a cache in it, would do the same to a new one.
+    if (openRender()) this.flags = WATCHING;
+    else this.hasSeenWrite = true;
+  }
+}
+
 /** React holds this, and the graph only the node. So a component that React has dropped can be collected. */
 export interface Memo extends Owner {
   /** Absent if it read nothing. */
@@ -47,23 +68,21 @@ export interface Memo extends Owner {
   /** The variables that it used. */
   inputs: unknown[] | undefined;
   value: unknown;
+  /** Absent if it made no object, or cannot go stale. */
+  watcher: WriteWatcher | undefined;
 }
 
 function dependOn({ node }: Memo): void {
   if (node && shared.reader) link(node, shared.reader as Reader, engine().current.run);
 }
 
-/**
- * `useMemo(() => new Store(), [])` must not make another store when the first one changes, although its constructor has
- * read its fields. So a memo does not depend on the objects that it made as part of its result.
- */
-function forgetOwnObjects(node: MemoNode, results: unknown[]): void {
-  const { current, findSources } = engine();
-  const made = objectsIn(current.notes?.made);
+/** The objects that the running memo has made as part of its result. */
+function ownObjectsOf(node: MemoNode, results: unknown[]): Set<object> {
+  const made = objectsIn(engine().current.notes?.made);
   // In `store.rows ||= []`, the new object has become shared state, which the next run would find again. So the memo
   // keeps all its dependencies.
   for (const { target, value } of node.ownWrites?.running?.values() ?? [])
-    if (made.has(value) && !made.has(target)) return;
+    if (made.has(value) && !made.has(target)) return new Set();
   const own = new Set(results.filter((result) => made.has(result)) as object[]);
   for (const object of own) {
     // An instance may keep them in private fields, where we cannot look.
@@ -72,6 +91,15 @@ function forgetOwnObjects(node: MemoNode, results: unknown[]): void {
     for (const part of parts) if (made.has(part)) own.add(part as object);
     if (isInstance) break;
   }
+  return own;
+}
+
+/**
+ * `useMemo(() => new Store(), [])` must not make another store when the first one changes, although its constructor has
+ * read its fields. So a memo does not depend on its own objects.
+ */
+function forgetOwnObjects(node: MemoNode, own: Set<object>): void {
+  const { findSources } = engine();
   const tables = new Set<unknown>();
   for (const object of own) {
     const { entrySources } = findSources(object) ?? {};
@@ -88,6 +116,7 @@ export function createMemo(compute: () => unknown, inputs?: unknown[], cache?: u
     node: undefined,
     inputs,
     value: undefined,
+    watcher: undefined,
     keptAlive: [],
     keptAliveCount: 0,
     children: undefined,
@@ -99,7 +128,10 @@ export function createMemo(compute: () => unknown, inputs?: unknown[], cache?: u
   node.flags = MUTABLE | RUNNING;
   const run = () => {
     const value = compute();
-    if (node.deps && current.notes?.made) forgetOwnObjects(node, cache ?? [value]);
+    if (!(node.deps || inputs) || !current.notes?.made) return value;
+    const own = ownObjectsOf(node, cache ?? [value]);
+    forgetOwnObjects(node, own);
+    if (own.size && (node.deps || inputs)) memo.watcher = new WriteWatcher(own);
     return value;
   };
   try {
@@ -116,7 +148,9 @@ export function createMemo(compute: () => unknown, inputs?: unknown[], cache?: u
 /** Whether a memo still holds. If so, the running render or memo now depends on it. */
 export function reuse(memo: unknown, inputs?: unknown[]): memo is Memo {
   if (!isObject(memo)) return false;
-  const { node, inputs: oldInputs } = memo as Memo;
+  const { node, inputs: oldInputs, watcher } = memo as Memo;
+  // A result that has been written to is state, such as a form that the user has typed in. A new one would lose that.
+  if (watcher?.hasSeenWrite) return true;
   if (inputs?.some((input, index) => !is(input, oldInputs?.[index]))) return false;
   if (node && !node.isStale && node.flags & (DIRTY | PENDING)) {
     if (node.flags & DIRTY || checkDirty(node.deps!, node)) {

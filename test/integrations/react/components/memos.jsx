@@ -109,6 +109,67 @@ test("a store that useMemo made is not made again when it changes", () => {
   expect([view.after(click), view.after(click)]).toEqual(["2,3", "3,4"]);
 });
 
+class Form {
+  #notes = [];
+  constructor(user) {
+    this.name = user.name;
+  }
+  type(note) {
+    this.#notes.push(note);
+  }
+  get text() {
+    return `${this.name}:${this.#notes.join("")}`;
+  }
+}
+
+const guest = { name: "a" };
+
+function EditOnce({ user }) {
+  const form = useMemo(() => new Form(user), []);
+  return <p onClick={() => form.type("!")}>{form.text}</p>;
+}
+
+function EditUser({ user }) {
+  const form = useMemo(() => new Form(user), [user]);
+  return <p onClick={() => form.type("!")}>{form.text}</p>;
+}
+
+function EditGuest() {
+  const { name } = guest;
+  const draft = useMemo(() => ({ name, notes: [] }), []);
+  return <p onClick={() => draft.notes.push("!")}>{`${draft.name}:${draft.notes.join("")}`}</p>;
+}
+
+test.each([EditOnce, EditUser, EditGuest])("a memo's result that has been written to is state (%#)", (Edit) => {
+  guest.name = "a";
+  const view = mount(
+    <StrictMode>
+      <Edit user={guest} />
+    </StrictMode>,
+  );
+  const click = () => view.container.firstChild.click();
+  expect([click, () => (guest.name = "b"), click].map(view.after)).toEqual(["a:!", "a:!", "a:!!"]);
+});
+
+test("such a result is still made again for other dependencies", () => {
+  const view = mount(<EditUser user={{ name: "a" }} />);
+  view.after(() => view.container.firstChild.click());
+  expect(view.show(<EditUser user={{ name: "b" }} />)).toBe("b:");
+});
+
+const sorted = (list) => list.sort().join();
+
+function Sorted({ s }) {
+  const odd = useMemo(() => s.list.filter((n) => n % 2), [s]);
+  return <p>{sorted(odd)}</p>;
+}
+
+test("a render's write does not turn a memo's result into state", () => {
+  const s = { list: [5, 2, 3] };
+  const view = mount(<Sorted s={s} />);
+  expect([() => s.list.push(1), () => s.list.push(7)].map(view.after)).toEqual(["1,3,5", "1,3,5,7"]);
+});
+
 function Saving({ create }) {
   const [counter] = useState(create);
   return <p onClick={() => counter.step()}>{counter.count}</p>;
@@ -184,4 +245,17 @@ test("compiler output of a shape that we do not know is still right", () => {
   const list = [1];
   const view = mount(createElement(Total, { list }));
   expect([view.after(() => list.push(2)), view.after(() => list.push(3))]).toEqual(["1,2", "1,2,3"]);
+});
+
+test("a component may declare a function's name twice", () => {
+  const code = `export function Twice() {
+      const early = [a(), b(), b.name];
+      var a = 1;
+      function a() { return a.length; }
+      function b() { return "first"; }
+      function b() { return "second"; }
+      return [...early, a].join();
+    }`;
+  const { Twice } = load(code, { hasCompiler: false });
+  expect(mount(createElement(Twice)).container.textContent).toBe("0,second,b,1");
 });
