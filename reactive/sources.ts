@@ -54,7 +54,7 @@ let sourcesByObject = new WeakMap<object, SourcesByKey>();
 
 /** The key was found to be an own data property, which can be read without running code. */
 export const IS_DATA = 64;
-/** The key's getter reads only tracked keys. Their records are enough, so that of its setter is ignored. */
+/** The key's getter reads only keys that its setter assigns. Their records are enough, so the setter's is ignored. */
 export const HAS_TRACKED_GETTER = 128;
 
 export class Source extends Node {

@@ -256,6 +256,37 @@ describe("a getter and a setter", () => {
     expect([runs, a.n]).toEqual([[1, 2, 3], 3]);
   });
 
+  test("over a host's object are heard through the setter", () => {
+    const o = {
+      url: new URL("https://example.com/a"),
+      get href() {
+        return this.url.href;
+      },
+      set href(path) {
+        this.url.pathname = path;
+      },
+    };
+    const runs = runsOf(() => o.href);
+    o.href = "/b";
+    expect(runs).toEqual(["https://example.com/a", "https://example.com/b"]);
+  });
+
+  test("over a field that uncompiled code stores are heard through the setter", () => {
+    const store = new Function("o", "n", "o.held = n");
+    const o = {
+      held: 1,
+      get n() {
+        return this.held;
+      },
+      set n(n) {
+        store(this, n);
+      },
+    };
+    const runs = runsOf(() => o.n);
+    o.n = 2;
+    expect(runs).toEqual([1, 2]);
+  });
+
   test("over a variable are heard through the setter", () => {
     let n = 1;
     const o = {

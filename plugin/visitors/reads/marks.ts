@@ -5,6 +5,7 @@ import { COMPILED_MARK } from "../../../runtime/state/read-kinds.ts";
 import { globalName, isLocalFunction } from "../../analysis/callees.ts";
 import { READING_NAMES, READS_BY_ARGUMENT } from "../../analysis/reading-methods.ts";
 import { isMember, isPrimitiveLiteral, propertyName, staticKey, unwrap } from "../../analysis/syntax.ts";
+import { innerOf } from "../../builders/callee-text.ts";
 import { readAs } from "../../builders/read.ts";
 import type { Context } from "../../context.ts";
 
@@ -49,33 +50,57 @@ export function markFunction(path: NodePath<t.Function>, context: Context): void
     prepend(context, path.node, context.runtime.call("read", [context.t.stringLiteral(COMPILED_MARK)]));
 }
 
-/** Whether an expression is made only of constants, of tracked keys below `this`, and of arithmetic. */
-function readsOnlyThis(context: Context, wrapped: t.Node, path: NodePath): boolean {
+/** `["url", "href"]` for `this.url.href`, if all of those keys are tracked. */
+function keysBelowThis(context: Context, wrapped: t.Node): string[] | undefined {
+  const node = unwrap(innerOf(wrapped));
+  if (!isMember(node)) return node.type === "ThisExpression" ? [] : undefined;
+  const key = staticKey(node);
+  return key && context.settings.matches(key) ? keysBelowThis(context, node.object)?.concat(key) : undefined;
+}
+
+/** The members below `this` that a setter assigns. */
+function assignedBy(context: Context, setter: t.Node): string[][] {
+  const members: string[][] = [];
+  context.t.traverseFast(setter, (node) => {
+    const keys = node.type === "AssignmentExpression" && keysBelowThis(context, node.left);
+    if (keys) members.push(keys);
+  });
+  return members;
+}
+
+/** Whether an expression is made only of constants, of arithmetic, and of members at or below those `assigned`. */
+function readsOnly(context: Context, assigned: string[][], wrapped: t.Node, path: NodePath): boolean {
   const node = unwrap(wrapped);
-  const all = (...parts: t.Node[]) => parts.every((part) => readsOnlyThis(context, part, path));
-  if (isMember(node)) return !!staticKey(node) && context.settings.matches(staticKey(node)!) && all(node.object);
+  const all = (...parts: t.Node[]) => parts.every((part) => readsOnly(context, assigned, part, path));
+  const keys = keysBelowThis(context, node);
+  if (keys) return assigned.some((member) => member.every((key, index) => key === keys[index]));
   if (node.type === "BinaryExpression" || node.type === "LogicalExpression") return all(node.left, node.right);
   if (node.type === "ConditionalExpression") return all(node.test, node.consequent, node.alternate);
   if (node.type === "UnaryExpression") return all(node.argument);
   if (node.type === "CallExpression")
     return /^Math\./.test(globalName(node.callee, path) ?? "") && all(...node.arguments);
-  return node.type === "ThisExpression" || isPrimitiveLiteral(node);
+  return isPrimitiveLiteral(node);
 }
 
 /**
  *     get n() { return this.#n; }   →   get n() { _readAs(this, { keys: [], getter: "n" }); return this.#n; }
  *
- * `o.n = 2` has two records, one for `#n` and one for the setter. This spares an effect its second run. A getter that
- * may read a variable, or code that is not compiled, needs the setter's record and gets no mark.
+ * `o.n = 2` has two records, one for `#n` and one for the setter. This spares an effect its second run. It is only for a
+ * getter that reads what we see its setter assign. Anything else may change with no record but the setter's: a
+ * variable, a host's object, or a field that uncompiled code stores.
  */
 export function markGetter(path: NodePath<t.Function>, context: Context): void {
   const { node } = path;
   if (!context.t.isMethod(node) || node.kind !== "get") return;
   const [first] = node.body.body;
   const name = propertyName(node);
-  const isSetter = (other: t.Node) => context.t.isMethod(other) && other.kind === "set" && propertyName(other) === name;
   const result = first?.type === "ReturnStatement" ? first.argument : undefined;
-  if (name === undefined || !result || !(path.container as t.Node[]).some(isSetter)) return;
-  if (readsOnlyThis(context, result, path) && context.isTracked(path))
+  if (name === undefined || !result) return;
+  const isSetter = (other: t.Node) => context.t.isMethod(other) && other.kind === "set" && propertyName(other) === name;
+  const index = (path.container as t.Node[]).findIndex(isSetter);
+  if (index < 0) return;
+  const setter = path.getSibling(index);
+  if (!readsOnly(context, assignedBy(context, setter.node), result, path)) return;
+  if (context.isTracked(path) && context.isTracked(setter))
     prepend(context, node, readAs(context, context.t.thisExpression(), { keys: [], getter: name }));
 }
