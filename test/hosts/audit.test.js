@@ -154,6 +154,22 @@ describe("store", () => {
     ]).toEqual([0, "test user: logs in", "test state.items[0]: adds", "test process.env.LEFT: is last"]);
   });
 
+  test("a module that throws or returns as it loads does not make a test's fixtures shared", async () => {
+    const cwd = createProject({
+      "package.json": "{}",
+      "throws.js": 'throw new Error("not installed");',
+      "returns.js": "return;",
+      "store.js": 'try { require("./throws.js"); } catch {}\nexports.state = { n: 0 };',
+      "a.test.js": `const { it } = require("node:test"), { state } = require("./store.js");
+require("./returns.js");
+const own = { n: 0 };
+it("counts", () => { own.n++; state.n++; });
+it("follows", () => {});`,
+    });
+    const result = await runTraced(20, cwd, ["audit"], ["--test", "a.test.js"]);
+    expect(result.changes.map(({ site }) => site)).toEqual(["a.test.js:4:31"]);
+  });
+
   test("under ava, whose tests overlap, looks only at the end", async () => {
     const cwd = createProject({
       "a.test.js": `import test from "ava";

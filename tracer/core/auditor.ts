@@ -203,8 +203,8 @@ export function startAuditor(reporter: Reporter) {
       remember(value, { site, isOfModule: modulesLoading > 0 && !phase }, name, isDeep);
       return value;
     },
-    /** With 1 at the start of a module that is no test file, and with -1 at its end. */
-    loading: (step: number): void => void (modulesLoading += step),
+    /** With 1 at the start of a module that is no test file, with -1 at its end, and with 0 where none is loading. */
+    loading: (step: number): void => void (modulesLoading = step && Math.max(modulesLoading + step, 0)),
     /** For an argument of a call in the user's code. */
     passed<Value>(value: Value, name: string, site: string, isToFill = false): Value {
       if (typeof value !== "object" || value === null) return value;

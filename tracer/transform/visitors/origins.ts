@@ -162,12 +162,18 @@ export function originVisitors(isOwn: boolean, hasTests = false): Visitors {
     if (isOwn) visitBlock(path, context);
     markExports(path, context);
     // A dependency's file that makes no object may need no call of ours at all.
-    if (hasTests || context.integration.isDryRun || (!isOwn && !context.runtime.isUsed)) return;
+    if (context.integration.isDryRun || (!isOwn && !context.runtime.isUsed)) return;
     const { t } = context;
-    const [start, end] = [1, -1].map((step) =>
-      t.expressionStatement(callTracer(context, "loading", [t.valueToNode(step)])),
-    );
-    path.node.body = [start!, ...path.node.body, end!];
+    const { body } = path.node;
+    const loading = (step: number) => t.expressionStatement(callTracer(context, "loading", [t.valueToNode(step)]));
+    // A module that throws or returns never reaches its last statement, and a `try` around it would hide its exports
+    // from Node. But between the statements of a test file, we know that no module is loading.
+    path.node.body = hasTests
+      ? [
+          loading(0),
+          ...body.flatMap<t.Statement>((node) => (t.isImportDeclaration(node) ? [node] : [node, loading(0)])),
+        ]
+      : [loading(1), ...body, loading(-1)];
   }
 
   return {
