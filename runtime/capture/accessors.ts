@@ -64,25 +64,19 @@ interface RunningSetter {
 
 const runningSetters = new WeakMap<object, Map<PropertyKey, RunningSetter>>();
 
-function markRunning(target: object, key: PropertyKey, write: RunningSetter): () => void {
-  const writes = runningSetters.get(target) ?? new Map<PropertyKey, RunningSetter>();
-  runningSetters.set(target, writes.set(key, write));
-  return () => {
-    if (writes.get(key) === write) writes.delete(key);
-    for (const finish of write.deferred.splice(0)) finish();
-  };
-}
-
 /**
  * `o.n = 2; o.n = 2` should give one record, but we may not be allowed to run the getter to compare. So we note the
- * value that the innermost running setter was given. If the setter stores it in a field that held it already, the write
- * is a repeat.
+ * value that the innermost running setter was given. If the setter stores it in its own field, which held it already,
+ * the write is a repeat. That field is `n`, `_n` or `#n`. Another may hold the value by chance, as in `this.dirty = true`.
+ *
+ * No code of ours runs when a setter throws, so its note stays. Nobody reads that note, so it can hide no record.
  */
-let storing: { value: unknown; isRepeat: boolean } | undefined;
+let storing: { key: unknown; value: unknown; isRepeat?: boolean } | undefined;
 
 /** Called for each heard write that left its field as it was. */
-export function noteUnchanged(value: unknown): void {
-  if (storing !== undefined && is(value, storing.value)) storing.isRepeat = true;
+export function noteUnchanged(key: unknown, value: unknown): void {
+  if (storing && is(value, storing.value) && (key === storing.key || (key as string).slice?.(1) === storing.key))
+    storing.isRepeat = true;
 }
 
 /** Without `read`, the record carries the assigned value. `given` is that value. */
@@ -93,7 +87,8 @@ export function beginSetter(
   read: ReadProperty | undefined,
   given: unknown,
 ): Finish {
-  const outer = runningSetters.get(target)?.get(key);
+  const writes = runningSetters.get(target) ?? new Map<PropertyKey, RunningSetter>();
+  const outer = writes.get(key);
   // Set if a listener makes this write while the setter of an earlier write to the same key is still running.
   const interrupted = outer && !outer.isByListener && areListenersRunning() ? outer : undefined;
   interrupted?.reportSoFar?.();
@@ -102,11 +97,11 @@ export function beginSetter(
   rememberReports(target, key);
   const earlier = lastReport(target, key);
   const outerStore = storing;
-  const store = (storing = { value: given, isRepeat: false });
+  const store: typeof storing = (storing = { key, value: given });
   const report: Finish = (assigned) => {
     storing = outerStore;
     // A repeat gives no record. An outer setter that passed the value on is told that it is one too.
-    if (!read && store.isRepeat) return noteUnchanged(given);
+    if (!read && store.isRepeat) return noteUnchanged(key, given);
     const value = read ? readGetter(read, target) : assigned;
     // A setter that passes the write on, as with `super.x = v`, has reported it already.
     const inner = lastReport(target, key) === earlier ? undefined : lastReport(target, key);
@@ -125,10 +120,11 @@ export function beginSetter(
       inMicrotask(() => interrupted.deferred.shift()?.());
     };
   }
-  const running = { isByListener: areListenersRunning(), reportSoFar: read && report, deferred: [] };
-  const close = markRunning(target, key, running);
+  const running: RunningSetter = { isByListener: areListenersRunning(), reportSoFar: read && report, deferred: [] };
+  runningSetters.set(target, writes.set(key, running));
   return (assigned) => {
     report(assigned);
-    close();
+    if (writes.get(key) === running) writes.delete(key);
+    for (const finish of running.deferred.splice(0)) finish();
   };
 }

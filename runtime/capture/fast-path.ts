@@ -31,17 +31,17 @@ export type Write = DataWrite | Finish;
 const recent = {
   target: undefined as object | undefined,
   registry: undefined as Registry | undefined,
-  isClearScheduled: false,
 };
+let isClearScheduled = false;
 
 function clearRecent(): void {
-  recent.isClearScheduled = false;
+  isClearScheduled = false;
   shared.unheard = recent.target = recent.registry = undefined;
 }
 
 /** `recent` and `shared.unheard` would keep their objects alive, so they are cleared in a microtask. */
 function scheduleClear(): void {
-  recent.isClearScheduled = true;
+  isClearScheduled = true;
   inMicrotask(clearRecent);
 }
 
@@ -69,7 +69,7 @@ function beforeUnobservedStore(target: object, key: unknown, site: Site, access:
     if (globalRegistry.members.size !== 0 || isFollowed(target)) return beginWrite(target, key, site, access, value);
   }
   shared.unheard = target;
-  if (!recent.isClearScheduled) scheduleClear();
+  if (!isClearScheduled) scheduleClear();
   return undefined;
 }
 
@@ -83,7 +83,7 @@ export function beforeStore(target: object, key: unknown, site: Site, access: Ac
     if (registry === undefined) return beforeUnobservedStore(target, key, site, access, value);
     recent.target = target;
     recent.registry = registry;
-    if (!recent.isClearScheduled) scheduleClear();
+    if (!isClearScheduled) scheduleClear();
   }
   if (typeof access === "function") {
     let audience = registry.lastRoute;
@@ -117,7 +117,7 @@ export function afterStore(write: Write, assigned: unknown): void {
   // `Object.is` is a call; the comparison settles nearly every case without it.
   const isSame =
     value === oldValue ? value !== 0 || Object.is(value, oldValue) : value !== value && oldValue !== oldValue;
-  if (isSame) return noteUnchanged(value);
+  if (isSame) return noteUnchanged(key, value);
   const change = { type: "update" as const, target, key, value, oldValue, site };
   if (audience === undefined) publish(change, key, true);
   else deliver(audience, change, audience.version);

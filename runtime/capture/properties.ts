@@ -49,7 +49,7 @@ export type PrivateAccess = ReadProperty & { write?: (target: never, value: unkn
 function beginPrivateField(target: object, key: string, site: Site, read: ReadProperty): Finish {
   const oldValue = attempt(read, target as never);
   return (value) => {
-    if (is(value, oldValue)) noteUnchanged(value);
+    if (is(value, oldValue)) noteUnchanged(key, value);
     else publish(record("update", target, key, value, oldValue, site), key, false);
   };
 }
@@ -99,7 +99,7 @@ function beginWithoutSetter(
       return;
     }
     const value = valueOf(after);
-    if (!before === !after && is(value, oldValue)) return noteUnchanged(value);
+    if (!before === !after && is(value, oldValue)) return noteUnchanged(key, value);
     // A Proxy's trap that passes the write on, with `Reflect.set`, has reported it already.
     const inner = mayBeTrapped ? lastReport(target, key) : undefined;
     if (inner !== earlier && is(inner?.value, value)) return;

@@ -78,17 +78,20 @@ function drain(): void {
 /** `shared.held` counts the open batches, plus one while listeners run. */
 export const areListenersRunning = (): boolean => shared.held > (shared.batches ?? 0);
 
-function enqueue(audience: Audience, change: Change): void {
+/** Adds a job to the queue. Delivery must be held. */
+export function append(audience: Audience, change: Change): Job {
   const job = { audience, change, next: undefined };
-  shared.onQueue?.(change);
   if (shared.last) shared.last.next = job;
   else shared.first = job;
-  shared.last = job;
+  return (shared.last = job);
 }
 
 /** Calls the audience now, or queues the record if a batch is open or a listener is running. */
 export function deliver(audience: Audience, change: Change, version: number): void {
-  if (shared.held) return enqueue(audience, change);
+  if (shared.held) {
+    shared.onQueue?.(change);
+    return void append(audience, change);
+  }
   shared.held = 1;
   try {
     notifyAll(audience, change, version);

@@ -1,12 +1,15 @@
 // `createHistory`: the object that the user holds, and when a step ends. The steps themselves are in timeline.ts.
 import { writeAndReport } from "../capture/reflection.ts";
+import { ownForest } from "../deep/forest.ts";
 import { batch } from "../delivery/queue.ts";
 import { checkArgument, checkDebounce, checkOptions, checkTarget } from "../state/arguments.ts";
 import { inMicrotask } from "../state/host.ts";
 import { ignoredKeys } from "../state/ignored-keys.ts";
 import { shared, untracked } from "../state/shared.ts";
 import type { Options } from "../state/types.ts";
-import { subscribe } from "../subscriptions/subscribe.ts";
+import { onAbort } from "../subscriptions/abort.ts";
+import { createSubscription, start } from "../subscriptions/subscription.ts";
+import { markAnswers } from "./answers.ts";
 import { closeJournal, openJournal } from "./journal.ts";
 import { Timeline } from "./timeline.ts";
 
@@ -38,7 +41,7 @@ export interface History {
 export function createHistory(root: object, options: HistoryOptions = {}): History {
   checkTarget(root);
   checkOptions(options);
-  const { limit = DEFAULT_LIMIT, debounce } = options;
+  const { limit = DEFAULT_LIMIT, debounce, signal } = options;
   checkArgument(typeof limit === "number" && limit >= 1, "a number, 1 or more, as limit", limit);
   checkDebounce(debounce);
 
@@ -50,7 +53,8 @@ export function createHistory(root: object, options: HistoryOptions = {}): Histo
     canUndo: false,
     canRedo: false,
   };
-  const timeline = new Timeline(history, ignoredKeys(options), limit, scheduleClose);
+  const ignored = ignoredKeys(options);
+  const timeline = new Timeline(history, ignored, limit, scheduleClose);
   let isScheduled = false;
   let timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -82,18 +86,15 @@ export function createHistory(root: object, options: HistoryOptions = {}): Histo
     if (shared.savepoint) throw new Error("onwrite: undo() and redo() cannot run inside a transaction.");
     timeline.closeStep();
     if (!timeline[from].length) return;
-    // A listener may write in turn, as one that sets `updatedAt` does. If that began a new step, the redo would be
-    // lost.
-    const { isNotifying } = timeline;
-    timeline.isNotifying = true;
-    try {
-      batch(() => {
-        untracked(() => timeline.travel(timeline[from], timeline[to]));
-        updateFlags();
-      });
-    } finally {
-      timeline.isNotifying = isNotifying;
-    }
+    const { answers } = timeline;
+    // To stop a loop, the runtime drops its queue, and the markers with it.
+    inMicrotask(() => (answers.size = answers.active = 0));
+    batch(() => {
+      const endAnswers = markAnswers(answers);
+      untracked(() => timeline.travel(timeline[from], timeline[to]));
+      updateFlags();
+      endAnswers();
+    });
   }
 
   function clear(): void {
@@ -103,7 +104,7 @@ export function createHistory(root: object, options: HistoryOptions = {}): Histo
   }
 
   function stop(): void {
-    unsubscribe();
+    subscription.end();
   }
 
   function onEnd(): void {
@@ -113,7 +114,15 @@ export function createHistory(root: object, options: HistoryOptions = {}): Histo
   }
 
   openJournal();
-  const settings = { ...options, deep: true, priority: Infinity };
-  const unsubscribe = subscribe(root, undefined, updateFlags, settings, { onJoin: timeline.onJoin, onEnd });
+  // `subscribe` would bring the options of `observe` into the bundle, and a history has none of them.
+  const subscription = createSubscription(root, undefined, updateFlags, { ...options, deep: true, priority: Infinity });
+  subscription.notify = updateFlags;
+  subscription.addCleanup(onEnd);
+  if (signal) subscription.addCleanup(onAbort(signal, stop));
+  subscription.addCleanup(
+    ownForest().plant(root, undefined, subscription, undefined, { ignored, onJoin: timeline.onJoin }),
+  );
+  if (signal?.aborted) stop();
+  else start(subscription, root);
   return history;
 }

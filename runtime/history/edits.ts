@@ -1,7 +1,7 @@
 // An edit is a change record, with the function that takes the change back.
 import { mutateDate } from "../capture/collections.ts";
-import { isAccessor } from "../capture/accessors.ts";
-import type { PrivateAccess } from "../capture/properties.ts";
+import { isAccessor, readerOf, readGetter } from "../capture/accessors.ts";
+import { inheritedDescriptor, type PrivateAccess } from "../capture/properties.ts";
 import { writeAndReport } from "../capture/reflection.ts";
 import { entryOf, hasEntry, timeOf } from "../state/natives.ts";
 import type { Change } from "../state/types.ts";
@@ -30,6 +30,8 @@ export interface Edit {
    * left out of an `EditLog`.
    */
   kind?: unknown;
+  /** A setter ran and made no write that was seen. It may have changed nothing, so it begins no step. */
+  isUnseen?: boolean;
 }
 
 /** What a property was just before a write. Records of `emit`, or of an earlier release's runtime, come without it. */
@@ -39,6 +41,10 @@ export interface Before {
   access: unknown;
   descriptor: MaybeDescriptor;
   length: number;
+  /** Whether the write runs a setter. */
+  isSetter: boolean;
+  /** The value, if the property is an auto-accessor. */
+  stored: { value: unknown } | undefined;
 }
 
 const NOT_WRITABLE = "its object is frozen, or the property is read-only or not configurable";
@@ -49,6 +55,9 @@ function refusal({ key, site, type }: Change, reason: string): Error {
   const what = type === "splice" ? "an array" : isObject(key) ? "an entry" : `"${String(key)}"`;
   return new Error(`onwrite: cannot take back the change of ${what}${site ? ` at ${site}` : ""}: ${reason}.`);
 }
+
+const warnOfRefusal = (change: Change, reason: string) =>
+  warnOnce(refusal(change, reason).message.slice("onwrite: ".length));
 
 /** `tryRevert` returns why it could not, if it could not. */
 const edit = (change: Change<object>, tryRevert: () => string | undefined, kind?: unknown): Edit => ({
@@ -112,7 +121,7 @@ function slotEdit(change: Change<object>, slots: Slots, old: MaybeDescriptor, is
 function privateEdit(change: Change<object>, read: PrivateAccess | undefined): Edit {
   const { target, key, oldValue } = change;
   const write = read?.write;
-  if (!write) warnOnce(refusal(change, OLD_RELEASE).message.slice("onwrite: ".length));
+  if (!write) warnOfRefusal(change, OLD_RELEASE);
   // A class and its base class may each have an `#id`. So the edit has a `kind` only if there is no base class.
   return edit(
     change,
@@ -133,12 +142,46 @@ function timeEdit(change: Change<object>): Edit {
   );
 }
 
+/** The setters that have made a write that was seen. When such a one makes none, it had nothing to change. */
+const seenSetters = /* @__PURE__ */ new WeakSet<object>();
+
+/**
+ * An edit that only warns, for a setter that made no write that was seen. A write that it makes replaces the journal's
+ * `Before`, so that is the case if there is one.
+ */
+function unseenEdit(change: Change<object>, before: Before | undefined, own: MaybeDescriptor): Edit | undefined {
+  const set = (own ?? inheritedDescriptor(change.target, change.key as PropertyKey, false))?.set;
+  if (!set || seenSetters.has(set)) return undefined;
+  if (!before) return void seenSetters.add(set);
+  const revert = () => seenSetters.has(set) || warnOfRefusal(change, "its setter made no write that could be seen");
+  return { change, revert, kind: "setter", isUnseen: true };
+}
+
+declare const process: { env: { NODE_ENV?: string } };
+
+/** Only an auto-accessor is set back. What another setter wrote has records of its own. */
+function setterEdit(change: Change<object>, before: Before | undefined, own: MaybeDescriptor): Edit | undefined {
+  const { target, key } = change as Change<object, PropertyKey>;
+  if (before?.stored) {
+    const { value } = before.stored;
+    if (is(value, readGetter(readerOf(key), target))) return undefined;
+    const write = () => Reflect.set(target, key, value);
+    return edit(change, () => void writeAndReport(target, key, undefined, "set", value, write), "accessor");
+  }
+  try {
+    // A bundler drops this from a production build.
+    if (process.env.NODE_ENV !== "production") return unseenEdit(change, before, own);
+  } catch {
+    // A page with no bundler has no `process`.
+  }
+  return undefined;
+}
+
 function propertyEdit(change: Change<object>, before: Before | undefined, isPlaceKnown: boolean): Edit | undefined {
   const { target, key, type, oldValue } = change;
   const now = descriptorOf(target, key as PropertyKey);
   const isDefinition = before?.access === "own" || type === "delete";
-  // A setter has run. What it wrote has records of its own, and running it again could write something else.
-  if (!isDefinition && (!now || isAccessor(now))) return undefined;
+  if (!isDefinition && (!now || isAccessor(now))) return setterEdit(change, before, now);
   const guessed = type === "add" ? undefined : { ...dataProperty(oldValue), ...now, value: oldValue };
   const old = before ? before.descriptor : guessed;
   if (typeof key !== "number" || !isArray(target)) return slotEdit(change, PROPERTIES, old, isPlaceKnown);
@@ -152,7 +195,7 @@ function propertyEdit(change: Change<object>, before: Before | undefined, isPlac
 export const privateAccessors = /* @__PURE__ */ new Set<unknown>();
 
 /**
- * The edit for a change that has just been made; nothing if the record is that of a setter.
+ * The edit for a change that has just been made; nothing if there is nothing to take back.
  * `isPlaceKnown` says that the journal saw a deletion coming, and so could note the key's place among the others.
  */
 export function editOf(change: Change<object>, before: Before | undefined, isPlaceKnown: boolean): Edit | undefined {

@@ -1,10 +1,13 @@
 // The journal is the follower that turns each record into an edit (edits.ts). It gives the edit to each history that
 // follows the object, and logs it for the running transaction.
+import { readerOf, readGetter } from "../capture/accessors.ts";
+import { inheritedDescriptor } from "../capture/properties.ts";
 import { addFollower, removeFollower } from "../delivery/followers.ts";
 import type { Follower, Job } from "../state/shared-types.ts";
 import { shared } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
 import { descriptorOf, is, isArray, isObject, isProxy, recordKey } from "../state/values.ts";
+import { isAutoAccessor } from "./auto-accessors.ts";
 import { editOf, privateAccessors, type Before, type Edit } from "./edits.ts";
 import { KeyOrder, sortKeys } from "./key-order.ts";
 import { ENTRIES, PROPERTIES, type Slots } from "./slots.ts";
@@ -73,12 +76,17 @@ function beforeWrite(target: object, key: unknown, access: unknown): void {
   if (!has(target) || isProxy(target)) return;
   if (access === "entry") return beforeDeletion(target, ENTRIES);
   const descriptor = descriptorOf(target, key as PropertyKey);
+  const mayRunSetter = access !== "own" && (key as string)[0] !== "#";
+  const found = mayRunSetter ? (descriptor ?? inheritedDescriptor(target, key as PropertyKey, false)) : undefined;
+  const stored = isAutoAccessor(found) ? { value: readGetter(readerOf(key as PropertyKey), target) } : undefined;
   before = {
     target,
     key: recordKey(target, key as PropertyKey),
     access,
     descriptor,
     length: isArray(target) ? target.length : 0,
+    isSetter: !!found?.set,
+    stored,
   };
   if (access !== "own" || !descriptor) return;
   // Indexes are always in numeric order, so they need no `KeyOrder`.
@@ -90,7 +98,8 @@ function beforeWrite(target: object, key: unknown, access: unknown): void {
  * Whether the noted write really changed its property. One that did not gives no record, so its `Before` is still there
  * when the next record comes. That of `delete map.a`, with no such key, does not fit `map.set("a", 1)`.
  */
-function hasChanged({ target, key, access, descriptor }: Before): boolean {
+function hasChanged({ target, key, access, descriptor, isSetter }: Before): boolean {
+  if (isSetter) return true;
   const now = descriptorOf(target, key as PropertyKey);
   if (!now && !descriptor) return typeof access === "function" && (key as string)[0] === "#";
   return !now || !descriptor || !is(now.value, descriptor.value) || now.get !== descriptor.get;

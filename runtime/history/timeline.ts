@@ -13,6 +13,7 @@ import { isIgnored, type IgnoredKeys } from "../state/ignored-keys.ts";
 import type { Rollback } from "../state/shared-types.ts";
 import { shared } from "../state/shared.ts";
 import { allOrNothing } from "./all-or-nothing.ts";
+import { isAnswering, type Answers } from "./answers.ts";
 import { forEachChildObject, forEachMoved } from "./below-root.ts";
 import { EditLog } from "./edit-log.ts";
 import type { Edit } from "./edits.ts";
@@ -40,14 +41,22 @@ interface Reattachment extends Edit {
   editsWhileDetached: Edit[];
 }
 
+/**
+ * Whether a computed value, a watch source or a render is running, or a getter that the runtime called. What those write
+ * follows from the state, as a lazy cache does. They run again after an undo, so a step of theirs could never be passed.
+ */
+const isDeriving = () => shared.isReadingGetter || (shared.reader as { isPure?: boolean } | undefined)?.isPure;
+
 export class Timeline implements Recorder {
   isStopped = false;
   undos: Step[] = [];
   redos: Step[] = [];
-  /** Whether a change has begun a step. If not, `#open` holds only what listeners wrote during an undo or redo. */
+  /**
+   * Whether a change has begun a step. If not, `#open` holds only edits that begin none, such as the filling of a cache.
+   * They become part of the next step, or are taken back before the next undo or redo.
+   */
   isOpen = false;
-  /** Whether the listeners of an undo or redo are running. */
-  isNotifying = false;
+  readonly answers: Answers = { size: 0, active: 0 };
   #open = new EditLog();
   #detached: WeakMap<object, DetachedEdits> | undefined;
   /** While edits are being reverted: the list that collects their inverses. */
@@ -85,7 +94,7 @@ export class Timeline implements Recorder {
     else if (!this.#isInTree(target)) this.#recordDetached(edit);
     else {
       this.#addToOpen(edit);
-      if (this.isNotifying) return;
+      if (edit.isUnseen || isDeriving() || isAnswering(this.answers)) return;
       this.isOpen = true;
       this.#onChange();
     }

@@ -17,19 +17,19 @@ export class LiveSubscription implements Subscription {
   notify: Call<Change> = this.end;
   listener: object | undefined;
   /** What else to do at the end. */
-  cleanups: (() => void)[] | undefined;
+  #cleanups: (() => void)[] | undefined;
   priority: number;
   onError: Subscription["onError"];
   registry: Registry;
   keys: unknown[] | undefined;
-  closeGate: () => void;
+  readonly #closeGate: () => void;
 
   constructor(registry: Registry, keys: unknown[] | undefined, closeGate: () => void, options: Options) {
     this.priority = options.priority ?? 0;
     this.onError = options.onError;
     this.registry = registry;
     this.keys = keys;
-    this.closeGate = closeGate;
+    this.#closeGate = closeGate;
     registry.gates.add(closeGate);
     editChannels(registry, keys, this, "add");
   }
@@ -44,21 +44,22 @@ export class LiveSubscription implements Subscription {
   }
 
   addCleanup(cleanup: (() => void) | undefined): void {
-    if (cleanup) (this.cleanups ??= []).push(cleanup);
+    if (cleanup) (this.#cleanups ??= []).push(cleanup);
   }
 
   unsubscribe(): void {
     if (!this.active) return;
-    const { registry, listener, cleanups = [] } = this;
+    const { registry, listener } = this;
+    const cleanups = this.#cleanups ?? [];
     this.active = false;
     editChannels(registry, this.keys, this, "delete");
     if (listener && registry.hasIndex) registry.byListener.get(listener)!.delete(this);
-    registry.gates.delete(this.closeGate);
-    this.closeGate();
+    registry.gates.delete(this.#closeGate);
+    this.#closeGate();
     // The user may keep the unsubscribe function, which keeps this object. Let go of the listener, so it can be
     // collected.
     this.notify = this.end;
-    this.listener = this.cleanups = this.keys = undefined;
+    this.listener = this.#cleanups = this.keys = undefined;
     for (const cleanup of cleanups) cleanup();
   }
 }

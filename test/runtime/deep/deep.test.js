@@ -114,6 +114,24 @@ test("a setter that is given the value that its field has gives no record", () =
   expect(log.map((path) => path[1])).toEqual(["_m", "m", "#n", "n"]);
 });
 
+test("a setter is reported when another field has its value by chance, and after it has thrown", () => {
+  let isVisible = false;
+  const box = {
+    dirty: true,
+    set visible(value) {
+      this.dirty = true;
+      if (value === null) throw new TypeError("no");
+      isVisible = value;
+    },
+  };
+  const log = paths({ box });
+  box.visible = true;
+  expect(() => (box.visible = null)).toThrow("no");
+  box.visible = false;
+  box.visible = true;
+  expect([isVisible, log]).toEqual([true, Array(3).fill(["box", "visible"])]);
+});
+
 test("a leaf that is written again and again still notices an object that came unseen", () => {
   const [leaf, inner] = [{ n: 0, other: 0 }, {}];
   const log = paths({ leaf });

@@ -1,5 +1,6 @@
 import { computed, effect } from "babel-plugin-onwrite/reactive";
 import { batch, createHistory, emit, guard, listenerCount, observe, transaction } from "babel-plugin-onwrite/runtime";
+import { transformSync } from "esbuild";
 import { afterEach, describe, expect, test, vi } from "vitest";
 import * as oldCode from "../../../fixtures/releases/927f288/writes.js";
 import { describeGraph } from "../../support/graphs.js";
@@ -89,6 +90,94 @@ test("what a listener writes in answer to an undo makes no step", async () => {
   const texts = [];
   for (const name of ["undo", "undo", "redo", "redo"]) await texts.push((history[name](), doc.text));
   expect([texts, history.canRedo]).toEqual([["b", "a", "b", "c"], false]);
+});
+
+describe("an undo whose listeners run after it has returned", () => {
+  const inListener = (run) => {
+    const keys = { presses: 0 };
+    untilTestEnds(observe(keys, run));
+    untilTestEnds(effect(() => void keys.presses));
+    keys.presses++;
+  };
+
+  test.each([batch, inListener])("keeps the redo, whatever they write: %o", async (within) => {
+    const doc = { text: "a", version: 0, saved: 0, upper: "" };
+    let version = 0;
+    untilTestEnds(observe(doc, "text", () => (doc.version = ++version)));
+    untilTestEnds(observe(doc, "version", () => (doc.saved = ++version)));
+    untilTestEnds(effect(() => void (doc.upper = doc.text.toUpperCase() + ++version)));
+    const history = historyOf(doc);
+    for (const text of ["b", "c"]) await (doc.text = text);
+    const texts = [];
+    for (const name of ["undo", "undo", "redo", "redo"]) await texts.push((within(() => history[name]()), doc.text));
+    expect(texts).toEqual(["b", "a", "b", "c"]);
+  });
+
+  test.each([batch, inListener])("leaves the caller's next write a step: %o", (within) => {
+    const doc = { n: 0, m: 0 };
+    const history = historyOf(doc);
+    doc.n = 1;
+    within(() => (history.undo(), (doc.m = 1)));
+    expect([history.canUndo, history.canRedo]).toEqual([true, false]);
+  });
+});
+
+test("a cache that a computed value fills makes no step, and is never stale", async () => {
+  class Cart {
+    items = [1];
+    #text = null;
+    get text() {
+      return (this.#text ??= this.items.join());
+    }
+    add(item) {
+      this.items.push(item);
+      this.#text = null;
+    }
+  }
+  const cart = new Cart();
+  const { undo, redo } = historyOf(cart);
+  const text = computed(() => cart.text);
+  const seen = [];
+  for (const run of [() => cart.add(2), () => cart.add(3), undo, undo, redo, () => cart.add(4), undo, redo]) {
+    await run();
+    await seen.push(text.value);
+  }
+  expect(seen).toEqual(["1,2", "1,2,3", "1,2", "1", "1,2", "1,2,4", "1,2", "1,2,4"]);
+});
+
+test.each([
+  ["es2022", false, ""],
+  ["es2020", false, ""],
+  ["es2020", true, ""],
+  ["es2022", false, "@(() => {})"],
+])("an auto-accessor is restored: target %s, minified %s %s", async (target, minify, decorator) => {
+  const { code } = transformSync(`globalThis.Box = class { ${decorator} accessor z = 1 }`, { target, minify });
+  const scope = {};
+  new Function("globalThis", code)(scope);
+  const root = { box: new scope.Box() };
+  const history = historyOf(root);
+  const z = computed(() => root.box.z);
+  for (const value of [2, 2, 3]) await (root.box.z = value);
+  const seen = ["undo", "undo", "redo"].map((name) => (history[name](), z.value));
+  const fail = () => {
+    root.box.z = 9;
+    throw new Error("no");
+  };
+  expect(() => transaction(root, fail)).toThrow(/^no$/);
+  expect([seen, root.box.z, history.canRedo]).toEqual([[2, 1, 2], 2, true]);
+});
+
+test("a setter whose writes cannot be seen gets a warning when it is undone, and its getter is not run", () => {
+  const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+  const [get, set] = [vi.fn(), vi.fn()];
+  const root = { n: 0, box: Object.defineProperty({}, "hidden", { get, set }) };
+  const history = historyOf(root);
+  root.box.hidden = 1;
+  expect(history.canUndo).toBe(false);
+  root.n++;
+  history.undo();
+  expect([root.n, get.mock.calls, set.mock.calls]).toEqual([0, [], [[1]]]);
+  expect(warn.mock.calls).toEqual([[expect.stringMatching(/cannot take back the change of "hidden" at .*its setter/)]]);
 });
 
 test("ignored keys are left as they are", () => {

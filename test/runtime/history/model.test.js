@@ -47,18 +47,18 @@ async function check(commands, allowsCycles) {
   const { heard = [], stops = [], check, read } = allowsCycles ? {} : createWitnesses(root);
   // A second history records the undos of the first as changes.
   const [history, witness] = [createHistory(root), createHistory(root, { limit: Infinity })];
-  let changes = 0;
+  const changes = [];
   stops.push(
     history.stop,
     witness.stop,
-    observe(root, () => changes++, { deep: true }),
+    observe(root, ({ key }) => void changes.push(key), { deep: true }),
   );
   const run = (list) => list.forEach((edit) => applyEdit(pool, edit, allowsCycles));
   const states = [describeGraph(root)];
   let at = 0;
   try {
     for (const [name, first, second] of commands) {
-      changes = heard.length = 0;
+      changes.length = heard.length = 0;
       if (name === "edit") run(first);
       else if (name === "fail")
         failIn(root, () => (run(first), second.length % 2 && read?.(), transaction(root, () => run(second))));
@@ -71,8 +71,9 @@ async function check(commands, allowsCycles) {
         }
       }
       await null;
-      if (name === "fail") expect([describeGraph(root), changes, heard]).toEqual([states[at], 0, []]);
-      const isStep = changes && /edit|nest/.test(name);
+      if (name === "fail") expect([describeGraph(root), changes, heard]).toEqual([states[at], [], []]);
+      // A setter may get a record although it changed nothing. The fields that it does change have their own.
+      const isStep = changes.some((key) => key !== "#doubled" && key !== "limit") && /edit|nest/.test(name);
       if (isStep) states.splice(++at, Infinity, describeGraph(root));
       expect([history.canUndo, history.canRedo]).toEqual([at > 0, at < states.length - 1]);
       check?.();

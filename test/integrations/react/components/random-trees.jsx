@@ -1,4 +1,5 @@
 // Random trees of components over a random store, under random edits.
+import { createHistory, transaction } from "babel-plugin-onwrite/runtime";
 import fc from "fast-check";
 import { sumBy } from "lodash";
 import { createContext, memo, StrictMode, useContext, useMemo } from "react";
@@ -164,4 +165,39 @@ test("the page always equals a fresh render, and a component that read nothing c
   fc.assert(property, { ...SEED, numRuns: 40 });
   // React warns that two renderers share a context.
   console.error.mockClear();
+});
+
+test("the page goes back and forth with a history, and a failed transaction leaves it as it was", async () => {
+  const property = fc.asyncProperty(tree, steps, async (plan, list) => {
+    const shelves = [new Shelf(), new Shelf(), new Shelf()];
+    globalShelves[0] = shelves[0];
+    const view = mount(
+      <Shelves.Provider value={shelves}>
+        <Node plan={plan} />
+      </Shelves.Provider>,
+    );
+    const history = createHistory(shelves);
+    const htmlAfter = (write) => (view.after(write), view.container.innerHTML);
+    try {
+      const pages = [view.container.innerHTML];
+      for (const edits of list) {
+        // The `bump` makes sure that there is a step.
+        const run = () =>
+          [{ shelf: 2, kind: 0 }, ...edits].forEach(({ shelf, kind, n }) => EDITS[kind](shelves[shelf], n));
+        const fail = () => {
+          run();
+          throw new Error("no");
+        };
+        expect(htmlAfter(() => expect(() => transaction(shelves, fail)).toThrow(/^no$/))).toBe(pages.at(-1));
+        await pages.push(htmlAfter(run));
+      }
+      expect(list.map(() => htmlAfter(history.undo))).toEqual(pages.slice(0, -1).reverse());
+      expect(list.map(() => htmlAfter(history.redo))).toEqual(pages.slice(1));
+    } finally {
+      history.stop();
+      view.unmount();
+      take();
+    }
+  });
+  await fc.assert(property, { ...SEED, numRuns: 10 });
 });
