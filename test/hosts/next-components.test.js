@@ -1,13 +1,10 @@
 // The option `components` in Next.js, under React Compiler: Server Components, server rendering and hydration.
-import path from "node:path";
 import { expect, test } from "vitest";
-import { hostsFolder } from "../support/babel.js";
-import { freePort, POLL, useChromium } from "../support/browser.js";
-import { node, outputOf, start } from "../support/process.js";
-import { createProject, installed, link } from "../support/project.js";
+import { POLL, useChromium } from "../support/browser.js";
+import { visitNextApp } from "../support/next.js";
+import { createProject } from "../support/project.js";
 
 const newPage = useChromium();
-const env = { NEXT_TELEMETRY_DISABLED: "1" };
 
 const APP = {
   "app/layout.js": "export default function Layout({ children }) { return <html><body>{children}</body></html>; }",
@@ -61,16 +58,8 @@ test.for([
   ["webpack", "dev"],
 ])("components in Next.js with %s, %s", async ([bundler, mode]) => {
   const cwd = createProject(APP);
-  for (const name of ["react", "react-dom"]) link(path.join(hostsFolder, "node_modules", name), cwd, name);
-  const next = installed("next/dist/bin/next");
-  if (mode === "build") await outputOf(node([next, "build", `--${bundler}`], { cwd, env }));
-  const port = await freePort();
-  const command = mode === "build" ? ["start"] : ["dev", `--${bundler}`];
-  const server = start([next, ...command, "--hostname", "127.0.0.1", "--port", port], { cwd, env });
   const page = await newPage();
-  try {
-    await expect.poll(() => server.output, { timeout: 100_000 }).toContain("Ready");
-    const response = await page.goto(`http://127.0.0.1:${port}`, { timeout: 200_000 });
+  await visitNextApp(cwd, bundler, mode, page, async (response) => {
     expect(await response.text()).toMatch(/id="client">1<!-- --> <!-- -->2/);
     await expect.poll(() => page.title(), { timeout: 100_000 }).toBe("hydrated");
     for (const total of ["3 6", "5 10"]) {
@@ -80,8 +69,5 @@ test.for([
     }
     expect(await page.evaluate("source"), "React Compiler's cache is in use").toMatch(/\[0]\s*!==/);
     expect(page.errors).toEqual([]);
-  } finally {
-    await page.close();
-    await server.stop();
-  }
+  });
 });

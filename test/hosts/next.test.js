@@ -2,16 +2,15 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { hostsFolder, root } from "../support/babel.js";
-import { freePort, useChromium } from "../support/browser.js";
-import { node, outputOf, start } from "../support/process.js";
-import { createProject, installed, link } from "../support/project.js";
+import { root } from "../support/babel.js";
+import { useChromium } from "../support/browser.js";
+import { visitNextApp } from "../support/next.js";
+import { createProject } from "../support/project.js";
 
 const newPage = useChromium();
 const SNIPPET = readFileSync(path.join(root, "docs/frameworks.md"), "utf8")
   .split("// next.config.js\n")[1]
   .split("```")[0];
-const env = { NEXT_TELEMETRY_DISABLED: "1" };
 
 const APP = {
   "app/layout.js": "export default function Layout({ children }) { return <html><body>{children}</body></html>; }",
@@ -49,16 +48,8 @@ async function visit(bundler, mode, hasOnwrite) {
     "next.config.js": `import config from "./snippet.js";
       export default { ...config, typescript: { ignoreBuildErrors: true }, turbopack: { ...config.turbopack, root: "/" } };`,
   });
-  for (const name of ["react", "react-dom"]) link(path.join(hostsFolder, "node_modules", name), cwd, name);
-  const next = installed("next/dist/bin/next");
-  if (mode === "build") await outputOf(node([next, "build", `--${bundler}`], { cwd, env }));
-  const port = await freePort();
-  const command = mode === "build" ? ["start"] : ["dev", `--${bundler}`];
-  const server = start([next, ...command, "--hostname", "127.0.0.1", "--port", port], { cwd, env });
   const page = await newPage();
-  try {
-    await expect.poll(() => server.output, { timeout: 100_000 }).toContain("Ready");
-    await page.goto(`http://127.0.0.1:${port}`, { timeout: 200_000 });
+  return visitNextApp(cwd, bundler, mode, page, async () => {
     // A click before hydration does nothing.
     await expect
       .poll(() => page.click("#client").then(() => page.textContent("#client")), { timeout: 100_000 })
@@ -69,10 +60,7 @@ async function visit(bundler, mode, hasOnwrite) {
       sites: await each((id) => page.getAttribute(id, "title")),
       errors: page.errors,
     };
-  } finally {
-    await page.close();
-    await server.stop();
-  }
+  });
 }
 
 test.for([
