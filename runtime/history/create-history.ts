@@ -65,7 +65,7 @@ export function createHistory(root: object, options: HistoryOptions = {}): Histo
 
   function scheduleClose(): void {
     if (debounce !== undefined) {
-      clearTimeout(timer);
+      if (timer !== undefined) clearTimeout(timer);
       timer = setTimeout(close, debounce);
     } else if (!isScheduled) inMicrotask(close);
     isScheduled = true;
@@ -98,7 +98,7 @@ export function createHistory(root: object, options: HistoryOptions = {}): Histo
   }
 
   function clear(): void {
-    clearTimeout(timer);
+    if (timer !== undefined) clearTimeout(timer);
     timeline.clear();
     batch(updateFlags);
   }

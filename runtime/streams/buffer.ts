@@ -17,8 +17,11 @@ export function createBuffer<Item>(call: (items: Item[]) => unknown, subscriptio
   let causingRound = 0;
   let timer: ReturnType<typeof setTimeout> | undefined;
 
+  /** Hermes throws if `clearTimeout` is given no timer. */
+  const cancel = () => void (timer !== undefined && clearTimeout(timer));
+
   function flush() {
-    clearTimeout(timer);
+    cancel();
     const ready = items;
     items = [];
     if (!subscription.active || !ready.length) return;
@@ -35,10 +38,10 @@ export function createBuffer<Item>(call: (items: Item[]) => unknown, subscriptio
 
   return {
     flush,
-    cancel: () => clearTimeout(timer),
+    cancel,
     add(item: Item, change: Change | undefined) {
       if (debounce !== undefined) {
-        clearTimeout(timer);
+        cancel();
         timer = setTimeout(flush, debounce);
       } else if (!items.length) {
         causingRound = round;

@@ -80,7 +80,7 @@ test("a bundle holds only the streams that it imports", () => {
       write: false,
     }).outputFiles[0].text;
   const marks = {
-    collect: "debounce",
+    collect: "as debounce",
     changes: "are unread",
     when: "as predicate",
     patches: "JSON can hold",

@@ -123,7 +123,8 @@ describe.concurrent("a real report", () => {
     const [heading, block] = stderr.trim().split("\n\n");
     expect(heading).toContain(`${name} was changed in `);
     expect(block.trim().slice(0, first.length)).toBe(first);
-    expect(block).toContain(writer);
+    // The code is cut to fit beside its site, whose length depends on where this repository is.
+    expect(block).toContain(writer.slice(0, 28));
     expect(block).toContain(`from  app.cjs:${line}:`);
 
     const audit = await ask("audit");
