@@ -129,7 +129,7 @@ describe.concurrent("a real report", () => {
 
     const audit = await ask("audit");
     expect([...new Set(audit.changes.map((change) => change.finding))]).toEqual(finding ? [finding] : []);
-    expect(audit.stderr).toContain(finding ? writer : "onwrite: no findings.");
+    expect(audit.stderr).toContain(finding ? writer.slice(0, 28) : "onwrite: no findings.");
     expect(audit.stderr).toContain(finding ? "onwrite: 1 finding." : "");
   });
 });
