@@ -6,7 +6,7 @@
 import { escapeControls, plural, shorten } from "../../tracer/core/text.ts";
 import type { Example } from "../../tracer/protocol/counts.ts";
 import { palette } from "../../tracer/protocol/terminal.ts";
-import { groupBy } from "../group-by.ts";
+import { groupBy } from "../../plugin/group-by.ts";
 import type { Results } from "./results.ts";
 import { codeReader } from "./traced-source.ts";
 

@@ -9,8 +9,8 @@ import {
   PENDING,
   Reader,
   RUNNING,
-  shallowPropagate,
   unlink,
+  updateAndPropagate,
   WATCHING,
   type Owner,
 } from "../../reactive/graph.ts";
@@ -153,10 +153,8 @@ export function reuse(memo: unknown, inputs?: unknown[]): memo is Memo {
   if (watcher?.hasSeenWrite) return true;
   if (inputs?.some((input, index) => !is(input, oldInputs?.[index]))) return false;
   if (node && !node.isStale && node.flags & (DIRTY | PENDING)) {
-    if (node.flags & DIRTY || checkDirty(node.deps!, node)) {
-      node.update();
-      if (node.subs) shallowPropagate(node.subs);
-    } else node.flags = MUTABLE;
+    if (node.flags & DIRTY || checkDirty(node.deps!, node)) updateAndPropagate(node);
+    else node.flags = MUTABLE;
   }
   if (node?.isStale) return false;
   dependOn(memo as Memo);

@@ -12,7 +12,7 @@ const BY_TEXT = "tools find it by its text";
 
 /** Built-ins and a build's constants, such as `Math` and `__APP__`, and what bundlers look for. */
 const FIXED_GLOBAL = /^([A-Z_].*|process|module|require|console|navigator|arguments)$/;
-const TEST_RUNNER = /^(jest|vi|vitest)$/;
+export const TEST_RUNNER = /^(jest|vi|vitest)$/;
 
 /**
  * Whether the members of an object have to stay as they are written. Either they never change, as with `Math`, or a

@@ -22,6 +22,10 @@ export class Unmapped {
     this.#t = types;
   }
 
+  #childrenOf(node: t.Node): (t.Node | null)[] {
+    return this.#t.VISITOR_KEYS[node.type]!.flatMap((key) => node[key as keyof t.Node] as t.Node | null);
+  }
+
   /** The innermost node that starts at a token decides its segment, so all that share the first token are unmapped. */
   #unmapStart(node: t.Node | undefined, write: t.SourceLocation): void {
     for (; node; node = childIn(node, ["params", "test", "left", "object", "callee", "expressions"], 0))
@@ -42,8 +46,7 @@ export class Unmapped {
     if (isCounted) this.#unmapStart(node, write);
     if (node.type === "ArrowFunctionExpression") this.#unmapStart(node.body, write);
     if (node.type === "LogicalExpression") this.#unmapEnd(node.right, write);
-    const children = this.#t.VISITOR_KEYS[node.type]!.flatMap((key) => node[key as keyof t.Node] as t.Node | null);
-    return children.filter((child) => child && this.collect(child, write)).length > 0 || isCounted;
+    return this.#childrenOf(node).filter((child) => child && this.collect(child, write)).length > 0 || isCounted;
   }
 
   /**
@@ -54,10 +57,7 @@ export class Unmapped {
     const nowhere = owner.loc && { ...owner.loc, start: NOWHERE, end: NOWHERE };
     if (!nowhere || statement.loc) return;
     this.#locations.push([statement, nowhere]);
-    const children = this.#t.VISITOR_KEYS[statement.type]!.flatMap(
-      (key) => statement[key as keyof t.Node] as t.Node | null,
-    );
-    for (const child of children) if (child) this.addStatement(child, owner);
+    for (const child of this.#childrenOf(statement)) if (child) this.addStatement(child, owner);
   }
 
   /** Comes last, because babel-plugin-istanbul takes a node with any position for the user's. */

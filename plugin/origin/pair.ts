@@ -3,6 +3,7 @@
 // A source map cannot: most builds make none, and a map also gives a position to what the compiler added, such as the
 // assignment that a class field becomes. But a compiler keeps a write's key and most of the words around it. So among
 // the writes to one key, those with the most similar surroundings are paired. What is left over, the compiler added.
+import { groupBy } from "../group-by.ts";
 import { indexAt, sharedWords, similarity, textsOf, type Word } from "./words.ts";
 
 /** A write, as far as pairing cares. In `cart.items.push(x)`, the key is `push` and the owner is `items`. */
@@ -59,16 +60,6 @@ function describe<Item extends Mention>({ words, writes }: Version<Item>, other:
         after: textsOf(shared, at, at + WORDS_EACH_SIDE),
       };
     });
-}
-
-function groupBy<Item>(items: Item[], nameOf: (item: Item) => string): Map<string, Item[]> {
-  const groups = new Map<string, Item[]>();
-  for (const item of items) {
-    const name = nameOf(item);
-    if (!groups.has(name)) groups.set(name, []);
-    groups.get(name)!.push(item);
-  }
-  return groups;
 }
 
 const kindOf = ({ item }: Described<unknown>) => (item.isCall ? "call" : "store");

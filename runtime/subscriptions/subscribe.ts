@@ -1,5 +1,5 @@
 import { atPath, ownForest } from "../deep/forest.ts";
-import type { OnJoin, OnWrite } from "../deep/tree.ts";
+import type { OnWrite } from "../deep/tree.ts";
 import { checkOptions } from "../state/arguments.ts";
 import { ignoredKeys, isIgnored, type IgnoredKeys } from "../state/ignored-keys.ts";
 import type { Subscription } from "../state/shared-types.ts";
@@ -10,12 +10,11 @@ import { createSubscription, start } from "./subscription.ts";
 
 /**
  * What `collect`, `patches` and the other streams add to a subscription. `wrap` turns the stream's listener into a
- * function that takes one record. A deep subscription's tree calls `onWrite` and `onJoin` at the time of each write.
+ * function that takes one record. A deep subscription's tree calls `onWrite` at the time of each write.
  */
 export interface Adapter<Payload> {
   wrap?(call: Call<Payload>, subscription: Subscription): Call<Change>;
   onWrite?: OnWrite;
-  onJoin?: OnJoin;
   onEnd?: () => void;
 }
 
@@ -44,9 +43,7 @@ export function subscribe<Payload = Change>(
   if (target && options.deep) {
     const keys = subscription.keys && new Set(subscription.keys);
     subscription.notify = withPath(subscription.notify, ignored);
-    subscription.addCleanup(
-      ownForest().plant(target, keys, subscription, adapter.onWrite, { ignored, onJoin: adapter.onJoin }),
-    );
+    subscription.addCleanup(ownForest().plant(target, keys, subscription, adapter.onWrite, { ignored }));
   }
   if (!signal?.aborted) return start(subscription, target);
   subscription.end();

@@ -3,7 +3,7 @@ import { escapeControls, plural } from "../../../tracer/core/text.ts";
 import type { Count } from "../../../tracer/protocol/counts.ts";
 import type { Session } from "../../../tracer/protocol/session.ts";
 import { palette } from "../../../tracer/protocol/terminal.ts";
-import { groupBy } from "../../group-by.ts";
+import { groupBy } from "../../../plugin/group-by.ts";
 import { describeGaps, describeUnreached, total, type Results } from "../../tracing/results.ts";
 import { codeReader } from "../../tracing/traced-source.ts";
 import { adviceFor } from "./advice.ts";

@@ -12,7 +12,7 @@ import {
   isLocalFunction,
 } from "../../analysis/callees.ts";
 import { MUTATING_METHODS } from "../../analysis/mutators.ts";
-import { isFoundByText } from "../../analysis/read-exclusions.ts";
+import { isFoundByText, TEST_RUNNER } from "../../analysis/read-exclusions.ts";
 import { READING_FUNCTIONS } from "../../analysis/reading-methods.ts";
 import { isMember, staticKey, staticString, unwrap, yieldsPrimitive } from "../../analysis/syntax.ts";
 import { innerOf } from "../../builders/callee-text.ts";
@@ -66,9 +66,7 @@ function readsNoArgument(callee: t.Node, path: NodePath): boolean {
     return true;
   const isTool = !global && !calleeSource(callee, path) && isFoundByText(innerOf(callee.object), path);
   return (
-    isTool ||
-    /^(jest|vi|vitest)$/.test((callee.object as t.Identifier).name) ||
-    (MUTATING_METHODS.has(name) && name !== "sort")
+    isTool || TEST_RUNNER.test((callee.object as t.Identifier).name) || (MUTATING_METHODS.has(name) && name !== "sort")
   );
 }
 
