@@ -1,6 +1,6 @@
 // Adds a release to fixtures/releases/, so that the tests need no git history: node scripts/freeze-release.js <commit>
 import { execFileSync } from "node:child_process";
-import { existsSync, mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { buildSync } from "esbuild";
@@ -16,16 +16,20 @@ mkdirSync(checkout, { recursive: true });
 const archive = execFileSync("git", ["archive", commit], { cwd: root, maxBuffer: 2 ** 28 });
 execFileSync("tar", ["-x"], { cwd: checkout, input: archive });
 
-const hasReads = existsSync(path.join(checkout, "reactive"));
-const entryPoints = { runtime: "runtime/index.ts", internal: "runtime/internal.ts" };
-if (hasReads) entryPoints.reactive = "reactive/index.ts";
+const entryPoints = {
+  runtime: "runtime/index.ts",
+  internal: "runtime/internal.ts",
+  reactive: "reactive/index.ts",
+  react: "integrations/react/index.ts",
+  "internal-react": "integrations/react/internal.ts",
+};
 const options = { absWorkingDir: checkout, bundle: true, format: "esm", packages: "external", target: "es2022" };
 // With `splitting`, the entries share their modules, as those of an installed copy do.
 buildSync({ ...options, entryPoints, outdir, splitting: true, minify: true });
 buildSync({ ...options, entryPoints: ["plugin/index.ts"], outfile: "plugin/index.js", platform: "node" });
 
 const { default: plugin } = await import(pathToFileURL(path.join(checkout, "plugin/index.js")));
-for (const name of hasReads ? ["writes.js", "reads.js"] : ["writes.js"]) {
+for (const name of readdirSync(path.join(RELEASES_FOLDER, "sources"))) {
   writeFileSync(path.join(outdir, name), `${compileSource(name, plugin)}\n`);
 }
 rmSync(checkout, { recursive: true });

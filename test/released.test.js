@@ -116,8 +116,8 @@ const MIXES = AGES.flatMap((plugin) =>
   ),
 );
 
-test("both of the first releases are there", () => {
-  expect(RELEASES).toEqual(expect.arrayContaining(["876368f", "927f288"]));
+test("every release is there", () => {
+  expect(RELEASES).toEqual(expect.arrayContaining(["876368f", "927f288", "5a07998"]));
 });
 
 describe.each(RELEASES)("release %s", (commit) => {

@@ -4,7 +4,11 @@ import { root, transform } from "./babel.js";
 
 export const RELEASES_FOLDER = path.join(root, "fixtures/releases");
 
-const OPTIONS = { "writes.js": { properties: ["*", "#*"] }, "reads.js": { reads: true } };
+const OPTIONS = {
+  "writes.js": { properties: ["*", "#*"] },
+  "reads.js": { reads: true },
+  "components.js": { components: true },
+};
 
 /** Compiles a file of fixtures/releases/sources/, in the same way for a release's plugin and for today's. */
 export function compileSource(name, plugin) {
