@@ -8,7 +8,7 @@ const onlyImports = (allowed, message) => ({
 });
 
 /** From the top down. A folder imports only itself and the rows after its own. */
-const FOLDERS = [["cli"], ["tracer"], ["integrations"], ["plugin"], ["files"], ["reactive"], ["runtime"]];
+const FOLDERS = [["cli"], ["tracer"], ["integrations"], ["plugin"], ["files"], ["react"], ["reactive"], ["runtime"]];
 const TRACER_FOLDERS = [["hosts"], ["node", "browser"], ["transform"], ["protocol"], ["core"]];
 
 /** A folder's block. It uses a rule that also sees `import()`, and that the blocks for packages below do not replace. */
@@ -71,7 +71,7 @@ export default defineConfig(
   {
     files: ["plugin/**"],
     rules: onlyImports(
-      "\\./|\\.\\./(?!(\\.\\./)*(runtime|reactive|integrations|cli))|.*/runtime/state/(read-kinds|gate-bit)|@babel/|node:(fs|module|path|url)$",
+      "\\./|\\.\\./(?!(\\.\\./)*(runtime|reactive|react|integrations|cli))|.*/runtime/state/(read-kinds|gate-bit)|@babel/|node:(fs|module|path|url)$",
       "The plugin needs only Babel, and the runtime's kinds of read and gate bits.",
     ),
   },

@@ -7,12 +7,12 @@ const install = "test/support/install.js";
 export default defineConfig({
   plugins: [
     onwrite({
-      include: ["test/runtime", "test/integrations/react/use-observed.test.js"],
+      include: ["test/runtime", "test/react/use-observed.test.js"],
       exclude: ["test/runtime/history"],
       properties: ["*", "#*"],
     }),
     onwrite({
-      include: ["test/reactive", "test/runtime/history", "test/integrations/react/use-computed.test.js"],
+      include: ["test/reactive", "test/runtime/history", "test/react/use-computed.test.js"],
       reads: true,
     }),
   ],

@@ -20,8 +20,8 @@ const entryPoints = {
   runtime: "runtime/index.ts",
   internal: "runtime/internal.ts",
   reactive: "reactive/index.ts",
-  react: "integrations/react/index.ts",
-  "internal-react": "integrations/react/internal.ts",
+  react: "react/index.ts",
+  "internal-react": "react/internal.ts",
 };
 const options = { absWorkingDir: checkout, bundle: true, format: "esm", packages: "external", target: "es2022" };
 // With `splitting`, the entries share their modules, as those of an installed copy do.

@@ -10,7 +10,7 @@ import type { Integration, SiteInfo } from "../../plugin/types.ts";
 import { compile, isChanged, type Plan, type Planner } from "../compile.ts";
 import { isDependency, type Filter } from "../filter.ts";
 import { OWN_FOLDER, RUNTIME_FILES } from "../own-files.ts";
-import { cached } from "./cache.ts";
+import { cached } from "../cache.ts";
 import { warn } from "./warnings.ts";
 
 /** What to instrument, and how. `/register` makes one (register-loader.ts), and `onwrite run` another. */

@@ -27,7 +27,7 @@ export async function loadComponents(file, setup, modules = {}) {
   const externals = { vitest, ...modules };
   const compileJsx = ({ path: name }) => ({ contents: compileComponents(readFileSync(name, "utf8"), setup, name) });
   const { outputFiles } = await build({
-    entryPoints: [path.join(root, "test/integrations/react", file)],
+    entryPoints: [path.join(root, "test/react", file)],
     absWorkingDir: root,
     bundle: true,
     write: false,

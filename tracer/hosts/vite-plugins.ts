@@ -5,7 +5,7 @@ import path from "node:path";
 import { createTransformer, splitId, type Transformer } from "../../integrations/bundlers/transform.ts";
 import { lastVitePlugin } from "../../integrations/bundlers/vite-last.ts";
 import { dependencyOptions } from "../../integrations/bundlers/vite-plugins.ts";
-import { cacheFolder } from "../../integrations/node/cache.ts";
+import { cacheFolder } from "../../integrations/cache.ts";
 import { buildId, OWN_FOLDER, RUNTIME_FILES } from "../../integrations/own-files.ts";
 import { TRACER_GLOBAL, type Query } from "../core/query.ts";
 import type { Output } from "../node/output.ts";

@@ -7,7 +7,7 @@ import { relativeName } from "../../../files/paths.ts";
 import { isModuleSyntax, requiredSource, usesCommonJs } from "../../../plugin/analysis/module-format.ts";
 import { parse } from "../../../plugin/origin/parse.ts";
 import { loadBabel } from "../../babel.ts";
-import { cached } from "../cache.ts";
+import { cached } from "../../cache.ts";
 
 export interface Import {
   specifier: string;

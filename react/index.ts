@@ -1,8 +1,8 @@
 import { useMemo, useSyncExternalStore } from "react";
-import { computed, depend } from "../../reactive/index.ts";
-import { checkArgument, checkTarget, isOptions } from "../../runtime/state/arguments.ts";
-import type { KeyOf, Options, ValueOf } from "../../runtime/state/types.ts";
-import { observe } from "../../runtime/subscriptions/observe.ts";
+import { computed, depend } from "../reactive/index.ts";
+import { checkArgument, checkTarget, isOptions } from "../runtime/state/arguments.ts";
+import type { KeyOf, Options, ValueOf } from "../runtime/state/types.ts";
+import { observe } from "../runtime/subscriptions/observe.ts";
 import { hydrationFor } from "./hydration.ts";
 import { isCollection } from "./snapshot.ts";
 import { storeFor } from "./store.ts";

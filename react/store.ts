@@ -2,12 +2,12 @@
 //
 // React subscribes only after it commits. Just before that, it asks whether the snapshot is still current. A store has
 // to know of writes in between, so it listens from the first render.
-import { graph } from "../../reactive/shared-graph.ts";
-import { entryOf } from "../../runtime/state/natives.ts";
-import type { Change } from "../../runtime/state/types.ts";
-import { hasEntries, isObject } from "../../runtime/state/values.ts";
-import { followGetter, hasGetter } from "../../runtime/subscriptions/getter.ts";
-import { observe } from "../../runtime/subscriptions/observe.ts";
+import { graph } from "../reactive/shared-graph.ts";
+import { entryOf } from "../runtime/state/natives.ts";
+import type { Change } from "../runtime/state/types.ts";
+import { hasEntries, isObject } from "../runtime/state/values.ts";
+import { followGetter, hasGetter } from "../runtime/subscriptions/getter.ts";
+import { observe } from "../runtime/subscriptions/observe.ts";
 import { notePath, renew, withRenewed, type Renewed } from "./renewed.ts";
 import { isCollection, isStillSnapshotOf, snapshotOf } from "./snapshot.ts";
 

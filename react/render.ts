@@ -1,9 +1,9 @@
 // What a component has read. React may throw a render away, and then still shows the one before. So each render has a
 // node of its own in the graph, and a component follows two: the one on the screen, and the one that may replace it.
-import { checkDirty, DIRTY, dropUnread, PENDING, Reader, RECURSED, reopen, WATCHING } from "../../reactive/graph.ts";
-import type { Runnable } from "../../reactive/scheduler.ts";
-import { inMicrotask } from "../../runtime/state/host.ts";
-import type { Change } from "../../runtime/state/types.ts";
+import { checkDirty, DIRTY, dropUnread, PENDING, Reader, RECURSED, reopen, WATCHING } from "../reactive/graph.ts";
+import type { Runnable } from "../reactive/scheduler.ts";
+import { inMicrotask } from "../runtime/state/host.ts";
+import type { Change } from "../runtime/state/types.ts";
 import { engine } from "./engine.ts";
 
 /** The state of one mounted component. The graph refers to it, so it holds nothing of React's unless it is subscribed. */

@@ -5,9 +5,9 @@ import * as fastCheck from "fast-check";
 import { JSDOM } from "jsdom";
 import lodash from "lodash";
 import { afterEach, beforeEach, describe, expect, vi } from "vitest";
-import { shared } from "../../../dist/runtime/state/shared.js";
-import { compileComponents, loadComponents, SETUPS } from "../../support/react.js";
-import * as support from "../../support/runtime.js";
+import { shared } from "../../dist/runtime/state/shared.js";
+import { compileComponents, loadComponents, SETUPS } from "../support/react.js";
+import * as support from "../support/runtime.js";
 
 // esbuild does not run in Vitest's own jsdom environment.
 const { window } = new JSDOM();

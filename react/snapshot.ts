@@ -1,5 +1,5 @@
 // React and `useMemo` compare by identity, so they miss a mutation. A snapshot gives the same contents a new identity.
-import { hasEntries, isArray, isObject, isPlain, type Method } from "../../runtime/state/values.ts";
+import { hasEntries, isArray, isObject, isPlain, type Method } from "../runtime/state/values.ts";
 
 /** Whether it is a built-in whose methods change it in place: an array, a map, a set or a date. */
 export const isCollection = (value: unknown): value is object =>

@@ -2,12 +2,12 @@
 //
 // React is imported as a namespace, because its build for Server Components has none of these hooks.
 import * as React from "react";
-import { RUNNING, WATCHING, type Owner, type RunNotes } from "../../reactive/graph.ts";
-import type { Engine } from "../../reactive/shared-graph.ts";
-import { batch } from "../../runtime/delivery/queue.ts";
-import { finalizationRegistry } from "../../runtime/state/host.ts";
-import { shared } from "../../runtime/state/shared.ts";
-import { isObject, isPlain } from "../../runtime/state/values.ts";
+import { RUNNING, WATCHING, type Owner, type RunNotes } from "../reactive/graph.ts";
+import type { Engine } from "../reactive/shared-graph.ts";
+import { batch } from "../runtime/delivery/queue.ts";
+import { finalizationRegistry } from "../runtime/state/host.ts";
+import { shared } from "../runtime/state/shared.ts";
+import { isObject, isPlain } from "../runtime/state/values.ts";
 import { engine } from "./engine.ts";
 import { delivery, Instance, Render } from "./render.ts";
 

@@ -1,8 +1,8 @@
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { expect, test } from "vitest";
-import { cached, cacheFolder } from "../../../dist/integrations/node/cache.js";
-import { scratchFolder, writeFiles } from "../../support/scratch.js";
+import { cached, cacheFolder } from "../../dist/integrations/cache.js";
+import { scratchFolder, writeFiles } from "../support/scratch.js";
 
 const scratch = scratchFolder();
 const project = (name, files) => writeFiles(path.join(scratch, name), { "node_modules/.keep": "", ...files });

@@ -13,11 +13,11 @@ import {
   updateAndPropagate,
   WATCHING,
   type Owner,
-} from "../../reactive/graph.ts";
-import { objectsIn } from "../../reactive/own-writes.ts";
-import type { Source } from "../../reactive/sources.ts";
-import { shared } from "../../runtime/state/shared.ts";
-import { is, isArray, isObject, isPlain, peek } from "../../runtime/state/values.ts";
+} from "../reactive/graph.ts";
+import { objectsIn } from "../reactive/own-writes.ts";
+import type { Source } from "../reactive/sources.ts";
+import { shared } from "../runtime/state/shared.ts";
+import { is, isArray, isObject, isPlain, peek } from "../runtime/state/values.ts";
 import { openRender } from "./component.ts";
 import { engine } from "./engine.ts";
 

@@ -1,4 +1,4 @@
-import { graph, type Engine } from "../../reactive/shared-graph.ts";
+import { graph, type Engine } from "../reactive/shared-graph.ts";
 
 let found: Engine | undefined;
 

@@ -1,5 +1,5 @@
 import { useDebugValue } from "react";
-import type { Change } from "../../runtime/state/types.ts";
+import type { Change } from "../runtime/state/types.ts";
 import { openRender } from "./component.ts";
 
 const NONE: readonly Change[] = [];

@@ -3,8 +3,8 @@ import { createHash, randomUUID } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import path from "node:path";
-import { babelVersion } from "../babel.ts";
-import { buildId } from "../own-files.ts";
+import { babelVersion } from "./babel.ts";
+import { buildId } from "./own-files.ts";
 
 const hash = (text: string) => createHash("sha256").update(text).digest("hex");
 

@@ -1,6 +1,6 @@
 // What code that is compiled with `components` imports. Published libraries contain these calls, so they never change.
-import { untracked } from "../../runtime/state/shared.ts";
-import { isObject } from "../../runtime/state/values.ts";
+import { untracked } from "../runtime/state/shared.ts";
+import { isObject } from "../runtime/state/values.ts";
 import { openRender } from "./component.ts";
 import { engine } from "./engine.ts";
 import { createMemo, reuse, type Memo } from "./memo.ts";
