@@ -1,5 +1,5 @@
 // When effects run: in one job of the runtime's queue, after the listeners of the write.
-import { handleError, loopError, MAX_ROUNDS } from "../runtime/delivery/queue.ts";
+import { EFFECTS_ORDER, handleError, loopError, MAX_ROUNDS } from "../runtime/delivery/queue.ts";
 import type { Audience, Job, Subscription } from "../runtime/state/shared-types.ts";
 import { internalSubscription, shared as importedShared } from "../runtime/state/shared.ts";
 import type { Change } from "../runtime/state/types.ts";
@@ -118,8 +118,7 @@ function flush(): void {
   }
 }
 
-/** Its order is above that of any listener, so effects run after those of equal priority. */
-const audience: Audience = { subscriptions: [internalSubscription(2 ** 53, flush)], calls: [flush] };
+const audience: Audience = { subscriptions: [internalSubscription(EFFECTS_ORDER, flush)], calls: [flush] };
 
 /**
  * Adds the job that runs the effects, unless the queue already ends with it. We look at the queue instead of keeping an

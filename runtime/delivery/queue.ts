@@ -14,6 +14,9 @@ export const MAX_ROUNDS = 1000;
 /** A loop that multiplies its writes would exhaust memory long before `MAX_ROUNDS`, so writes are counted too. */
 const MAX_LISTENER_WRITES = 1_000_000;
 
+/** The `order` of the job that runs the effects. It is above any listener's, so effects run after those of equal priority. */
+export const EFFECTS_ORDER = 2 ** 53;
+
 /** Never equals `shared.version`. Pass it for an audience that may hold ended subscriptions. */
 export const NO_VERSION = -1;
 
