@@ -22,9 +22,7 @@ type ReactExport = "startRender" | "endRender" | "toCell" | "fromCell" | "isStal
 
 /** Where the components' runtime is, given where `/internal` is: by its name, or by the path of its file. */
 const reactSourceFor = (source: string): string =>
-  source.endsWith(".js")
-    ? source.replace(/runtime([\\/])internal\.js$/, "integrations$1react$1internal.js")
-    : `${source}/react`;
+  source.endsWith(".js") ? source.replace(/runtime([\\/])internal\.js$/, "react$1internal.js") : `${source}/react`;
 
 /** What a file needs at its top level: the runtime's exports, and a reader for each key. */
 export class RuntimeReferences {
