@@ -8,4 +8,9 @@ const isInternal = (threads as { isInternalThread?: boolean }).isInternalThread 
 // find its imports. The build makes a CommonJS bundle of the same code for those cases.
 const canRequireModules = process.features.require_module && !process.versions.pnp;
 
-if (threads.isMainThread || !isInternal) module.require(canRequireModules ? "./start.js" : "./start.cjs");
+if (threads.isMainThread || !isInternal) {
+  const earlier = new Set(Object.keys(require.cache));
+  module.require(canRequireModules ? "./start.js" : "./start.cjs");
+  // The program may use a package that we do, such as picomatch. It has to load its own copy, which we can trace.
+  for (const file of Object.keys(require.cache)) if (!earlier.has(file)) delete require.cache[file];
+}

@@ -5,6 +5,7 @@ import { constants, tmpdir } from "node:os";
 import path from "node:path";
 import { isatty } from "node:tty";
 import { relativeName } from "../../files/paths.ts";
+import { babelVersion } from "../../integrations/babel.ts";
 import { attempt } from "../../runtime/state/values.ts";
 import { isTestFile } from "../../tracer/core/text.ts";
 import { addNote } from "../../tracer/protocol/notes.ts";
@@ -98,6 +99,8 @@ export async function traceProgram(
   conclude: (results: Results) => Conclusion | Promise<Conclusion>,
 ): Promise<void> {
   if (flags.watch?.includes("")) throw new UsageError(`${name === "run" ? "--watch" : name} needs a property name.`);
+  // Without Babel, fail here and not inside the program.
+  babelVersion();
   if (flags.when !== undefined) checkCondition(flags.when);
   if (flags.html !== undefined && flags.json !== undefined && path.resolve(flags.html) === path.resolve(flags.json))
     throw new UsageError("--html and --json need a file each.");

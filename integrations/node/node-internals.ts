@@ -13,6 +13,8 @@ export const internals = Module as unknown as {
   prototype: CommonJsModule;
   register(specifier: string, parent: string, options: object): void;
   registerHooks(hooks: { resolve?: ResolveHook; load?: LoadHook }): { deregister(): void };
+  _cache: object;
+  _load(request: string, parent?: Partial<CommonJsModule>, ...rest: unknown[]): unknown;
   _extensions: Record<string, (module: CommonJsModule, filename: string) => void>;
   _resolveFilename(request: string, parent: Partial<CommonJsModule> | undefined, ...rest: unknown[]): string;
 };

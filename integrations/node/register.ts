@@ -1,10 +1,12 @@
 // node --import babel-plugin-onwrite/register app.ts
 import { shared } from "../../runtime/state/shared.ts";
+import { babelVersion } from "../babel.ts";
 import { createLoader, optionsFromEnvironment } from "./register-loader.ts";
 import { install } from "./install.ts";
 
 let data, loader;
 try {
+  babelVersion();
   data = { root: process.cwd(), options: optionsFromEnvironment() };
   loader = createLoader(data);
 } catch (error) {

@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { root } from "../support/babel.js";
 import { installNode, NODES, pathFor } from "../support/nodes.js";
 
-const TESTS = "test/plugin bundlers.test babel-routes register.test cli.test cli-run".split(" ");
+const TESTS = "test/plugin bundlers.test babel-routes register.test cli.test cli-run isolation.test".split(" ");
 
 installNode(24);
 const command = ["node_modules/vitest/vitest.mjs", "run", "--project", "unit", "--project", "hosts", ...TESTS];

@@ -77,11 +77,16 @@ describe.concurrent("the loader", () => {
     const entry = path.join(folder, readdirSync(folder)[0]);
     const good = readFileSync(entry, "utf8");
 
+    // Babel is not in the program's `require.cache`, but it does pass through `load`.
     writeFiles(cwd, {
-      "spy.cjs":
-        'process.on("exit", () => console.log(Object.keys(require.cache).some((file) => /@babel.core.lib/.test(file))));',
+      "app.cjs": `const { prototype } = require("node:module"), { load } = prototype, files = [];
+Reflect.set(prototype, "load", function (file) { files.push(file); return load.call(this, file); });
+require("./late.cjs");
+console.log(files.some((file) => /@babel.core.lib/.test(file)));`,
+      "late.cjs": "({}).a = 1;",
     });
-    writeFiles(cwd, { "app.cjs": "({}).a = 1;\nrequire('./spy.cjs');" });
+    await outputOf(start(cwd, "app.cjs"));
+    writeFiles(cwd, { "late.cjs": "({}).a = 2;" });
     expect([await outputOf(start(cwd, "app.cjs")), await outputOf(start(cwd, "app.cjs"))]).toEqual([
       "true\n",
       "false\n",

@@ -5,7 +5,7 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { types } from "node:util";
 import { mapNamedIn, plainMap } from "../../files/source-maps.ts";
-import { withHooksPaused } from "../../integrations/node/pause-hooks.ts";
+import { inIsolation } from "../../integrations/node/isolation.ts";
 import { instrument, type Loader } from "../../integrations/node/instrument.ts";
 import { shared } from "../../runtime/state/shared.ts";
 import { currentRealm, followRealms } from "../node/realms.ts";
@@ -61,7 +61,7 @@ function addCalls(
   const readMap = (file: string | null) =>
     file && existsSync(file) ? plainMap(readFileSync(file, "utf8")) : undefined;
 
-  const output = withHooksPaused(() =>
+  const output = inIsolation(() =>
     instrument(loader, { filename, code, format, isAsWritten: false, map: () => readMap(sourceMapPath) }),
   );
   const map = () => (output === code ? readMap(sourceMapPath) : mapNamedIn(output, filename));

@@ -1,6 +1,6 @@
 // To support another test runner, write a file like mocha.ts and add it to this list. docs/how-it-works.md has the
 // steps.
-import Module from "node:module";
+import { internals } from "../../integrations/node/node-internals.ts";
 import { followJest } from "./jest.ts";
 import { followMocha } from "./mocha.ts";
 import { followNodeTest } from "./node-test.ts";
@@ -16,10 +16,6 @@ const RUNNERS: ((context: RunnerContext) => TestRunner | undefined)[] = [
   followNodeTest,
   followVitest,
 ];
-
-const internals = Module as unknown as {
-  _load(request: string, parent?: { filename?: string }, ...rest: unknown[]): unknown;
-};
 
 /** Returns the function that names the running test. */
 export function followTestRunners(context: RunnerContext): () => string | undefined {

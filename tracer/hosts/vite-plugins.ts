@@ -6,6 +6,7 @@ import { createTransformer, splitId, type Transformer } from "../../integrations
 import { lastVitePlugin } from "../../integrations/bundlers/vite-last.ts";
 import { dependencyOptions } from "../../integrations/bundlers/vite-plugins.ts";
 import { cacheFolder } from "../../integrations/cache.ts";
+import { inIsolation } from "../../integrations/node/isolation.ts";
 import { buildId, OWN_FOLDER, RUNTIME_FILES } from "../../integrations/own-files.ts";
 import { TRACER_GLOBAL, type Query } from "../core/query.ts";
 import type { Output } from "../node/output.ts";
@@ -63,9 +64,8 @@ function transformerFor(session: Session, isOfDependency = false): Transformer {
     takes: (id, root) => !id.startsWith(PAGE_MODULE) && takes(id, root),
     transform(module) {
       addNote(session, { kind: "tracedFile", name: splitId(module.id)[0] });
-      return transform(
-        isOfDependency ? { ...module, chooseRuntime: () => ({ format: "global", source: RUNTIME_GLOBAL }) } : module,
-      );
+      const chooseRuntime = () => ({ format: "global" as const, source: RUNTIME_GLOBAL });
+      return inIsolation(() => transform(isOfDependency ? { ...module, chooseRuntime } : module));
     },
   };
 }

@@ -2,6 +2,7 @@
 // through files in a private folder, because what is on disk survives a process that is killed.
 import { existsSync, fstatSync, readFileSync } from "node:fs";
 import path from "node:path";
+import { attempt } from "../../runtime/state/values.ts";
 import type { Query } from "../core/query.ts";
 
 /** The variable that carries the `Session` to every process below the command. */
@@ -28,10 +29,13 @@ export interface Session extends Query {
 /** A process whose stderr is not the command's appends its lines to this file, and the command prints them. */
 export const spoolFile = (session: Session): string => path.join(session.folder, "spool");
 
-/** Equal for two descriptors, also of two processes, if they are the same terminal, pipe or file. */
+/**
+ * Equal for two descriptors, also of two processes, if they are the same terminal, pipe or file. A sandbox may refuse
+ * `fstat` on the streams that it supplies, and those then count as one.
+ */
 export function streamIdentity(descriptor: number): string {
-  const { dev, ino } = fstatSync(descriptor);
-  return `${dev}:${ino}`;
+  const stats = attempt(() => fstatSync(descriptor), undefined);
+  return stats ? `${stats.dev}:${stats.ino}` : "unknown";
 }
 
 /** The values in a file with one line of JSON for each. A last line that was cut short is left out. */

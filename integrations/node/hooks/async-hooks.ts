@@ -1,5 +1,6 @@
 // The module that we give to `module.register`, on Nodes where `usesSyncHooks` is false. It runs in the hooks thread.
 // install.ts registers a new copy after each other tool's hooks. Only the newest acts, and the rest pass files on.
+import { prepareBabelForHooksThread } from "../../babel.ts";
 import { failedHookMessage, redirectFailedHooks } from "../../failed-hooks.ts";
 import type { LoadHook, ResolveHook } from "../hook-api.ts";
 import type { Loader } from "../instrument.ts";
@@ -18,6 +19,7 @@ const thread = globalThis as { [SHARED]?: { newest: string; hooks: ReturnType<ty
 
 export async function initialize({ url, data }: LoaderFactory): Promise<void> {
   const { createLoader } = (await import(url)) as { createLoader(data: unknown): Loader };
+  await prepareBabelForHooksThread();
   // See `warn`. The command's `createLoader` redirects them once more, to its summary.
   redirectFailedHooks((hook) => warn(failedHookMessage(hook)));
   const loader = createLoader(data);

@@ -7,7 +7,7 @@ import { syncBuiltinESMExports } from "node:module";
 import { filenameOf, isForRequire, onError, onValue, textOf, type LoadHook } from "../hook-api.ts";
 import { instrument, type Loader } from "../instrument.ts";
 import { internals } from "../node-internals.ts";
-import { areHooksPaused, withHooksPaused } from "../pause-hooks.ts";
+import { isIsolated, inIsolation } from "../isolation.ts";
 import { isTypeScriptOrJsx } from "../typescript/choose-compiler.ts";
 import { prepareRequired } from "./require.ts";
 
@@ -28,7 +28,7 @@ function createSurroundingHooks(loader: Loader): { inner: LoadHook; outer: LoadH
         if (error.code !== "ERR_INVALID_RETURN_PROPERTY_VALUE" || !filename) throw error;
         const formatOnDisk = isTypeScriptOrJsx(filename) ? "commonjs-typescript" : "commonjs";
         const text = readFileSync(filename, "utf8");
-        const { code, format } = withHooksPaused(() => prepareRequired(loader, text, filename, formatOnDisk));
+        const { code, format } = inIsolation(() => prepareRequired(loader, text, filename, formatOnDisk));
         return { format, source: code, shortCircuit: true };
       },
     );
@@ -39,10 +39,10 @@ function createSurroundingHooks(loader: Loader): { inner: LoadHook; outer: LoadH
     onValue(next(url, context), (loaded) => {
       const filename = filenameOf(url);
       const { format, source } = loaded;
-      if (!filename || passedDown.has(url) || areHooksPaused() || isForRequire(context)) return loaded;
+      if (!filename || passedDown.has(url) || isIsolated() || isForRequire(context)) return loaded;
       if (format !== "module" && format !== "commonjs") return loaded;
       const file = { filename, code: textOf(source), format, isAsWritten: !isTypeScriptOrJsx(filename) } as const;
-      return { ...loaded, source: withHooksPaused(() => instrument(loader, file)) };
+      return { ...loaded, source: inIsolation(() => instrument(loader, file)) };
     });
 
   return { inner, outer };

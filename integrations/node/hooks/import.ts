@@ -7,7 +7,7 @@ import { OWN_FOLDER } from "../../own-files.ts";
 import { filenameOf, isForRequire, moduleKind, onError, onValue, textOf } from "../hook-api.ts";
 import type { LoadHook, LoadResult, ResolveHook } from "../hook-api.ts";
 import { instrument, isWanted, type Loader } from "../instrument.ts";
-import { areHooksPaused, withHooksPaused } from "../pause-hooks.ts";
+import { isIsolated, inIsolation } from "../isolation.ts";
 import { canNodeStripTypes, formatUnderTsx, isTypeScriptOrJsx } from "../typescript/choose-compiler.ts";
 import { compileWithTsx, isUncompiled } from "../typescript/compile-with-tsx.ts";
 import { syntaxSummary } from "../typescript/syntax-summary.ts";
@@ -44,7 +44,7 @@ export function createImportHooks(loader: Loader): { resolve: ResolveHook; load:
   const reinvented = trackReinventedRequire();
 
   const resolve: ResolveHook = (specifier, context, next) => {
-    if (areHooksPaused()) return next(specifier, context);
+    if (isIsolated()) return next(specifier, context);
     const { parentURL } = context;
     const parent = filenameOf(parentURL);
     const resolved = onError(
@@ -52,7 +52,7 @@ export function createImportHooks(loader: Loader): { resolve: ResolveHook; load:
       (error) => {
         // TypeScript may import "./a" for ./a.ts, or an alias from tsconfig.json. Node knows neither, so ask tsx.
         const mayAskTsx = parent && isTypeScriptOrJsx(parent) && !isForRequire(context);
-        const found = mayAskTsx && withHooksPaused(() => tsxFor(parent).resolve(specifier, parent));
+        const found = mayAskTsx && inIsolation(() => tsxFor(parent).resolve(specifier, parent));
         if (!found) throw error;
         return next(pathToFileURL(found).href, context);
       },
@@ -125,16 +125,16 @@ export function createImportHooks(loader: Loader): { resolve: ResolveHook; load:
 
   const load: LoadHook = (url, context, next) => {
     const filename = filenameOf(url);
-    if (!filename || areHooksPaused() || isForRequire(context)) return next(url, context);
+    if (!filename || isIsolated() || isForRequire(context)) return next(url, context);
     const patch = loader.patch?.(filename);
     const isOursToLoad = isTypeScriptOrJsx(filename) || isWanted(loader, filename);
     if (!isOursToLoad && !filename.startsWith(OWN_FOLDER)) loader.onFile?.(filename, false);
     const result = onError(
       () => next(url, context),
-      (error) => withHooksPaused(() => loadRefused(url, filename, error)),
+      (error) => inIsolation(() => loadRefused(url, filename, error)),
       (loaded) => {
         if (patch && loaded.source) return { ...loaded, source: patch(textOf(loaded.source)) };
-        return isOursToLoad ? withHooksPaused(() => instrumentLoaded(url, filename, loaded)) : loaded;
+        return isOursToLoad ? inIsolation(() => instrumentLoaded(url, filename, loaded)) : loaded;
       },
     );
     return onValue(result, (loaded) => {

@@ -9,7 +9,7 @@ import { isDependency } from "../../filter.ts";
 import { moduleKind } from "../hook-api.ts";
 import { instrument, isWanted, type Loader } from "../instrument.ts";
 import { internals, originalResolveFilename, skipsHooksBelowRequire } from "../node-internals.ts";
-import { areHooksPaused, withHooksPaused } from "../pause-hooks.ts";
+import { isIsolated, inIsolation } from "../isolation.ts";
 import { canNodeStripTypes, formatUnderTsx, isTypeScriptOrJsx } from "../typescript/choose-compiler.ts";
 import { compileWithTsx, isUncompiled } from "../typescript/compile-with-tsx.ts";
 import { tsxFor } from "../typescript/tsx.ts";
@@ -68,14 +68,14 @@ export function hookRequire(loader: Loader): void {
   const { _compile: compile } = internals.prototype;
   internals.prototype._compile = function (code, filename, format) {
     if (filename === PROBE_FILE) return void (hasSeenProbe = true);
-    if (areHooksPaused()) return compile.call(this, code, filename, format);
+    if (isIsolated()) return compile.call(this, code, filename, format);
     const isEntry = this.id === ".";
-    if (isEntry && withHooksPaused(() => isModuleEntry(loader, code, filename)))
+    if (isEntry && inIsolation(() => isModuleEntry(loader, code, filename)))
       return void import(pathToFileURL(filename).href);
     // Node imports an entry that turns out to be an ES module, so the hooks do get that one's imports.
     if (skipsHooksBelowRequire && !isEntry && format !== "commonjs" && !isTypeScriptOrJsx(filename))
       warnOfUnseenImports(loader, code, filename);
-    const ready = withHooksPaused(() => prepareRequired(loader, code, filename, format));
+    const ready = inIsolation(() => prepareRequired(loader, code, filename, format));
     return compile.call(this, ready.code, filename, ready.format);
   };
 
@@ -94,7 +94,7 @@ export function hookRequire(loader: Loader): void {
       // TypeScript may require "./a" for ./a.ts, or an alias from tsconfig.json, so ask tsx. But if another tool has
       // claimed .ts files, what their imports mean is that tool's decision.
       const mayAskTsx = from && isTypeScriptOrJsx(from) && !(".ts" in internals._extensions);
-      const found = mayAskTsx && withHooksPaused(() => tsxFor(from).resolve(request, from));
+      const found = mayAskTsx && inIsolation(() => tsxFor(from).resolve(request, from));
       if (found) return found;
       throw error;
     }

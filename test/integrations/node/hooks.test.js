@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { moduleKind, onError, onValue } from "../../../dist/integrations/node/hook-api.js";
 import { trackReinventedRequire } from "../../../dist/integrations/node/hooks/reinvented-require.js";
 import { hasReinventedRequire, isAtLeast } from "../../../dist/integrations/node/node-internals.js";
-import { areHooksPaused, withHooksPaused } from "../../../dist/integrations/node/pause-hooks.js";
+import { isIsolated, inIsolation } from "../../../dist/integrations/node/isolation.js";
 
 const fail = (message) => {
   throw new Error(message);
@@ -49,11 +49,11 @@ test.for([
 
 test("the hooks stay paused until the outermost work ends, even by throwing", () => {
   const work = () => {
-    withHooksPaused(() => {});
-    fail(`paused: ${areHooksPaused()}`);
+    inIsolation(() => {});
+    fail(`paused: ${isIsolated()}`);
   };
-  expect(() => withHooksPaused(work)).toThrow("paused: true");
-  expect(areHooksPaused()).toBe(false);
+  expect(() => inIsolation(work)).toThrow("paused: true");
+  expect(isIsolated()).toBe(false);
 });
 
 describe("the re-invented require", () => {
