@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import { isMainThread } from "node:worker_threads";
 import * as babel from "@babel/core";
-import { compile, isChanged } from "../dist/integrations/compile.js";
+import { compileIfNeeded } from "../dist/integrations/compile.js";
 import { parse } from "../dist/plugin/origin/parse.js";
 import { inWorkers, work } from "./pool.js";
 
@@ -13,8 +13,8 @@ const root = path.resolve(import.meta.dirname, "..");
 function check(filename) {
   const code = readFileSync(filename, "utf8");
   try {
-    const result = compile({ code, filename, root, options: { reads: true }, needsMap: false });
-    if (isChanged(result)) parse(babel, result.code, filename, "the output");
+    const result = compileIfNeeded({ code, filename, root, options: { reads: true }, needsMap: false });
+    if (result) parse(babel, result.code, filename, "the output");
     return { sites: result.metadata.onwrite.sites.length };
   } catch (error) {
     try {

@@ -5,26 +5,20 @@ import { Unmapped } from "./builders/coverage.ts";
 import { RuntimeReferences } from "./builders/runtime.ts";
 import { Temporaries } from "./builders/temporaries.ts";
 import { exclusion, fileExclusion, isCompiledWrite, NAMES_RUNTIME } from "./analysis/exclusions.ts";
-import {
-  assignerOf,
-  enclosingName,
-  isBesideSuspension,
-  isPrivateOrSuper,
-  usesEs2015,
-  withWrappers,
-} from "./analysis/syntax.ts";
+import { describeWrite, positionOf } from "./analysis/positions.ts";
+import { RUNTIME } from "./analysis/runtime-exports.ts";
+import { assignerOf, isPrivateOrSuper, usesEs2015, withWrappers } from "./analysis/syntax.ts";
+import { isInOwnClosure } from "./builders/closure.ts";
+import { warnOnce } from "./diagnostics/errors.ts";
 import type { Settings } from "./options.ts";
 import { isAtModuleLevel, readExclusion } from "./analysis/read-exclusions.ts";
-import type { Candidate, Integration, Locate, Origin, Position, SiteInfo, Types } from "./types.ts";
+import type { Candidate, FoundWrite, Integration, Locate, Origin, Position, SiteInfo, Types } from "./types.ts";
 
 /**
  * Whether a node is the user's code, or was lowered from it. `const { x } = o` may have become `var x = o.x`, with no
  * position. So we look for an ancestor with a position: Babel's helpers have none.
  */
-function isFromUser(path: NodePath): boolean {
-  const owner = path.find(({ node }) => !!node.extra?.isOurs || (!!node.loc && node.type !== "Program"));
-  return !!owner && !owner.node.extra?.isOurs;
-}
+const isFromUser = (path: NodePath): boolean => !!path.find(({ node }) => !!node.loc && node.type !== "Program");
 
 /** The state of one file's compilation. */
 export class Context {
@@ -37,6 +31,8 @@ export class Context {
   readonly runtime: RuntimeReferences;
   readonly temporaries: Temporaries;
   readonly unmapped: Unmapped | undefined;
+  readonly importsRuntime: boolean;
+  aliases = new Set<string>();
   /** Absent while the code is as the user wrote it. */
   locate: Locate | undefined;
   /** In a Babel config there are two turns: before the other plugins, and after them. */
@@ -57,10 +53,15 @@ export class Context {
     this.settings = settings;
     this.integration = integration;
     this.pass = pass;
+    this.importsRuntime = pass.file.code.includes(RUNTIME);
     this.#program = program.node;
     this.fileExclusion =
       exclusion ??
-      fileExclusion(program, pass, !!integration.isFromCommand && (!integration.onDecision || !!integration.isDryRun));
+      fileExclusion(
+        pass.file.ast,
+        pass.file.code,
+        !!integration.isFromCommand && (!integration.onDecision || !!integration.isDryRun),
+      );
     this.#mayBeCompiled = !!integration.isFromCommand && !integration.isDryRun && NAMES_RUNTIME.test(pass.file.code);
     this.runtime = new RuntimeReferences(types, program, pass, integration);
     this.unmapped = integration.isCovered ? new Unmapped(types) : undefined;
@@ -74,10 +75,15 @@ export class Context {
   }
 
   positionOf(node: t.Node): Position | undefined {
-    if (!node.loc) return undefined;
-    const { line, column } = node.loc.start;
-    // Editors do not count a byte-order mark.
-    return { line, column: line === 1 && this.pass.file.code.startsWith("\uFEFF") ? column : column + 1 };
+    return positionOf(node, this.pass.file.code);
+  }
+
+  readonly warn = (message: string): void =>
+    this.integration.warn ? this.integration.warn(message) : warnOnce(`onwrite: ${message}`);
+
+  /** Whether a node is a call of the runtime, or a part of what only the runtime calls. Its arguments may be the user's. */
+  isOwnCode(path: NodePath): boolean {
+    return this.runtime.isOwn(path.node) || (this.turn === "last" && isInOwnClosure(path));
   }
 
   siteAt({ file = this.pass.filename, line, column }: Origin): string {
@@ -86,23 +92,17 @@ export class Context {
 
   /** Decides whether to instrument a write. If so, lists it and returns the expression for its site. */
   accept(path: NodePath, write: Candidate): t.Expression | undefined {
-    const { visitor, kind, key, anchor = path.node } = write;
+    const { kind, key, anchor = path.node } = write;
     if (this.#mayBeCompiled && isCompiledWrite(path, this.pass.file.code)) return undefined;
     const origin: Origin | undefined = this.locate ? this.locate(path.node, write) : this.positionOf(anchor);
     // Another compiler or plugin added this write.
     if (!origin) return undefined;
     const { line, column } = origin;
-    const reason = this.fileExclusion ?? write.reason ?? origin.reason ?? exclusion(path);
-    this.integration.onDecision?.({
-      visitor,
-      node: path.node,
-      reason,
-      line,
-      column,
-      write,
-      within: enclosingName(path),
-      isBesideSuspension: isBesideSuspension(this.t, path),
-    });
+    // If a compiler has put the key in a temporary, the user's own write says whether the options cover it.
+    const isKeyHidden =
+      key === null && kind !== "call" && typeof (origin as Partial<FoundWrite>).write?.key === "string";
+    const reason = this.fileExclusion ?? (isKeyHidden ? undefined : write.reason) ?? origin.reason ?? exclusion(path);
+    this.integration.onDecision?.(describeWrite(this.t, path, write, origin, reason));
     if (reason || this.integration.isDryRun) return undefined;
     const site = this.siteAt(origin);
     this.sites.push({ site, kind, key, line, column });
@@ -112,8 +112,7 @@ export class Context {
   /** Whether a read is for this turn, and is the user's or was lowered from the user's. */
   #isReadDue(path: NodePath, node: t.Node): boolean {
     if (this.turn !== "last") return !!node.loc && (!this.turn || isPrivateOrSuper(node));
-    if (isPrivateOrSuper(node) || this.runtime.isReference(node)) return false;
-    return isFromUser(path);
+    return !isPrivateOrSuper(node) && !node.extra?.isWriteTarget && isFromUser(path);
   }
 
   /** Decides whether to track a read. `node` is the part of `path` that reads. */

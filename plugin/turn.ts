@@ -12,6 +12,12 @@ export interface LoadedPlugin {
 
 const MODULE_TRANSFORM = /\btransform-(es2015-)?modules-/;
 
+const isModuleTransform = ({ key }: LoadedPlugin) => MODULE_TRANSFORM.test(key ?? "");
+
+/** Whether the config turns `import` into something else, which no bundler can shake. */
+export const hasModuleTransform = ({ file }: PluginPass): boolean =>
+  (file.opts.plugins as LoadedPlugin[]).some(isModuleTransform);
+
 /** Gives the plugin hooks that call `finish` for each file, after the other plugins. */
 export function takeLastTurn(finish: (pass: PluginPass) => void) {
   const visitor = { Program: { exit: [(_: unknown, pass: PluginPass) => finish(pass)] } };
@@ -20,7 +26,7 @@ export function takeLastTurn(finish: (pass: PluginPass) => void) {
   function manipulateOptions({ plugins }: { plugins: LoadedPlugin[] }): void {
     const ours = plugins.find((plugin) => plugin.manipulateOptions === manipulateOptions);
     if (!ours || plugins.some(isLastTurn)) return;
-    const index = plugins.findIndex(({ key }) => MODULE_TRANSFORM.test(key ?? ""));
+    const index = plugins.findIndex(isModuleTransform);
     const turn = { ...ours, visitor, pre: undefined, post: undefined, manipulateOptions: undefined };
     plugins.splice(index < 0 ? plugins.length : index, 0, turn);
   }

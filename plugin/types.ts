@@ -1,7 +1,9 @@
 import type { ConfigAPI, NodePath, PluginPass, Visitor } from "@babel/core";
 import type * as Core from "@babel/core";
 import type * as t from "@babel/types";
+import type { Place } from "./analysis/places.ts";
 import type { Context } from "./context.ts";
+import type { Settings } from "./options.ts";
 
 export type Types = typeof t;
 
@@ -36,6 +38,26 @@ export interface Candidate {
   reason: string | undefined;
   /** The node where the site is; by default, the write. */
   anchor?: t.Node;
+  /** It is seldom a write, as `f.call(o)` is. Only the runtime can tell. */
+  isGuess?: boolean;
+}
+
+/** What a visitor may know of a file when it looks at a node. */
+export interface FileFacts {
+  settings: Settings;
+  /** The variables that may hold `Object.assign` or another writing function. */
+  aliases: Set<string>;
+  /** Whether the text names `/runtime`. */
+  importsRuntime: boolean;
+}
+
+/**
+ * A visitor has two halves. `find` looks at the syntax alone, so it can be asked before any scope is built. `rewrite` runs
+ * only where `find` gave something, and may still decide to leave the node alone.
+ */
+export interface NodeVisitor<Node extends t.Node, Found> {
+  find(place: Place<Node>, file: FileFacts): Found | undefined;
+  rewrite(path: NodePath<Node>, context: Context, found: Found): void;
 }
 
 /** What became of a node, and where it is. */
@@ -56,16 +78,16 @@ export interface Decision extends Position {
 
 export type FoundWrite = Decision & { write: Candidate };
 
-/** What a dry run of the visitors found in a program. */
+/** What the visitors find in a file. */
 export interface Survey {
   writes: FoundWrite[];
   /** The nodes that follow `// onwrite-ignore`. */
   ignored: t.Node[];
   /** Why the whole file is left alone, if it is. */
   exclusion: string | undefined;
+  /** False if no visitor would change the file. It may be true in vain. */
+  hasWork: boolean;
 }
-
-export type Surveyor = (program: NodePath<t.Program>, pass: PluginPass) => Survey;
 
 /** Where the user wrote a write. */
 export interface Origin extends Position {
@@ -96,18 +118,17 @@ export type ChooseRuntime = (
 /** How this package's own integrations steer the plugin. Not public. */
 export interface Integration {
   onDecision?: (decision: Decision) => void;
-  /** Decide, and change nothing. */
+  /** For a survey: `extraVisitors` decide, and change nothing. */
   isDryRun?: boolean;
   /** The options are not the project's, but those of `onwrite run` or `explain`. */
   isFromCommand?: boolean | undefined;
   /** The visitors of `onwrite run`. They go before ours. */
   extraVisitors?: Visitor<Context> | undefined;
-  /** The source map that came with the code. It is followed if it leads to other files. */
-  inputMap?: object | undefined;
   /** V8 may be counting coverage, so our code must add no branch and no function that it can avoid. */
   isCovered?: boolean | undefined;
   /** A bundler will drop what the code does not use, and no test runner will mock what it imports. */
   isBundled?: boolean | undefined;
+  /** Takes each warning, which is otherwise printed. */
   warn?: ((message: string) => void) | undefined;
   /** How and from where the file loads the runtime. It is asked once for every file. */
   chooseRuntime?: ChooseRuntime | undefined;

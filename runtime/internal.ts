@@ -68,11 +68,13 @@ export { after as emit };
 
 /**
  * Called once for a class with private fields, so that `deep` can follow them: `{ "#items": o => o.#items }`.
- * Earlier releases lack it, so compiled code tests for it first.
+ * Earlier releases lack it, so compiled code looks for it on `before`, which they all have.
  */
 export function privateFields(owner: object, readers: Record<string, (object: never) => unknown>): void {
   if (listening !== undefined) registerPrivateFields(owner, readers);
 }
+
+before.privateFields = privateFields;
 
 type Store = (target: unknown, value: unknown, key: unknown) => unknown;
 

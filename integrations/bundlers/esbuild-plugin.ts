@@ -10,6 +10,13 @@ import type { Transformer } from "./transform.ts";
 
 const IS_BUN = "bun" in process.versions;
 
+/** As esbuild chooses it: the longest extension that has a loader decides, so ".worker.js" comes before ".js". */
+function loaderOf(filename: string, loaders: Record<string, string>): string {
+  const extensions = Object.keys(loaders).filter((extension) => extension && filename.endsWith(extension));
+  const [longest] = extensions.sort((a, b) => b.length - a.length);
+  return longest ? loaders[longest]! : path.extname(filename).replace(/^\.[cm]?/, "");
+}
+
 /**
  * Instruments a file, or what another plugin has `loaded` for it. Gives nothing if that needs no change.
  * `loaders` is the build's `loader` option, which may call a script data.
@@ -22,8 +29,7 @@ export function loadFile(
   loaded?: LoadResult,
 ): LoadResult | undefined {
   const id = filename + suffix;
-  const extension = path.extname(filename);
-  const ownLoader = loaders[extension] ?? extension.replace(/^\.[cm]?/, "");
+  const ownLoader = loaderOf(filename, loaders);
   const loader = loaded && loaded.loader !== "default" ? (loaded.loader ?? "js") : ownLoader;
   if (namespace !== "file" || attributes?.type || !SCRIPT_FILE.test(`.${loader}`) || !takes(id, root)) return undefined;
 
@@ -74,13 +80,10 @@ export function esbuildPlugin(transformer: Transformer): { name: string; setup(b
       seen.add(file.path);
       return loadFile(transformer, root, file, loader, loaded);
     }
-    followLaterPlugins(build, plugin, load);
-    failWhereLoadedEarlier(
-      build,
-      plugin,
-      root,
-      (file) => !seen.has(file) && !!load({ path: file }) && seen.delete(file),
-    );
+    // A rebuild may give a file to another plugin.
+    build.onStart?.(() => seen.clear());
+    const isLost = (file: string) => !seen.has(file) && !!loadFile(transformer, root, { path: file }, loader);
+    followLaterPlugins(build, plugin, load, failWhereLoadedEarlier(build, plugin, root, isLost));
     if (!IS_BUN) resolveFromProject(build, root);
   }
   const plugin = { name: "onwrite", setup };

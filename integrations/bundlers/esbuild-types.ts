@@ -40,6 +40,7 @@ export interface Build {
   config?: BuildOptions;
   onLoad(options: object, hook: (file: LoadArguments) => MaybePromise<LoadResult | null | undefined>): void;
   onResolve(options: object, hook: (request: ResolveArguments & { path: string }) => Promise<object | undefined>): void;
+  onStart?(hook: () => void): void;
   onEnd(hook: (result: { metafile?: { inputs: object } | undefined }) => void): void;
   resolve(specifier: string, request: ResolveArguments): Promise<{ errors: unknown[] }>;
 }

@@ -1,10 +1,10 @@
 import { createRequire } from "node:module";
 import path from "node:path";
 import { relativeName } from "../../files/paths.ts";
-import { INTERNAL, isModuleSyntax, usesCommonJs } from "../../plugin/analysis/module-format.ts";
-import type { Integration } from "../../plugin/types.ts";
+import { INTERNAL } from "../../plugin/analysis/module-format.ts";
 import type { BundlerOptions } from "../options.ts";
 import { RUNTIME_FILES } from "../own-files.ts";
+import type { RuntimeRoute } from "./runtime-route.ts";
 import { createTransformer, type Transformer } from "./transform.ts";
 
 /** The part of webpack's loader context that Rspack, Turbopack and thread-loader all have, or may have. */
@@ -14,7 +14,7 @@ interface LoaderContext {
   rootContext: string;
   loaders?: { path?: string }[];
   loaderIndex: number;
-  _compiler?: { rspack?: unknown };
+  _compiler?: { rspack?: unknown; name?: string };
   _module?: { type?: string; loaders?: unknown[] };
   getOptions(): BundlerOptions;
   emitWarning(warning: Error): void;
@@ -35,16 +35,14 @@ function canResolveRuntime(filename: string): boolean {
   }
 }
 
-function runtimeFor({ resourcePath, _module: module }: LoaderContext): Integration["chooseRuntime"] {
-  return (program, _pass, usualFormat) => {
-    // An earlier loader may have made CommonJS of the file, whatever its extension and its package say.
-    const mayRequire = module?.type !== "javascript/esm" && !program.node.body.some(isModuleSyntax);
-    const format = mayRequire && usesCommonJs(program) ? "require" : usualFormat();
-    if (canResolveRuntime(resourcePath)) return { format, source: INTERNAL };
-    // A linked package may be unable to resolve our name, and a loader has no hook for resolving. So the import gets
-    // the path of our file.
-    return { format, source: `./${relativeName(path.dirname(resourcePath), RUNTIME_FILES[format])}` };
-  };
+function runtimeFor({ resourcePath, _module: module }: LoaderContext): RuntimeRoute {
+  // A linked package may be unable to resolve our name, and a loader has no hook for resolving. So the import gets the
+  // path of our file.
+  const pathTo = (file: string) => `./${relativeName(path.dirname(resourcePath), file)}`;
+  const sources = canResolveRuntime(resourcePath)
+    ? undefined
+    : { import: pathTo(RUNTIME_FILES.import), require: pathTo(RUNTIME_FILES.require) };
+  return { sources, mayBeCommonJs: module?.type !== "javascript/esm" };
 }
 
 /** A webpack-style loader, for Turbopack and thread-loader too: `{ loader: "babel-plugin-onwrite/loader", options }`. */
@@ -64,7 +62,8 @@ export default function onwrite(this: unknown, content: string | Uint8Array, inp
       root,
       inputMap,
       warn: (message) => context.emitWarning(new Error(`onwrite: ${message}`)),
-      chooseRuntime: runtimeFor(context),
+      runtime: runtimeFor(context),
+      build: context._compiler?.name ?? "",
     });
   if (result) context.callback(null, result.code, result.map);
   else context.callback(null, content as Buffer, inputMap);

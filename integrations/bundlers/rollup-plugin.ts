@@ -12,6 +12,9 @@ export interface PluginContext {
   resolve(source: string, importer: string | undefined, options: object): Promise<{ id: string } | null>;
 }
 
+/** A hook's filter. It spares Rolldown a call into JavaScript for every import. Older tools ignore it. */
+export const NAMES_INTERNAL = { id: new RegExp(INTERNAL) };
+
 /** Whether a plugin is one of ours that transforms. Vite copies plugins, so they are known by name. */
 export function isOurs(plugin: unknown): boolean {
   const { name = "", transform } = (plugin ?? {}) as { name?: string; transform?: unknown };
@@ -57,7 +60,7 @@ export function rollupPlugins(transformer: Transformer): { name: string }[] {
   const plugin = {
     name: "onwrite",
     options: moveLast,
-    resolveId: { order: "pre", handler: resolveId },
+    resolveId: { order: "pre", filter: NAMES_INTERNAL, handler: resolveId },
     transform: { order: "post", handler: transform },
   };
   return [plugin];

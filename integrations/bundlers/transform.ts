@@ -2,12 +2,13 @@
 import { plainMap } from "../../files/source-maps.ts";
 import { readOptions } from "../../plugin/options.ts";
 import { SCRIPT_FILE } from "../../plugin/origin/parse.ts";
-import { differingText } from "../../plugin/origin/user-source.ts";
-import type { Integration } from "../../plugin/types.ts";
-import { compile, isChanged, plannerFor, type Planner } from "../compile.ts";
+import { cached } from "../cache.ts";
+import { compileIfNeeded, type Plan, type Planner } from "../compile.ts";
 import { takeFilter, type Filter } from "../filter.ts";
+import { readOnDisk } from "../on-disk.ts";
 import { FILE_OPTIONS, type BundlerOptions } from "../options.ts";
 import { buildId } from "../own-files.ts";
+import { chooseBy, type RuntimeRoute } from "./runtime-route.ts";
 
 export const COMPONENT_FILE = /\.(vue|svelte|astro)$/;
 
@@ -16,7 +17,7 @@ const INLINE_SCRIPT = /(^|&)html-proxy.*\.js$/;
 const NOT_CODE = /(^|&)(raw|url|worker|sharedworker|inline)(&|$)|type=(style|custom)/;
 
 /** A module as the bundler's other plugins have left it. */
-export interface Module extends Pick<Integration, "chooseRuntime" | "isCovered"> {
+export interface Module {
   /** The file's path, and perhaps a query. */
   id: string;
   code: string;
@@ -25,6 +26,10 @@ export interface Module extends Pick<Integration, "chooseRuntime" | "isCovered">
   inputMap?: unknown;
   /** For a bundler that takes no source map from us. */
   keepsLines?: boolean;
+  runtime?: RuntimeRoute | undefined;
+  isCovered?: boolean;
+  /** Tells apart the builds that give one file different code, such as a client's and a server's. Each keeps its own cache entry. */
+  build?: string;
   warn(message: string): void;
 }
 
@@ -55,7 +60,7 @@ export function createTransformer(
 ): Transformer {
   readOptions(given, FILE_OPTIONS);
   const taken = takeFilter(given);
-  const { filter, planFor } = own ?? { filter: taken.filter, planFor: plannerFor(taken.options) };
+  const { filter, planFor } = own ?? { filter: taken.filter, planFor: (): Plan => ({ options: taken.options }) };
 
   function takes(id: string, root: string): boolean {
     const [filename, query] = splitId(id);
@@ -65,28 +70,38 @@ export function createTransformer(
     return isCode && filter(filename, root);
   }
 
-  function transform({ id, code, root, keepsLines = false, chooseRuntime, isCovered, warn, ...module }: Module) {
+  function transform({ id, code, root, warn, inputMap: givenMap, ...module }: Module) {
     const [filename, query] = splitId(id);
     // Under webpack we also get a .vue file before vue-loader has compiled it. Skip that pass: the text is still markup.
     if (COMPONENT_FILE.test(filename) && /^\s*</.test(code)) return undefined;
-    const plan = planFor(differingText(filename, code) ?? code, filename);
+    const onDisk = readOnDisk(filename, root, code);
+    const plan = planFor(onDisk.text ?? code, filename);
     if (!plan) return undefined;
 
-    const inputMap = plainMap(module.inputMap);
-    const result = compile({
-      code,
+    const { runtime, isCovered, keepsLines = false } = module;
+    const inputMap = givenMap ? plainMap(givenMap) : undefined;
+    const isBundled = !own && !process.env.VITEST;
+    const request = {
       filename,
       root,
       // Rolldown strips types after all plugins, so a component's script may still have them.
       language: /lang\.([jt]sx?)$/.exec(query)?.[1],
-      inputMap,
       keepsLines,
       ...plan,
-      integration: { chooseRuntime, isCovered, warn, isBundled: !own && !process.env.VITEST },
       caller: { name: "onwrite", ...(knowsOnlyImport && { supportsStaticESM: true }) },
+    };
+    // Vite's dev server puts a time or a hash in the query.
+    const name = [{ ...request, extraVisitors: plan.extraVisitors?.id }, query.replace(/(^|&)[tv]=\w+/g, ""), module];
+    const { output, warnings } = cached(root, name, [code, inputMap, onDisk, isBundled], () => {
+      const warnings: string[] = [];
+      const chooseRuntime = runtime && chooseBy(runtime);
+      const integration = { chooseRuntime, isCovered, isBundled, warn: (text: string) => warnings.push(text) };
+      const result = compileIfNeeded({ ...request, code, inputMap, onDisk, integration });
+      const map = inputMap ? result?.map : { ...result?.map, sources: [filename] };
+      return { output: result && { code: result.code!, map: map! }, warnings };
     });
-    if (!isChanged(result)) return undefined;
-    return { code: result.code!, map: inputMap ? result.map! : { ...result.map!, sources: [filename] } };
+    for (const warning of warnings) warn(warning);
+    return output;
   }
 
   const cacheKey = JSON.stringify([buildId(), given], (_, value: unknown) =>

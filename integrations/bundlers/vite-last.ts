@@ -1,10 +1,9 @@
 // Transforming last in Vite. The dev server differs from a build in two ways: it has no `options` hook in which to
 // reorder the plugins, and by our turn it has rewritten every import to a URL, so the import that we add must be one too.
 import path from "node:path";
-import { isModuleSyntax } from "../../plugin/analysis/module-format.ts";
-import type { Integration } from "../../plugin/types.ts";
 import { reportFailedHook } from "../failed-hooks.ts";
 import { isOurs, moveLast, transformModule, withOursLast, type PluginContext } from "./rollup-plugin.ts";
+import type { RuntimeRoute } from "./runtime-route.ts";
 import type { Transformer } from "./transform.ts";
 
 interface VitePlugin {
@@ -15,6 +14,7 @@ interface VitePlugin {
 export interface ViteConfig {
   root: string;
   base: string;
+  cacheDir: string;
   command: "build" | "serve";
   plugins: VitePlugin[];
   test?: { browser?: { enabled?: boolean } };
@@ -47,13 +47,7 @@ export interface Route {
   root?: string;
 }
 
-/** The dev server also serves classic workers and scripts, which cannot have an `import` statement. */
-function runtimeInPage(url: string, global: string, isImported: boolean): Integration["chooseRuntime"] {
-  return (program) =>
-    isImported || program.node.body.some(isModuleSyntax)
-      ? { format: "import", source: url }
-      : { format: "global", source: global, url };
-}
+const everyFormat = (source: string) => ({ import: source, require: source });
 
 function checkOrder(plugins: VitePlugin[]): void {
   const later = plugins.slice(plugins.findIndex(isOurs)).find((it) => !isOurs(it) && it.transform?.order === "post");
@@ -71,18 +65,22 @@ export function lastVitePlugin(name: string, routeFor: (isForServer: boolean) =>
   function transform(this: ViteContext, code: string, id: string, options?: { ssr?: boolean }) {
     const { environment } = this;
     const route = routeFor(!!options?.ssr);
-    if (!route) return undefined;
+    // Vite has bundled the dependencies into this folder, our own runtime among them.
+    if (!route || (config && id.startsWith(`${config.cacheDir}/deps`))) return undefined;
     const { transformer, url, global, root = config?.root ?? process.cwd() } = route;
-    let chooseRuntime: Integration["chooseRuntime"];
+    let runtime: RuntimeRoute | undefined;
     const isServed = config?.command === "serve" && !environment?.config.isBundled;
     // Vitest also runs the modules of a test with `environment: "jsdom"` itself.
-    if (isServed && (options?.ssr || isInVitestProcess())) chooseRuntime = () => ({ format: "import", source: url });
+    if (isServed && (options?.ssr || isInVitestProcess())) runtime = { sources: everyFormat(url), isImported: true };
     else if (isServed) {
       const importers = (environment ?? server)?.moduleGraph?.getModuleById(id)?.importers;
       const isImported = !id.includes("type=classic") && (id.includes("html-proxy") || !!importers?.size);
-      chooseRuntime = runtimeInPage(path.posix.join(config!.base, url), global, isImported);
+      const served = path.posix.join(config!.base, url);
+      // The dev server also serves classic workers and scripts, which cannot have an `import` statement.
+      runtime = { sources: everyFormat(served), isImported, global: { name: global, url: served } };
     }
-    return transformModule(this, transformer, { id, code, root, chooseRuntime, isCovered });
+    const build = options?.ssr ? "server" : "client";
+    return transformModule(this, transformer, { id, code, root, runtime, isCovered, build });
   }
 
   return {

@@ -3,7 +3,7 @@ import { INTERNAL, REACT_INTERNAL } from "../../plugin/analysis/module-format.ts
 import { SCRIPT_FILE } from "../../plugin/origin/parse.ts";
 import { PACKAGE } from "../own-files.ts";
 import { loadFile } from "./esbuild-plugin.ts";
-import { transformModule, type PluginContext } from "./rollup-plugin.ts";
+import { NAMES_INTERNAL as filter, transformModule, type PluginContext } from "./rollup-plugin.ts";
 import type { Transformer } from "./transform.ts";
 import { lastVitePlugin } from "./vite-last.ts";
 
@@ -59,8 +59,8 @@ export function vitePlugins(transformer: Transformer): { name: string }[] {
     configResolved(config: { root: string }) {
       root = config.root;
     },
-    resolveId: { order: "pre", handler: (id: string) => (SERVED_MODULES.has(id) ? id : undefined) },
-    load: { order: "pre", handler: (id: string) => SERVED_MODULES.get(id) },
+    resolveId: { order: "pre", filter, handler: (id: string) => (SERVED_MODULES.has(id) ? id : undefined) },
+    load: { order: "pre", filter, handler: (id: string) => SERVED_MODULES.get(id) },
   };
   return [setup, last()];
 }

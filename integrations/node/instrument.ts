@@ -2,13 +2,12 @@
 import path from "node:path";
 import { pathToFileURL } from "node:url";
 import { stripBom } from "../../files/bom.ts";
-import { packageType } from "../../files/package-type.ts";
 import { relativeName } from "../../files/paths.ts";
 import { inlineMap, mapNamedIn } from "../../files/source-maps.ts";
-import { differingText } from "../../plugin/origin/user-source.ts";
 import type { Integration, SiteInfo } from "../../plugin/types.ts";
-import { compile, isChanged, type Plan, type Planner } from "../compile.ts";
+import { compileIfNeeded, type Plan, type Planner } from "../compile.ts";
 import { isDependency, type Filter } from "../filter.ts";
+import { readOnDisk, type OnDisk } from "../on-disk.ts";
 import { OWN_FOLDER, RUNTIME_FILES } from "../own-files.ts";
 import { cached } from "../cache.ts";
 import { warn } from "./warnings.ts";
@@ -77,36 +76,43 @@ function mappingFor(root: string, source: Source, isCompiled: boolean): Mapping 
 interface CacheEntry {
   /** Absent if the code needs no call of ours. */
   output?: string;
-  warning?: string | undefined;
+  warnings: string[];
   /** The files that its sites name, relative to the root. */
   siteFiles?: string[];
 }
 
-function build(root: string, plan: Plan, source: Source, { isCompiled, needsMap, map }: Mapping): CacheEntry {
+function build(
+  root: string,
+  plan: Plan,
+  source: Source,
+  onDisk: OnDisk,
+  { isCompiled, needsMap, map }: Mapping,
+): CacheEntry {
   const { filename, code } = source;
   const chooseRuntime: Integration["chooseRuntime"] = (_program, _pass, usualFormat) => {
     const format = source.format ? (source.format === "module" ? "import" : "require") : usualFormat();
     return { format, source: RUNTIME_SOURCES[format] };
   };
-  let warning: string | undefined;
-  const result = compile({
+  const warnings: string[] = [];
+  const result = compileIfNeeded({
     code,
     filename,
     root,
     ...plan,
+    onDisk,
     needsMap,
     language: source.isAsWritten ? undefined : source.format === "module" ? "mjs" : "js",
-    integration: { chooseRuntime, isCovered: IS_COVERED, warn: (message) => (warning = message) },
+    integration: { chooseRuntime, isCovered: IS_COVERED, warn: (message) => warnings.push(message) },
     inputMap: map,
     keepsLines: isCompiled || !needsMap,
   });
+  if (!result) return { warnings };
   const { sites } = (result.metadata as unknown as { onwrite: { sites: SiteInfo[] } }).onwrite;
-  if (!isChanged(result)) return { warning };
   // The file's own map no longer fits its columns.
-  if (!needsMap) return { output: result.code!.replace(/\/\/# sourceMappingURL=\S*\s*$/, "") };
+  if (!needsMap) return { output: result.code!.replace(/\/\/# sourceMappingURL=\S*\s*$/, ""), warnings };
   const sources = result.map!.sources.map((name) => (name === filename ? pathToFileURL(filename).href : name));
   const siteFiles = [...new Set(sites.map(({ site }) => site.replace(/:\d+:\d+$/, "")))];
-  return { output: result.code + inlineMap({ ...result.map, sources }), warning, siteFiles };
+  return { output: result.code + inlineMap({ ...result.map, sources }), warnings, siteFiles };
 }
 
 /**
@@ -122,7 +128,8 @@ export function instrument(loader: Loader, source: Source): string {
   const isFileWanted = isWanted(loader, filename);
   if (!filename.startsWith(OWN_FOLDER)) loader.onFile?.(filename, isFileWanted);
   if (!isFileWanted || outputs.get(filename) === code) return code;
-  const original = differingText(filename, code);
+  const onDisk = readOnDisk(filename, root, code);
+  const original = onDisk.text;
   // Plan from both texts. If a compiler has removed every `#x`, the file must still be compiled, to get the warning.
   const plan = loader.planFor(stripBom(code) + (original === undefined ? "" : `\n${original}`), filename);
   if (!plan) return code;
@@ -137,17 +144,17 @@ export function instrument(loader: Loader, source: Source): string {
     IS_COVERED,
   ];
   const mapping = mappingFor(root, source, original !== undefined);
-  const inputs = [code, original, mapping.map, packageType(filename), RUNTIME_SOURCES];
+  const inputs = [code, onDisk, mapping.map, RUNTIME_SOURCES];
   const entry = cached(root, entryName, inputs, () => {
     const done = loader.onCompile?.(filename);
     try {
-      return build(root, plan, source, mapping);
+      return build(root, plan, source, onDisk, mapping);
     } finally {
       done?.();
     }
   });
-  const { output = code, warning, siteFiles = [] } = entry;
-  if (warning) warn(warning);
+  const { output = code, warnings, siteFiles = [] } = entry;
+  warnings.forEach(warn);
   // The command shows source lines only from files that it was told of, so tell it of src/app.ts too.
   for (const file of siteFiles.map((name) => path.resolve(root, name))) {
     if (file !== filename) loader.onFile?.(file, true);

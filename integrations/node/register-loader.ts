@@ -1,6 +1,5 @@
 // The loader of `/register`, which takes its options from the environment.
 import { readOptions } from "../../plugin/options.ts";
-import { plannerFor } from "../compile.ts";
 import { takeFilter } from "../filter.ts";
 import { FILE_OPTIONS, type BundlerOptions } from "../options.ts";
 import type { Loader } from "./instrument.ts";
@@ -22,5 +21,5 @@ export function optionsFromEnvironment(): BundlerOptions {
 
 export function createLoader({ root, options: given }: { root: string; options: BundlerOptions }): Loader {
   const { options, filter } = takeFilter(given);
-  return { root, filter, planFor: plannerFor(options) };
+  return { root, filter, planFor: () => ({ options }) };
 }

@@ -3,14 +3,17 @@
 // as they are.
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
+import { isGeneratedName } from "./callees.ts";
 import { suggestsMutator } from "./mutators.ts";
 import { isMember, isNamed, staticKey, unwrap, type Member } from "./syntax.ts";
 
-function mayBeMutator(wrapped: t.Node | null | undefined, path: NodePath, isAlias = false): boolean {
+function mayBeMutator(wrapped: t.Node | null | undefined, path: NodePath | undefined, isAlias = false): boolean {
   const node = wrapped && unwrap(wrapped);
   if (!node || /Function|Class/.test(node.type)) return false;
   if (isMember(node)) return suggestsMutator(staticKey(node) ?? "set");
-  const binding = node.type === "Identifier" && !isAlias ? path.scope.getBinding(node.name) : undefined;
+  // The scope does not know what another plugin assigns to its temporary, as in the lowered `a.sort?.()`.
+  const isVariable = node.type === "Identifier" && !isAlias && !isGeneratedName(node);
+  const binding = isVariable ? path?.scope.getBinding(node.name) : undefined;
   if (!binding) return true;
   const { node: declaration, parentPath } = binding.path;
   const mayAssignOne = ({ node }: NodePath) =>
@@ -21,8 +24,13 @@ function mayBeMutator(wrapped: t.Node | null | undefined, path: NodePath, isAlia
   return declaration.id.type !== "Identifier" || isOfLoop || mayBeMutator(declaration.init, path, true);
 }
 
-export function mayBorrowMutator(call: NodePath<t.CallExpression | t.OptionalCallExpression>, callee: Member): boolean {
+type Call = t.CallExpression | t.OptionalCallExpression;
+
+/** Without a `path`, there is no scope, and any variable may hold a mutator. */
+export function borrows(call: Call, callee: Member, path?: NodePath): boolean {
   const name = staticKey(callee);
   if (name !== "call" && name !== "apply") return false;
-  return mayBeMutator(isNamed(callee.object, "Reflect") ? call.node.arguments[0] : callee.object, call);
+  return mayBeMutator(isNamed(callee.object, "Reflect") ? call.arguments[0] : callee.object, path);
 }
+
+export const mayBorrowMutator = (call: NodePath<Call>, callee: Member): boolean => borrows(call.node, callee, call);

@@ -1,8 +1,8 @@
 // The code that the plugin leaves alone, each with the reason that `onwrite explain` shows.
-import type { NodePath, PluginPass } from "@babel/core";
+import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
-import type { Types } from "../types.ts";
 import { requiredSource } from "./module-format.ts";
+import type { Place } from "./places.ts";
 
 const IGNORE = /^[\s*]*onwrite-ignore(?![\w-])/;
 const IGNORE_FILE = /^[\s*]*onwrite-ignore-file(?![\w-])/;
@@ -37,21 +37,18 @@ function loadsRuntime(statement: t.Statement): boolean {
 const hasWorkletDirective = ({ directives }: t.Program | t.BlockStatement) =>
   directives.some(({ value }) => value.value === "worklet");
 
-const hasIgnoreFileComment = (pass: PluginPass): boolean =>
-  !!pass.file.ast.comments?.some(({ value }) => IGNORE_FILE.test(value));
+/** A line of `/internal` that a minifier keeps. A bundle that has it holds compiled code, and our runtime too. */
+const HOLDS_RUNTIME = /\.gateMirrors\.push\(/;
 
 /**
  * Why a whole file is left alone, if it is. One that is instrumented already is not excluded for `onwrite run`, which
  * may watch names that the project's options left out.
  */
-export function fileExclusion(
-  program: NodePath<t.Program>,
-  pass: PluginPass,
-  isFromCommand: boolean,
-): string | undefined {
-  if (hasIgnoreFileComment(pass)) return "the file has // onwrite-ignore-file";
-  if (!isFromCommand && program.node.body.some(loadsRuntime)) return "the file is already instrumented";
-  if (hasWorkletDirective(program.node)) return 'the file is a "worklet"';
+export function fileExclusion({ program, comments }: t.File, code: string, isFromCommand: boolean): string | undefined {
+  if (comments?.some(({ value }) => IGNORE_FILE.test(value))) return "the file has // onwrite-ignore-file";
+  if (!isFromCommand && (program.body.some(loadsRuntime) || HOLDS_RUNTIME.test(code)))
+    return "the file is already instrumented";
+  if (hasWorkletDirective(program)) return 'the file is a "worklet"';
   return undefined;
 }
 
@@ -72,17 +69,11 @@ function hoistedCall({ callee }: t.CallExpression): string | undefined {
   return HOISTED_CALLS.has(name) ? name : undefined;
 }
 
-const followsIgnoreComment = (node: t.Node) => !!node.leadingComments?.some(({ value }) => IGNORE.test(value));
+export const followsIgnoreComment = (node: t.Node): boolean =>
+  !!node.leadingComments?.some(({ value }) => IGNORE.test(value));
 
-export function ignoredNodes(types: Types, { file }: PluginPass): t.Node[] {
-  const nodes: t.Node[] = [];
-  if (file.code.includes("onwrite-ignore"))
-    types.traverseFast(file.ast.program, (node) => void (followsIgnoreComment(node) && nodes.push(node)));
-  return nodes;
-}
-
-export function exclusion(write: NodePath): string | undefined {
-  for (let path: NodePath | null = write; path; path = path.parentPath) {
+export function exclusion(write: Place): string | undefined {
+  for (let path: Place | null = write; path; path = path.parentPath) {
     const { node, parent } = path;
     if (followsIgnoreComment(node)) return "it follows // onwrite-ignore";
     if (node.type === "BlockStatement" && hasWorkletDirective(node)) return 'it is in a "worklet" function';

@@ -1,6 +1,7 @@
 // Questions about syntax that several visitors ask.
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
+import type { Place } from "./places.ts";
 
 export type Member = t.MemberExpression | t.OptionalMemberExpression;
 
@@ -25,7 +26,9 @@ export function unwrap(node: t.Node): t.Node {
 }
 
 /** The outermost of the parentheses and casts around an expression. */
-export function withWrappers(path: NodePath): NodePath {
+export function withWrappers(path: NodePath): NodePath;
+export function withWrappers(path: Place): Place;
+export function withWrappers(path: Place): Place {
   while (isWrapper(path.parent)) path = path.parentPath!;
   return path;
 }
@@ -84,7 +87,7 @@ export function isResultUnused(path: NodePath): boolean {
 }
 
 /** The pattern or loop that assigns to this expression, if one does. */
-export function assignerOf({ parent, parentPath, key }: NodePath): string | undefined {
+export function assignerOf({ parent, parentPath, key }: Place): string | undefined {
   switch (parent.type) {
     case "ArrayPattern":
     case "RestElement":
@@ -145,29 +148,4 @@ export function helperName(callee: t.Node, inner = (node: t.Node) => node): stri
   const name = isMember(node) ? staticKey(node) : node.type === "Identifier" ? node.name : undefined;
   if (isMember(node) && (name === "default" || name === "_")) return helperName(inner(node.object), inner);
   return name?.startsWith("_") ? name.replace(/_|\d+$/g, "").toLowerCase() : undefined;
-}
-
-/** The name of the closest function around `path` that has one, or that is assigned to one. */
-export function enclosingName(path: NodePath): string | undefined {
-  for (let owner = path.getFunctionParent(); owner; owner = owner.getFunctionParent()) {
-    const { node, parent } = owner;
-    const target = parent.type === "AssignmentExpression" ? parent.left : "id" in parent ? parent.id : undefined;
-    const id = ("id" in node && node.id) || target;
-    const name = id?.type === "Identifier" ? id.name : id && isMember(id) ? staticKey(id) : undefined;
-    const found = propertyName(node) ?? name ?? propertyName(parent);
-    if (found) return found;
-  }
-  return undefined;
-}
-
-/** Whether the expression that `path` is part of has an `await` or a `yield` of its own function. */
-export function isBesideSuspension(types: typeof t, path: NodePath): boolean {
-  const owner = path.getFunctionParent()?.node;
-  if (!owner?.async && !owner?.generator) return false;
-  const suspends = (node: t.Node | null | undefined): boolean =>
-    !!node &&
-    !types.isFunction(node) &&
-    (/^(Await|Yield)Expression$/.test(node.type) ||
-      types.VISITOR_KEYS[node.type]!.some((key) => [node[key as never] as t.Node].flat().some(suspends)));
-  return suspends(path.find(({ parent }) => types.isStatement(parent) || parent === owner)!.node);
 }

@@ -12,6 +12,7 @@ function idleRuntime(t: Types): t.Expression {
   const store = t.expressionStatement(t.callExpression(id("store"), [id("target"), id("value"), id("key")]));
   const slot = t.objectExpression([t.objectMethod("set", id("value"), [id("value")], t.blockStatement([store]))]);
   return t.objectExpression([
+    method("before", [], id("undefined")),
     method("emit", ["write", "result"], id("result")),
     method("caller", [], t.memberExpression(id("Reflect"), id("apply"))),
     ...["read", "readAs"].map((name) => method(name, ["value"], id("value"))),

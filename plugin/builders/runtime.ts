@@ -2,21 +2,14 @@ import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
 import { gateBit } from "../../runtime/state/gate-bit.ts";
 import { INTERNAL, moduleFormat } from "../analysis/module-format.ts";
+import { walk } from "../analysis/places.ts";
+import { isNamed } from "../analysis/syntax.ts";
 import type { Integration, RuntimeChoice, Types } from "../types.ts";
 import { findRuntime, importRuntime, requireRuntime } from "./load-runtime.ts";
+import { overwrite } from "./overwrite.ts";
 
 type Export =
-  | "listening"
-  | "before"
-  | "emit"
-  | "toKey"
-  | "slot"
-  | "caller"
-  | "privateFields"
-  | "observeKey"
-  | "read"
-  | "readAs"
-  | "readEntry";
+  "listening" | "before" | "emit" | "toKey" | "slot" | "caller" | "observeKey" | "read" | "readAs" | "readEntry";
 
 type ReactExport = "startRender" | "endRender" | "toCell" | "fromCell" | "isStale" | "runBlock" | "untrack" | "markRef";
 
@@ -24,17 +17,22 @@ type ReactExport = "startRender" | "endRender" | "toCell" | "fromCell" | "isStal
 const reactSourceFor = (source: string): string =>
   source.endsWith(".js") ? source.replace(/runtime([\\/])internal\.js$/, "react$1internal.js") : `${source}/react`;
 
-/** What a file needs at its top level: the runtime's exports, and a reader for each key. */
+/**
+ * What a file needs at its top level: the runtime's exports, and a reader for each key.
+ *
+ * Until `inject`, an export is a plain variable such as `_emit`, so the visitors meet the same code in every module format.
+ * In an ES module it is always imported by name. Tools that lower `import * as` to CommonJS copy the exports by value,
+ * and a copy of the gate would stay shut for ever.
+ */
 export class RuntimeReferences {
   readonly #t: Types;
   readonly #program: NodePath<t.Program>;
   readonly #pass: PluginPass;
   readonly #imports = new Map<Export, string>();
+  readonly #reactImports = new Map<ReactExport, string>();
+  readonly #variables = new Set<string>();
   readonly #readers = new Map<string, string>();
   #choice: RuntimeChoice | undefined;
-  #namespace: string | undefined;
-  readonly #reactImports = new Map<ReactExport, string>();
-  #reactNamespace: string | undefined;
 
   constructor(types: Types, program: NodePath<t.Program>, pass: PluginPass, integration: Integration) {
     this.#t = types;
@@ -47,29 +45,31 @@ export class RuntimeReferences {
     return (this.#choice ??= { format: moduleFormat(this.#program, this.#pass), source: INTERNAL });
   }
 
-  /** Whether a node is the `_onwrite.emit` that `get` gave. */
-  isReference(node: t.Node): boolean {
-    return (
-      node.type === "MemberExpression" && node.object.type === "Identifier" && node.object.name === this.#namespace
-    );
+  /** Whether a node is `_emit(…)`, `_caller(…)(…)` or `_before.privateFields`. The names outlast other plugins' rewrites. */
+  isOwn(node: t.Node): boolean {
+    const isExport = (inner: t.Node) => inner.type === "Identifier" && this.#variables.has(inner.name);
+    if (node.type === "MemberExpression") return isExport(node.object);
+    if (node.type !== "CallExpression") return false;
+    const { callee } = node;
+    if (callee.type === "CallExpression") return isNamed(callee.callee, this.#imports.get("caller") ?? "");
+    return isExport(callee.type === "MemberExpression" ? callee.object : callee);
   }
 
-  /** For an export that earlier releases lack. Importing it by name from one of those would stop the file from loading. */
-  getIfPresent(name: Export): t.Expression {
+  #variable<Name extends string>(imports: Map<Name, string>, name: Name): t.Identifier {
     this.chooseFormat();
-    this.#namespace ??= this.#program.scope.generateUid("onwrite");
-    return this.#t.memberExpression(this.#t.identifier(this.#namespace), this.#t.identifier(name));
+    if (!imports.has(name)) {
+      imports.set(name, this.#program.scope.generateUid(name));
+      this.#variables.add(imports.get(name)!);
+    }
+    return this.#t.identifier(imports.get(name)!);
   }
 
   get(name: Export): t.Expression {
-    const t = this.#t;
-    if (this.chooseFormat().format !== "import") return this.getIfPresent(name);
-    if (!this.#imports.has(name)) this.#imports.set(name, this.#program.scope.generateUid(name));
-    return t.identifier(this.#imports.get(name)!);
+    return this.#variable(this.#imports, name);
   }
 
   get isUsed(): boolean {
-    return !!this.#namespace || this.#imports.size > 0;
+    return this.#imports.size > 0;
   }
 
   call(name: Export, args: t.Expression[]): t.CallExpression {
@@ -77,15 +77,9 @@ export class RuntimeReferences {
   }
 
   callReact(name: ReactExport, args: t.Expression[]): t.CallExpression {
-    const t = this.#t;
     // This adds the import of `/internal`, by which a later pass knows that the file is compiled already.
     this.get("read");
-    if (this.chooseFormat().format !== "import") {
-      this.#reactNamespace ??= this.#program.scope.generateUid("onwriteReact");
-      return t.callExpression(t.memberExpression(t.identifier(this.#reactNamespace), t.identifier(name)), args);
-    }
-    if (!this.#reactImports.has(name)) this.#reactImports.set(name, this.#program.scope.generateUid(name));
-    return t.callExpression(t.identifier(this.#reactImports.get(name)!), args);
+    return this.#t.callExpression(this.#variable(this.#reactImports, name), args);
   }
 
   /** Truthy while somebody may be listening to `key`; without one, to anything. */
@@ -126,28 +120,30 @@ export class RuntimeReferences {
       );
     });
     const { body } = program.node;
-    const load = this.#load();
+    const { format, source } = this.#choice!;
+    const load = [this.#load(this.#imports, source, "onwrite")];
+    if (this.#reactImports.size) load.push(this.#load(this.#reactImports, reactSourceFor(source), "onwriteReact"));
+    if (format === "import") program.node.sourceType = "module";
     moveFileComments(body, load[0]!);
-    program.node.body = [...load, ...this.#loadReact(), ...body, ...readers];
+    program.node.body = [...load, ...body, ...readers];
   }
 
-  #loadReact(): t.Statement[] {
-    const source = reactSourceFor(this.#choice!.source);
-    if (this.#reactNamespace) return [requireRuntime(this.#t, this.#program, this.#pass, this.#reactNamespace, source)];
-    return this.#reactImports.size ? [importRuntime(this.#t, this.#reactImports, source)] : [];
-  }
-
-  #load(): t.Statement[] {
-    const [t, namespace] = [this.#t, this.#namespace];
-    const { format, source, url } = this.#choice!;
-    if (format === "global") return [findRuntime(t, namespace!, source, url)];
-    if (format === "require") return [requireRuntime(t, this.#program, this.#pass, namespace!, source)];
-    this.#program.node.sourceType = "module";
-    const whole = namespace && t.importNamespaceSpecifier(t.identifier(namespace));
-    return [
-      ...(this.#imports.size ? [importRuntime(t, this.#imports, source)] : []),
-      ...(whole ? [t.importDeclaration([whole], t.stringLiteral(source))] : []),
-    ];
+  /** The statement that loads a module. With no `import`, each `_emit` becomes `_onwrite.emit`, which is as live. */
+  #load(imports: Map<string, string>, source: string, name: string): t.Statement {
+    const t = this.#t;
+    const { format, url } = this.#choice!;
+    if (format === "import") return importRuntime(t, imports, source);
+    const namespace = this.#program.scope.generateUid(name);
+    const exports = new Map([...imports].map(([exported, variable]) => [variable, exported]));
+    walk(t, this.#pass.file.ast, ({ node, parent, parentPath }) => {
+      const exported = node.type === "Identifier" && exports.get(node.name);
+      // The user's code has no variable of such a name, but it may have a property.
+      if (exported && t.isReferenced(node, parent, parentPath!.parent))
+        overwrite(node, t.memberExpression(t.identifier(namespace), t.identifier(exported)));
+    });
+    return format === "global"
+      ? findRuntime(t, namespace, source, url)
+      : requireRuntime(t, this.#program, this.#pass, namespace, source);
   }
 }
 

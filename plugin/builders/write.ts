@@ -2,7 +2,7 @@ import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import type { Context } from "../context.ts";
 import { isCollectionKey, staticKey, unwrap, yieldsPrimitive, type Member } from "../analysis/syntax.ts";
-import type { Candidate } from "../types.ts";
+import type { Candidate, FileFacts } from "../types.ts";
 import { closure } from "./closure.ts";
 import type { Operand, Operands } from "./operands.ts";
 
@@ -15,7 +15,7 @@ export interface Target {
 }
 
 /** The key of a write, and why the options leave it out, if they do. */
-export function keyAndExclusion({ settings }: Context, member: Member): Pick<Candidate, "key" | "reason"> {
+export function keyAndExclusion({ settings }: FileFacts, member: Member): Pick<Candidate, "key" | "reason"> {
   const key = staticKey(member);
   if (key === undefined)
     return { key: null, reason: settings.dynamic ? undefined : 'its key is computed, and "dynamic" is off' };
@@ -44,7 +44,7 @@ export function holdTarget(context: Context, operands: Operands, member: Member,
   };
 }
 
-/** A new `object.key` node, at the position of the original. */
+/** A new `object.key` node, at the position of the original. A later turn will not track it as a read. */
 export function reference({ t }: Context, { member, object, key }: Target): t.MemberExpression {
   const base = member.object.type === "Super" ? t.cloneNode(member.object) : object();
   const node = t.memberExpression(
@@ -52,7 +52,7 @@ export function reference({ t }: Context, { member, object, key }: Target): t.Me
     key ? key.get() : t.cloneNode(member.property),
     member.computed,
   );
-  return Object.assign(node, { loc: member.loc });
+  return Object.assign(node, { loc: member.loc, extra: { isWriteTarget: true } });
 }
 
 function privateAccessorKind(path: NodePath, name: string): "get" | "set" | undefined {

@@ -1,7 +1,6 @@
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import type { Context } from "../context.ts";
-import { warnOnce } from "./errors.ts";
 import { calledExport, RUNTIME } from "../analysis/runtime-exports.ts";
 import { isCollectionKey, staticString, unwrap } from "../analysis/syntax.ts";
 
@@ -22,8 +21,8 @@ export function warnAboutUncompiledKeys(program: NodePath<t.Program>, context: C
       const start = context.positionOf(call.node);
       if (mayMissPrivateFields && UNDOING_FUNCTIONS.has(name) && start) {
         mayMissPrivateFields = false;
-        warnOnce(
-          `onwrite: ${context.siteAt(start)} uses ${name}(), which cannot put #private fields back unless they are compiled. Set the option "properties" to ${JSON.stringify([...properties, "#*"])}.`,
+        context.warn(
+          `${context.siteAt(start)} uses ${name}(), which cannot put #private fields back unless they are compiled. Set the option "properties" to ${JSON.stringify([...properties, "#*"])}.`,
         );
       }
       const argument = call.node.arguments[1] && unwrap(call.node.arguments[1]);
@@ -33,8 +32,8 @@ export function warnAboutUncompiledKeys(program: NodePath<t.Program>, context: C
         const position = node && context.positionOf(node);
         if (key === undefined || !position || matches(key)) continue;
         if (dynamic && (isCollectionKey(key) || key === "size" || key === "time")) continue;
-        const message = `onwrite: ${context.siteAt(position)} observes ${JSON.stringify(key)}, but writes to it are not compiled. Add it to the option "properties", which is ${JSON.stringify(properties)}.`;
-        warnOnce(message);
+        const message = `${context.siteAt(position)} observes ${JSON.stringify(key)}, but writes to it are not compiled. Add it to the option "properties", which is ${JSON.stringify(properties)}.`;
+        context.warn(message);
       }
     },
   });

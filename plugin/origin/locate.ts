@@ -1,16 +1,29 @@
 // Leads from a write in the code that we compile to the place where the user wrote it.
-import type { NodePath, PluginPass } from "@babel/core";
+import type { PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
 import { relativeName } from "../../files/paths.ts";
-import { createMapper, leadsTo, sourceFile } from "../../files/source-maps.ts";
-import { isMember, isPrivateOrSuper } from "../analysis/syntax.ts";
-import type { Api, Candidate, FoundWrite, Locate, Origin, Surveyor } from "../types.ts";
+import { createMapper, sourceFile } from "../../files/source-maps.ts";
+import { isMember } from "../analysis/syntax.ts";
+import { compiledFile, type Surveyor } from "../survey.ts";
+import type { Candidate, FoundWrite, Locate, Origin, Types } from "../types.ts";
 import { restoreIgnoreComments } from "./ignored-code.ts";
+import { lostWriteWarning, rewrittenAmong } from "./lost-writes.ts";
 import { raisePrivateNames } from "./lowered-private-names.ts";
 import { inlineSpreadCalls } from "./lowered-spread.ts";
 import { pairWrites } from "./pair.ts";
-import { borrowedMethod, differingText, mentionOf, readUserSource, type UserSource } from "./user-source.ts";
+import { raiseSvelteAssignments } from "./svelte-assign.ts";
+import { borrowedMethod, mentionOf, type UserSource } from "./user-source.ts";
 import { wordsOf } from "./words.ts";
+
+/** What is known of the way that a file's code has come. It is empty for code that is just what the user wrote. */
+export interface Provenance {
+  /** The file on disk, if the code is what another compiler made of it. */
+  user?: UserSource | undefined;
+  /** The source map that came with the code. */
+  map?: object | undefined;
+  /** The source map that the file on disk names, if that file was itself built from others. */
+  fileMap?: object | undefined;
+}
 
 /** A write in the code that we were given, and its origin. One that a compiler added has none. */
 export type Located = [FoundWrite, Origin | undefined];
@@ -19,15 +32,10 @@ export interface Origins {
   writes: Located[];
   /** Why the user's file is left alone, if it is. */
   exclusion: string | undefined;
-  warning?: string | undefined;
+  hasWork: boolean;
+  warnings?: string[];
   /** To be called once the writes are instrumented. */
   finish?(): void;
-}
-
-/** `user` surveys the user's own code, and reports mistakes in it. `compiled` only surveys. */
-export interface Surveyors {
-  user: Surveyor;
-  compiled: Surveyor;
 }
 
 /**
@@ -48,72 +56,51 @@ export function locateAmong(writes: Located[]): Locate {
 }
 
 /** The code was built from other files, whose text we do not compare. So every write counts, at its best guess. */
-function followMap(writes: FoundWrite[], map: object, filename: string): Located[] {
+function followMap({ writes, ...rest }: Origins, map: object, filename: string): Origins {
   const mapper = createMapper(map);
-  return writes.map((found) => {
-    const mapped = mapper(found);
+  function follow(origin: Origin): Origin {
+    const mapped = mapper(origin);
     const file = mapped && sourceFile(mapped.source, filename);
-    return [found, file ? { file, line: mapped.line, column: mapped.column, reason: found.reason } : found];
-  });
-}
-
-/**
- * The warning for a write to `#x` or `super.x` that the compiler has lowered to code in which we see no write. A write
- * that it has dropped as dead code gets none.
- */
-function warnOfLostWrite(source: UserSource, found: Set<unknown>, { cwd, filename, file }: PluginPass) {
-  for (const user of source.writes) {
-    const { reason, write, line, column } = user.origin as Partial<FoundWrite> & Origin;
-    if (found.has(user) || reason || !write?.key || !isPrivateOrSuper(write.target)) continue;
-    const isPrivate = write.key.startsWith("#");
-    const isLowered = isPrivate
-      ? !file.code.includes(write.key) && (file.code.includes(write.key.slice(1)) || file.code.includes("WeakMap"))
-      : !/\bsuper\b/.test(file.code) && file.code.includes(write.key);
-    const site = `${relativeName(cwd, filename!)}:${line}:${column}`;
-    if (isLowered)
-      return `the write to ${write.key} at ${site} cannot be seen, because the file's compiler rewrote it. Set that compiler's target to ES2022 or later.`;
+    return file ? { file, line: mapped.line, column: mapped.column, reason: origin.reason } : origin;
   }
-  return undefined;
+  return { ...rest, writes: writes.map(([found, origin]) => [found, origin && follow(origin)]) };
 }
 
-function pairWithText(api: Api, program: NodePath<t.Program>, pass: PluginPass, text: string, survey: Surveyors) {
+function pairWithSource(t: Types, pass: PluginPass, source: UserSource, survey: Surveyor): Origins {
   const { code, ast } = pass.file;
-  const source = readUserSource(api, survey.user, pass, text);
-  if (source.exclusion) return { writes: [], exclusion: source.exclusion };
+  const { program } = ast;
+  if (source.exclusion) return { writes: [], exclusion: source.exclusion, hasWork: false };
 
-  inlineSpreadCalls(api.types, program.node);
-  const finish = raisePrivateNames(api.types, program.node, code, text);
+  inlineSpreadCalls(t, program);
+  const lowerings = [raisePrivateNames(t, program, code, source.text), raiseSvelteAssignments(t, program, code)];
   const words = wordsOf(code, ast.comments ?? []);
-  const { writes, ignored, exclusion } = survey.compiled(program, pass);
-  if (ignored.length < source.ignored.length)
-    restoreIgnoreComments(api.types, source, { words, program: program.node });
+  const { writes, ignored, exclusion, hasWork } = survey(compiledFile(pass), false);
+  if (ignored.length < source.ignored.length) restoreIgnoreComments(t, source, { words, program });
   const mentions = writes.map((found) => ({ ...mentionOf(found), found }));
   const pairs = pairWrites(source, { words, writes: mentions });
+
+  const paired = new Set(pairs.values());
+  const unpaired = exclusion ? [] : source.writes.filter((write) => write.isCertain && !paired.has(write));
+  const name = relativeName(pass.cwd, pass.filename!);
   return {
     writes: mentions.map((mention): Located => [mention.found, pairs.get(mention)?.origin]),
     exclusion,
-    warning: warnOfLostWrite(source, new Set(pairs.values()), pass),
-    finish,
+    hasWork: hasWork || source.hasWork,
+    warnings: rewrittenAmong(t, unpaired, source, { words, program }).map((write) =>
+      lostWriteWarning(write, `${name}:${write.origin.line}:${write.origin.column}`),
+    ),
+    finish: () => lowerings.forEach((lower) => lower()),
   };
 }
 
-/**
- * Finds the origins of a program's writes, if another compiler made it. `map` is the source map that came with it.
- * Gives nothing for code that is just what the user wrote.
- */
-export function findOrigins(
-  api: Api,
-  program: NodePath<t.Program>,
-  pass: PluginPass,
-  map: object | undefined,
-  survey: Surveyors,
-): Origins | undefined {
-  const { filename, file } = pass;
-  if (!filename || !file.code) return undefined;
-  const text = differingText(filename, file.code);
-  if (text !== undefined && (!map || leadsTo(map, filename, text)))
-    return pairWithText(api, program, pass, text, survey);
-  if (!map) return undefined;
-  const { writes, exclusion } = survey.user(program, pass);
-  return { writes: followMap(writes, map, filename), exclusion };
+/** Finds the origins of a file's writes. Gives nothing for code that is just what the user wrote. */
+export function findOrigins(t: Types, pass: PluginPass, from: Provenance, survey: Surveyor): Origins | undefined {
+  const { user, map, fileMap } = from;
+  if (user) {
+    const origins = pairWithSource(t, pass, user, survey);
+    return fileMap ? followMap(origins, fileMap, pass.filename!) : origins;
+  }
+  if (!map && !fileMap) return undefined;
+  const { writes, ...rest } = survey(compiledFile(pass), true);
+  return followMap({ ...rest, writes: writes.map((found) => [found, found]) }, (map ?? fileMap)!, pass.filename!);
 }

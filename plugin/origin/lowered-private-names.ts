@@ -8,6 +8,7 @@
 // The visitors would see no write there. So such calls become `this.#n` again while they run, and calls afterwards.
 import type * as t from "@babel/types";
 import { helperName, isMember, staticKey } from "../analysis/syntax.ts";
+import { overwrite } from "../builders/overwrite.ts";
 import type { Types } from "../types.ts";
 
 /** How to write one use of a private field the compiler's way. */
@@ -62,13 +63,6 @@ function definedStorage({ callee, arguments: [receiver, second, third] }: t.Call
   return method === "defineProperty" || /private(field)?(add|init(spec)?)$/.test(helperName(callee) ?? "")
     ? second
     : undefined;
-}
-
-/** Turns a node into another where it stands, since `traverseFast` does not tell who holds it. */
-function overwrite(node: t.Node, replacement: t.Node): void {
-  const { loc, start, end, leadingComments, trailingComments } = node;
-  for (const field of Object.keys(node)) delete node[field as keyof t.Node];
-  Object.assign(node, replacement, { loc, start, end, leadingComments, trailingComments });
 }
 
 /** `userText` tells which private names there are. Returns the function that turns them back into calls. */

@@ -1,5 +1,6 @@
 // A Vue, Svelte, Astro or HTML file is markup with scripts in it. Babel can parse the scripts. The handlers in the
 // markup, such as `@click="cart.count++"`, are found by their text.
+import { MUTATING_METHODS } from "../analysis/mutators.ts";
 import type { Mention } from "./pair.ts";
 
 export interface Range {
@@ -56,29 +57,30 @@ function startOfObject(text: string, end: number): number {
   return start;
 }
 
-/** `start` is where the whole write starts. */
-export type MarkupWrite = Mention & { start: number };
+/** The range is that of the write's target. A binding is not certain: on a server, it only reads. */
+export type MarkupWrite = Mention & Range & { isCertain: boolean };
 
 /** Everything outside `scripts` that a framework might compile to a write. */
 export function writesInMarkup(text: string, scripts: Range[]): MarkupWrite[] {
   const found: MarkupWrite[] = [];
-  function judge(start: number, end: number) {
+  function judge(start: number, end: number, key: string | null) {
     const [before, after] = [text.slice(Math.max(0, start - 40), start), text.slice(end, end + 40)];
     const prefix = WRITING_PREFIX.exec(before)?.[0] ?? "";
     const isCall = /^(\?\.)?\(/.test(after);
-    const isWrite = isCall || !!prefix || WRITING_SUFFIX.test(after) || BINDING.test(before);
-    return { start: start - prefix.length, isCall, guess: isWrite ? ("write" as const) : ("read" as const) };
+    const isCertain = isCall ? MUTATING_METHODS.has(key!) : !!prefix || WRITING_SUFFIX.test(after);
+    const guess = isCall || isCertain || BINDING.test(before) ? ("write" as const) : ("read" as const);
+    return { start: start - prefix.length, end, key, isCall, isCertain, guess };
   }
 
   for (const { 0: member, 1: key = null, index } of text.matchAll(MEMBER)) {
     const end = key === null ? otherBracket(text, index, 1) + 1 : index + member.length;
-    found.push({ ...judge(startOfObject(text, index), end), key, offset: index + 1, hasOwner: true });
+    found.push({ ...judge(startOfObject(text, index), end, key), offset: index + 1, hasOwner: true });
   }
   // Vue compiles `count++` to `$setup.count++` or to `count.value++`.
   for (const { 0: name, index } of text.matchAll(VARIABLE)) {
-    const write = judge(index, index + name.length);
+    const write = { ...judge(index, index + name.length, name), isCertain: false };
     if (write.guess === "read") continue;
-    found.push({ ...write, key: name, offset: index, hasOwner: false });
+    found.push({ ...write, offset: index, hasOwner: false });
     found.push({ ...write, guess: "read", key: "value", offset: index + name.length, hasOwner: true });
   }
   return found.filter(({ offset }) => !scripts.some(({ start, end }) => start <= offset && offset < end));

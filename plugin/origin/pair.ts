@@ -81,12 +81,15 @@ const withSameKey: Score = (user, compiled) => {
   return score >= SIMILAR_ENOUGH ? score : undefined;
 };
 
-/** The compiler has folded `o[Key.A]` to `o[0]`, or lowered `a.push?.(x)` to `_method.call(a, x)`. */
-const withOtherKey: Score = (user, compiled) =>
-  (user.item.key === null || (user.item.isCall && /^(call|apply)$/.test(compiled.item.key ?? ""))) &&
-  surroundingsScore(user, compiled) >= SIMILAR_ENOUGH
-    ? withSameKey(user, compiled)
-    : undefined;
+/**
+ * The compiler has folded `o[Key.A]` to `o[0]`, put the key of `o["a"] ??= 1` in a temporary, or lowered `a.push?.(x)` to
+ * `_method.call(a, x)`.
+ */
+const withOtherKey: Score = (user, compiled) => {
+  const { key } = compiled.item;
+  const mayBeSame = user.item.key === null || (user.item.isCall ? key === "call" || key === "apply" : key === null);
+  return mayBeSame && surroundingsScore(user, compiled) >= SIMILAR_ENOUGH ? withSameKey(user, compiled) : undefined;
+};
 
 /** Maps each write of `compiled` that the user wrote to that write in `original`. */
 export function pairWrites<User extends Mention, Compiled extends Mention>(

@@ -7,6 +7,9 @@ type ParserPlugins = NonNullable<ParserOptions["plugins"]>;
 
 export const SCRIPT_FILE = /\.[cm]?[jt]sx?$/;
 
+/** Syntax that bundlers take, and that Babel parses only on request. */
+const PROPOSALS = ["decoratorAutoAccessors", "exportDefaultFrom", "deferredImportEvaluation", "sourcePhaseImports"];
+
 export const isTypeScript = (filename: string): boolean => /\.[cm]?tsx?$/.test(filename);
 
 export function syntaxOf(code: string, filename: string): ("typescript" | "jsx" | "flow")[] {
@@ -27,7 +30,7 @@ export function parse(babel: Babel, code: string, filename: string, name: string
   // A UTF-16 byte-order mark, read as UTF-8.
   if (code.startsWith("\uFFFD\uFFFD")) throw sourceError(`${name} is UTF-16. Save it as UTF-8.`);
   const attempt = (decorators: "decorators" | "decorators-legacy") => {
-    const plugins: string[] = [...syntaxOf(code, filename), decorators, "decoratorAutoAccessors"];
+    const plugins: string[] = [...syntaxOf(code, filename), decorators, ...PROPOSALS];
     if (babel.version.startsWith("7")) plugins.push("deprecatedImportAssert", "explicitResourceManagement");
     return babel.parseSync(code, {
       babelrc: false,

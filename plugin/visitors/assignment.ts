@@ -4,7 +4,19 @@ import { Operands } from "../builders/operands.ts";
 import { gatedWrite, holdTarget, keyAndExclusion, reference } from "../builders/write.ts";
 import { DEFINES_EXPORTS, isExportAssignment, isExportsObject } from "../analysis/commonjs-exports.ts";
 import type { Context } from "../context.ts";
-import { unwrap } from "../analysis/syntax.ts";
+import { unwrap, type Member } from "../analysis/syntax.ts";
+import type { Candidate, NodeVisitor } from "../types.ts";
+
+export const assignment: NodeVisitor<t.AssignmentExpression, Candidate> = {
+  find({ node: { left, operator, right } }, file) {
+    const target = unwrap(left);
+    if (target.type !== "MemberExpression") return undefined;
+    const { key, reason } = keyAndExclusion(file, target);
+    const ownReason = operator === "=" && isExportAssignment(target, right) ? DEFINES_EXPORTS : undefined;
+    return { visitor: "AssignmentExpression", kind: "assignment", key, target, reason: reason ?? ownReason };
+  },
+  rewrite,
+};
 
 /**
  *     o.x = f()     →   _value = f(), WRITE(o.x = _value)
@@ -13,23 +25,20 @@ import { unwrap } from "../analysis/syntax.ts";
  *
  * The object and the key are evaluated first, and held if `f()` could change them.
  */
-export function visitAssignment(path: NodePath<t.AssignmentExpression>, context: Context): void {
-  const { t } = context;
-  const { left, operator, right } = path.node;
-  const member = unwrap(left);
-  if (member.type !== "MemberExpression") return;
-  const { key, reason } = keyAndExclusion(context, member);
-  const site = context.accept(path, {
-    visitor: "AssignmentExpression",
-    kind: "assignment",
-    key,
-    target: member,
-    reason: reason ?? (operator === "=" && isExportAssignment(member, right) ? DEFINES_EXPORTS : undefined),
-  });
+function rewrite(path: NodePath<t.AssignmentExpression>, context: Context, found: Candidate): void {
+  const site = context.accept(path, found);
   if (!site) return;
+  const { t } = context;
+  const { operator, right } = path.node;
+  const member = found.target as Member;
 
   const operands = new Operands(context, path);
-  if (key !== null && operator === "=" && isExportsObject(member.object) && member.property.type !== "PrivateName") {
+  if (
+    found.key !== null &&
+    operator === "=" &&
+    isExportsObject(member.object) &&
+    member.property.type !== "PrivateName"
+  ) {
     // Dead code, as esbuild writes it, so that `import { x }` from this CommonJS file still finds the name.
     operands.add(
       t.logicalExpression(
@@ -49,7 +58,8 @@ export function visitAssignment(path: NodePath<t.AssignmentExpression>, context:
   let result;
   if (!combinator) result = write(right);
   else if (combinator === "||" || combinator === "&&" || combinator === "??") {
-    const current = operands.endWith(reference(context, target));
+    // The old value decides here, so this one is a read.
+    const current = operands.endWith(Object.assign(reference(context, target), { extra: {} }));
     result = t.logicalExpression(combinator, current, write(right));
   } else {
     const combined = t.binaryExpression(

@@ -4,41 +4,70 @@ import { closure } from "../builders/closure.ts";
 import { Operands } from "../builders/operands.ts";
 import { boxFor, isNullish, splitChain } from "../builders/optional-chain.ts";
 import { receiverOf, reference } from "../builders/write.ts";
-import { mayBorrowMutator } from "../analysis/borrowed-mutators.ts";
+import { calledFunction, mayCallAlias, namespaceOf } from "../analysis/aliased-mutators.ts";
+import { borrows } from "../analysis/borrowed-mutators.ts";
+import { calleeSource, isLocalFunction } from "../analysis/callees.ts";
 import { DEFINES_EXPORTS, isExportsObject } from "../analysis/commonjs-exports.ts";
 import type { Context } from "../context.ts";
-import { MUTATING_FUNCTIONS, MUTATING_METHODS } from "../analysis/mutators.ts";
+import { MUTATING_METHODS } from "../analysis/mutators.ts";
 import { takePureAnnotation } from "../builders/pure-annotation.ts";
 import { describeCallee, rememberCall } from "../builders/callee-text.ts";
-import { isMember, isNamed, staticKey, unwrap, type Member } from "../analysis/syntax.ts";
+import { isMember, staticKey, unwrap } from "../analysis/syntax.ts";
+import type { Candidate, NodeVisitor } from "../types.ts";
 
 type Call = t.CallExpression | t.OptionalCallExpression;
 
-/** The `Object` of `Object.assign` and of `globalThis.Object.assign`, if `method` is one of its writing functions. */
-function namespaceOf(callee: Member, method: string): string | undefined {
-  const object = unwrap(callee.object);
-  const name =
-    object.type === "Identifier"
-      ? object.name
-      : isMember(object) && isNamed(object.object, "globalThis")
-        ? staticKey(object)
-        : undefined;
-  return name && MUTATING_FUNCTIONS.get(name)?.includes(method) ? name : undefined;
+export const call: NodeVisitor<Call, Candidate> = {
+  find({ node }, { settings, aliases }) {
+    const target = unwrap(node.callee);
+    const called = calledFunction(target);
+    const key = (isMember(called) ? staticKey(called) : (called as t.Identifier).name) ?? "";
+    const isNamed = isMember(target) && (MUTATING_METHODS.has(key) || !!namespaceOf(target.object, key));
+    if (!isNamed && !(isMember(target) && borrows(node, target)) && !mayCallAlias(node, aliases)) return undefined;
+
+    // In a chain over several lines, the method's line says more than the first.
+    const method = isMember(target) ? target.property : node;
+    const anchor = node.loc && method.loc && method.loc.start.line !== node.loc.start.line ? method : node;
+    const definesExport = /defineProperty$/i.test(key) && node.arguments.slice(0, 1).some(isExportsObject);
+    const ownReason = definesExport ? DEFINES_EXPORTS : undefined;
+    const reason = settings.dynamic ? ownReason : 'calls are dynamic writes, and "dynamic" is off';
+    return { visitor: node.type, kind: "call", key, target, anchor, reason, isGuess: !isNamed };
+  },
+  rewrite,
+};
+
+/** Whether the scope shows that a guess was wrong: the function that is called, or borrowed, is one of this file's. */
+function isOrdinaryCall(path: NodePath<Call>, { target, key }: Candidate): boolean {
+  const isBorrowing = isMember(target) && (key === "call" || key === "apply");
+  return isBorrowing ? !borrows(path.node, target, path) : isLocalFunction(target, path);
 }
 
-function reasonToSkip(
-  path: NodePath<Call>,
-  context: Context,
-  namespace: string | undefined,
-  method: string,
-): string | undefined {
-  if (!context.settings.dynamic) return 'calls are dynamic writes, and "dynamic" is off';
-  if (namespace && !MUTATING_METHODS.has(method) && path.scope.getBinding(namespace))
+/** A reason to leave a call alone that only the scope shows. */
+function reasonInScope(path: NodePath<Call>, { target, key }: Candidate): string | undefined {
+  if (!isMember(target)) return undefined;
+  const namespace = namespaceOf(target.object, key!);
+  if (namespace && !MUTATING_METHODS.has(key!) && path.scope.getBinding(namespace))
     return `${namespace} is not the global one here`;
-  const [first] = path.node.arguments;
-  return namespace === "Object" && method === "defineProperty" && first && isExportsObject(first)
-    ? DEFINES_EXPORTS
-    : undefined;
+  const owner = target.object.type === "Identifier" ? path.scope.getBinding(target.object.name) : undefined;
+  const isOfPackage = owner?.path.isImportNamespaceSpecifier() && !/^[./]/.test(calleeSource(target, path) ?? ".");
+  return isOfPackage ? "it is a package's export, and a bundler could no longer drop the others" : undefined;
+}
+
+/** Evaluates the function of a call, and its `this`. */
+function holdCallee(context: Context, operands: Operands, call: Call) {
+  const { t } = context;
+  const callee = unwrap(call.callee) as t.Expression;
+  const nothing = () => t.unaryExpression("void", t.numericLiteral(0));
+  if (!isMember(callee)) return { receiver: nothing, method: operands.store(callee, "method") };
+
+  const split = splitChain(context, operands, callee);
+  const receiver = operands.hold(receiverOf(context, split.member), "target", true);
+  const lookup = reference(context, { member: split.member, object: receiver });
+  if (!split.stops || call.type !== "CallExpression")
+    return { receiver, method: operands.store(lookup, "method"), stops: split.stops };
+  // In `(a?.push)(x)` the parentheses end the chain, so a short circuit only makes the method undefined.
+  const method = operands.store(t.conditionalExpression(split.stops, nothing(), operands.endWith(lookup)), "method");
+  return { receiver, method };
 }
 
 /**
@@ -47,46 +76,24 @@ function reasonToSkip(
  * `_caller` gives `Reflect.apply`, unless the method is a built-in and somebody listens to the receiver.
  * It is asked after the arguments, since they may subscribe or `await`.
  */
-export function visitCall(path: NodePath<Call>, context: Context): void {
+function rewrite(path: NodePath<Call>, context: Context, found: Candidate): void {
+  if (found.isGuess && isOrdinaryCall(path, found)) return;
+  const site = context.accept(path, { ...found, reason: found.reason ?? reasonInScope(path, found) });
+  if (!site) return;
   const { t, runtime } = context;
   const call = path.node;
-  const callee = unwrap(call.callee);
-  if (!isMember(callee)) return;
-  const name = staticKey(callee) ?? "";
-  const namespace = namespaceOf(callee, name);
-  if (!namespace && !MUTATING_METHODS.has(name) && !mayBorrowMutator(path, callee)) return;
-  // In a chain over several lines, the method's line says more than the first.
-  const anchor =
-    call.loc && callee.property.loc && callee.property.loc.start.line !== call.loc.start.line ? callee.property : call;
-  const site = context.accept(path, {
-    visitor: call.type,
-    kind: "call",
-    key: name,
-    target: callee,
-    anchor,
-    reason: reasonToSkip(path, context, namespace, name),
-  });
-  if (!site) return;
+  const callee = found.target;
 
   const nothing = () => t.unaryExpression("void", t.numericLiteral(0));
   const description = describeCallee(callee);
   const text = t.stringLiteral(description);
   const operands = new Operands(context, path);
-  const split = splitChain(context, operands, callee);
-  const receiver = operands.hold(receiverOf(context, split.member), "target", true);
-  const lookup = reference(context, { member: split.member, object: receiver });
-  // In `(a?.push)(x)` the parentheses end the chain, so a short circuit only makes the method undefined.
-  const endsEarly = split.stops && call.type === "CallExpression";
-  const stops = endsEarly ? undefined : split.stops;
-  const method = operands.store(
-    endsEarly ? t.conditionalExpression(split.stops!, nothing(), operands.endWith(lookup)) : lookup,
-    "method",
-  );
+  const { receiver, method, stops } = holdCallee(context, operands, call);
   const isMissing =
     call.type === "OptionalCallExpression" && call.optional ? operands.endWith(isNullish(context, method)) : undefined;
 
   const invoke = (args: t.Expression) => {
-    const { loc } = callee.property;
+    const { loc } = isMember(callee) ? callee.property : callee;
     const caller = Object.assign(runtime.call("caller", [method(), receiver(), text]), { loc });
     return Object.assign(t.callExpression(caller, [method(), receiver(), args, site]), { loc });
   };

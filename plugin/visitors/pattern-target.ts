@@ -4,6 +4,15 @@ import { closure } from "../builders/closure.ts";
 import { gatedWrite, keyAndExclusion, receiverOf } from "../builders/write.ts";
 import type { Context } from "../context.ts";
 import { assignerOf, unwrap, withWrappers, yieldsPrimitive } from "../analysis/syntax.ts";
+import type { Candidate, NodeVisitor } from "../types.ts";
+
+export const patternTarget: NodeVisitor<t.MemberExpression, Candidate> = {
+  find(place, file) {
+    const visitor = assignerOf(withWrappers(place));
+    return visitor ? { visitor, kind: "pattern", target: place.node, ...keyAndExclusion(file, place.node) } : undefined;
+  },
+  rewrite,
+};
 
 /**
  *     [o.x] = list       →   [_slot(o, null, (_target, _value) => WRITE(_target.x = _value)).value] = list
@@ -11,18 +20,15 @@ import { assignerOf, unwrap, withWrappers, yieldsPrimitive } from "../analysis/s
  *
  * The pattern or loop stays native, so its order, defaults and iterator closing need no imitation.
  */
-export function visitPatternTarget(path: NodePath<t.MemberExpression>, context: Context): void {
-  const visitor = assignerOf(withWrappers(path));
-  if (!visitor) return;
+function rewrite(path: NodePath<t.MemberExpression>, context: Context, found: Candidate): void {
+  const site = context.accept(path, found);
+  if (!site) return;
   const { t, temporaries, runtime } = context;
   const member = path.node;
-  const judgement = keyAndExclusion(context, member);
-  const site = context.accept(path, { visitor, kind: "pattern", target: member, ...judgement });
-  if (!site) return;
 
   const parameter = (role: string) => () => t.identifier(temporaries.name(role));
   const [object, value, key] = [parameter("target"), parameter("value"), parameter("key")];
-  const isComputed = judgement.key === null;
+  const isComputed = found.key === null;
   const target = {
     member,
     object,

@@ -6,26 +6,45 @@ import { exclusion } from "../analysis/exclusions.ts";
 import { unwrap } from "../analysis/syntax.ts";
 import { privateReader } from "../builders/write.ts";
 import type { Context } from "../context.ts";
+import type { FileFacts, NodeVisitor } from "../types.ts";
 
-/** `_onwrite.privateFields(owner, { "#items": o => o.#items })`. Nothing if none of `names` is to be followed. */
+const isFollowed = ({ id }: t.PrivateName, { settings }: FileFacts) => settings.matches(`#${id.name}`);
+
+const isInstanceField = (element: t.Node): element is t.ClassPrivateProperty =>
+  element.type === "ClassPrivateProperty" && !element.static;
+
+export const classBody: NodeVisitor<t.ClassBody, t.PrivateName[]> = {
+  find({ node }, file) {
+    const names = node.body.flatMap((element) =>
+      isInstanceField(element) && isFollowed(element.key, file) ? element.key : [],
+    );
+    return names.length ? names : undefined;
+  },
+  rewrite: registerInClass,
+};
+
+export const loweredDefinition: NodeVisitor<t.CallExpression, t.PrivateName> = {
+  find({ node }, file) {
+    const name = node.extra?.defines as t.PrivateName | undefined;
+    return name && isFollowed(name, file) ? name : undefined;
+  },
+  rewrite: registerAtDefinition,
+};
+
+/**
+ *     _before.privateFields && _before.privateFields(owner, { "#items": o => o.#items })
+ *
+ * Some releases of the runtime lack the function. Importing it by name would keep the file from loading beside those.
+ */
 function registration(path: NodePath, context: Context, owner: t.Expression, names: t.PrivateName[]) {
-  const { t, settings, runtime, integration } = context;
-  const followed = names.filter(({ id }) => settings.matches(`#${id.name}`));
+  const { t, runtime } = context;
   // In a Babel config, a preset may have lowered the fields by the last turn.
-  if (!followed.length || context.turn === "last" || integration.isDryRun) return undefined;
-  if (context.fileExclusion || exclusion(path)) return undefined;
-  const readers = followed.map((name) =>
+  if (context.turn === "last" || context.fileExclusion || exclusion(path)) return undefined;
+  const readers = names.map((name) =>
     t.objectProperty(t.stringLiteral(`#${name.id.name}`), privateReader(context, name)),
   );
-  const register = () => runtime.getIfPresent("privateFields");
-  const call = t.logicalExpression(
-    "&&",
-    register(),
-    t.callExpression(register(), [owner, t.objectExpression(readers)]),
-  );
-  // So that the last turn does not track its reads.
-  call.extra = { isOurs: true };
-  return call;
+  const register = () => t.memberExpression(runtime.get("before"), t.identifier("privateFields"));
+  return t.logicalExpression("&&", register(), t.callExpression(register(), [owner, t.objectExpression(readers)]));
 }
 
 /** In `#f = () => {}`, the function is named after the field. Behind a comma, it would lose that name. */
@@ -37,20 +56,10 @@ const isNamedByField = (value: t.Node | null | undefined) => !!value && /Functio
  * A static block would need a newer engine, and one more Babel plugin to lower it.
  * Coverage would count a new field as the user's code. So there each new instance registers: `#items = (REGISTER(this), [])`.
  */
-export function visitClassBody(path: NodePath<t.ClassBody>, context: Context): void {
+function registerInClass(path: NodePath<t.ClassBody>, context: Context, names: t.PrivateName[]): void {
   const { t, pass } = context;
-  const fields = path
-    .get("body")
-    .filter(
-      (element): element is NodePath<t.ClassPrivateProperty> =>
-        element.isClassPrivateProperty() && !element.node.static,
-    );
-  const call = registration(
-    path,
-    context,
-    t.thisExpression(),
-    fields.map(({ node }) => node.key),
-  );
+  const fields = path.get("body").filter(({ node }) => isInstanceField(node)) as NodePath<t.ClassPrivateProperty>[];
+  const call = registration(path, context, t.thisExpression(), names);
   if (!call) return;
   const host = context.integration.isCovered && fields.find(({ node }) => node.value && !isNamedByField(node.value));
   if (host) {
@@ -69,9 +78,8 @@ export function visitClassBody(path: NodePath<t.ClassBody>, context: Context): v
  *
  *     _items.set(this, [])   →   REGISTER(this), _items.set(this, [])
  */
-export function visitLoweredDefinition(path: NodePath<t.CallExpression>, context: Context): void {
+function registerAtDefinition(path: NodePath<t.CallExpression>, context: Context, name: t.PrivateName): void {
   const { t } = context;
-  const name = path.node.extra?.defines as t.PrivateName | undefined;
-  const call = name && registration(path, context, t.cloneNode(path.node.arguments[0] as t.Expression), [name]);
+  const call = registration(path, context, t.cloneNode(path.node.arguments[0] as t.Expression), [name]);
   if (call) context.replace(path, t.sequenceExpression([call, path.node]), { keepsComments: true });
 }

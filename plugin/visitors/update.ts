@@ -3,7 +3,17 @@ import type * as t from "@babel/types";
 import { Operands } from "../builders/operands.ts";
 import { gatedWrite, holdTarget, keyAndExclusion, reference } from "../builders/write.ts";
 import type { Context } from "../context.ts";
-import { isResultUnused, unwrap } from "../analysis/syntax.ts";
+import { isResultUnused, unwrap, type Member } from "../analysis/syntax.ts";
+import type { Candidate, NodeVisitor } from "../types.ts";
+
+export const update: NodeVisitor<t.UpdateExpression, Candidate> = {
+  find({ node }, file) {
+    const target = unwrap(node.argument);
+    if (target.type !== "MemberExpression") return undefined;
+    return { visitor: "UpdateExpression", kind: "update", target, ...keyAndExclusion(file, target) };
+  },
+  rewrite,
+};
 
 /**
  *     ++o.n       →   _value = o.n, ++_value, WRITE(o.n = _value)
@@ -11,20 +21,13 @@ import { isResultUnused, unwrap } from "../analysis/syntax.ts";
  *
  * The operator itself does the counting: `+ 1` is wrong for a string or a BigInt.
  */
-export function visitUpdate(path: NodePath<t.UpdateExpression>, context: Context): void {
-  const { argument, operator, prefix, loc } = path.node;
-  const member = unwrap(argument);
-  if (member.type !== "MemberExpression") return;
-  const site = context.accept(path, {
-    visitor: "UpdateExpression",
-    kind: "update",
-    target: member,
-    ...keyAndExclusion(context, member),
-  });
+function rewrite(path: NodePath<t.UpdateExpression>, context: Context, found: Candidate): void {
+  const site = context.accept(path, found);
   if (!site) return;
+  const { operator, prefix, loc } = path.node;
 
   const operands = new Operands(context, path);
-  const target = holdTarget(context, operands, member, true);
+  const target = holdTarget(context, operands, found.target as Member, true);
   const value = operands.store(reference(context, target), "value");
   const count = Object.assign(context.t.updateExpression(operator, value(), prefix), { loc });
   const result = [];

@@ -81,7 +81,7 @@ for (const input of readdirSync(fixtures, { recursive: true }).filter((name) => 
     if (options.plugin?.reads)
       test("behaves as before inside an effect", async ({ expect }) => {
         const { code } = build([ours]);
-        const [head, body] = code.split(/(?<=internal";)\n(?!import \*)/);
+        const [head, body] = code.split(/(?<=internal";)\n/);
         // A fixture that overwrites what it read would run again.
         const inEffect = `${head}\nimport { effect } from "babel-plugin-onwrite/reactive";\neffect((causes) => {\nif (causes.length) return;\n${body}\n});`;
         expect((await execute({ code: inEffect })).stdout).toBe((await execute(build([]))).stdout);

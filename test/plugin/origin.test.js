@@ -243,7 +243,7 @@ test.for([false, true])("ES5 stays ES5, in a Babel config too (reads: %s)", (rea
   const plugins = [[onwrite, { properties: ["*", "#*"], reads }]];
   const inConfig = transform(STORE, { sourceType: "script", plugins, presets: ES5 }).code;
   for (const code of [instrument(STORE, lowered, { reads }).code, inConfig]) {
-    expect(code).toContain("_onwrite.emit");
+    expect(code).toMatch(/_onwrite\d*\.emit/);
     expect(() => parse(code, { ecmaVersion: 5 })).not.toThrow();
   }
 });

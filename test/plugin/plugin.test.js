@@ -7,8 +7,7 @@ import * as internal from "babel-plugin-onwrite/internal";
 import { on } from "babel-plugin-onwrite/runtime";
 import { minify_sync as minify } from "terser";
 import { describe, expect, test, vi } from "vitest";
-import { mayWrite } from "../../dist/integrations/may-write.js";
-import { readOptions } from "../../dist/plugin/options.js";
+import { compileIfNeeded } from "../../dist/integrations/compile.js";
 import { gateBit } from "../../dist/runtime/state/gate-bit.js";
 import { babel, compile, resolveEntry, root, transform } from "../support/babel.js";
 import { node } from "../support/process.js";
@@ -139,7 +138,14 @@ test("a file that uses createHistory or transaction gets one warning, unless pri
   warn.mockRestore();
 });
 
-describe("the test that spares a parse", () => {
+describe("the early exit", () => {
+  /** The runtime's format is asked for as soon as the file has a scope. */
+  function getsPast(code, options) {
+    const chooseRuntime = vi.fn(() => ({ format: "import", source: "" }));
+    compileIfNeeded({ code, options, root, filename: path.join(root, "a.js"), integration: { chooseRuntime } });
+    return chooseRuntime.mock.calls.length > 0;
+  }
+
   const OPTIONS = [
     {},
     { properties: ["x"] },
@@ -164,15 +170,24 @@ describe("the test that spares a parse", () => {
     "a.p\\u006fp()",
     "a['p\\x6fp']()",
     "Object.assign(a,b)",
+    "const { set: put } = Reflect; put(o, k, 1)",
+    "(0, utils.extend)(a, b)",
+    "f.call(a, 1)",
   ])("lets %s through whenever the plugin would compile it", (code) => {
     const compiling = OPTIONS.filter((options) => compile(code, options).metadata.onwrite.sites.length);
     expect(compiling).not.toEqual([]);
-    for (const options of compiling) expect(mayWrite(code, readOptions(options))).toBe(true);
+    for (const options of compiling) expect(getsPast(code, options)).toBe(true);
   });
 
   test("turns away files that cannot write", () => {
-    expect(mayWrite('export { a } from "./a.js"; f(a.b === 1, () => 2)', readOptions({}))).toBe(false);
-    expect(mayWrite("o.other = 1", readOptions({ properties: ["balance"] }))).toBe(false);
+    expect(getsPast('export { a } from "./a.js"; f(a.b === 1, () => 2)', {})).toBe(false);
+    expect(getsPast("o.other = 1", { properties: ["balance"] })).toBe(false);
+    expect(getsPast("let a = [b.c]; a = 1; class A { #n = 0; x = this.#n; }", {})).toBe(false);
+  });
+
+  test("lets through a file in which only a visitor that takes no write has work", () => {
+    expect(getsPast("class A { #n = []; }", { properties: ["#*"] })).toBe(true);
+    expect(getsPast("f(() => a.b)", { reads: true })).toBe(true);
   });
 });
 

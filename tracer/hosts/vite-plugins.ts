@@ -64,8 +64,8 @@ function transformerFor(session: Session, isOfDependency = false): Transformer {
     takes: (id, root) => !id.startsWith(PAGE_MODULE) && takes(id, root),
     transform(module) {
       addNote(session, { kind: "tracedFile", name: splitId(module.id)[0] });
-      const chooseRuntime = () => ({ format: "global" as const, source: RUNTIME_GLOBAL });
-      return inIsolation(() => transform(isOfDependency ? { ...module, chooseRuntime } : module));
+      const runtime = { global: { name: RUNTIME_GLOBAL } };
+      return inIsolation(() => transform(isOfDependency ? { ...module, runtime } : module));
     },
   };
 }

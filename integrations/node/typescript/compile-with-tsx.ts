@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { relativeName } from "../../../files/paths.ts";
 import { sourceError } from "../../../plugin/diagnostics/errors.ts";
-import { differingText } from "../../../plugin/origin/user-source.ts";
+import { differingText } from "../../../files/disk.ts";
 import { onError, type MaybePromise } from "../hook-api.ts";
 import { instrument, type Loader } from "../instrument.ts";
 import { warn } from "../warnings.ts";

@@ -30,12 +30,13 @@ test("compiles a file once, and again for other options", () => {
   expect(load("once.js", "o.x = 1;", { properties: ["x"] }).compiles).toBe(1);
 });
 
-test("leaves alone, and does not parse, a dependency and a file with no write", () => {
+test("leaves alone a dependency, which it never parses, and a file with no write, which it parses once", () => {
   expect(load("node_modules/a/index.js", "o.x = 1;")).toMatchObject({
     output: "o.x = 1;",
     compiles: 0,
     files: [[path.normalize("node_modules/a/index.js"), false]],
   });
+  expect(load("idle.js", "f();")).toMatchObject({ output: "f();", compiles: 1 });
   expect(load("idle.js", "f();")).toMatchObject({ output: "f();", compiles: 0 });
 });
 
