@@ -7,8 +7,11 @@ export interface Options {
   sites?: boolean | undefined;
   /** Also instrument reads, for `computed` and `effect`. `properties` then defaults to `["*", "#*"]`. Default `false`. */
   reads?: boolean | undefined;
-  /** React's function components render again when what they read changes. It turns `reads` on. Default `false`. */
-  components?: boolean | undefined;
+  /**
+   * React's function components render again when what they read changes. With `"annotation"`, only those under the
+   * directive `"use onwrite"` do. It turns `reads` on. Default `false`.
+   */
+  components?: boolean | "annotation" | undefined;
 }
 
 export interface Settings {
@@ -16,7 +19,7 @@ export interface Settings {
   dynamic: boolean;
   sites: boolean;
   reads: boolean;
-  components: boolean;
+  components: boolean | "annotation";
   /** Whether `properties` covers a name. Private names come with their `#`. */
   matches(name: string): boolean;
 }
@@ -75,8 +78,10 @@ export function readOptions(options: Options, otherNames: string[] = []): Settin
     reject(`unknown option "${name}". ${near ? `Did you mean "${near}"? ` : ""}The options are ${known.join(", ")}.`);
   }
   const { dynamic = true, sites = true, components = false } = options;
-  const { reads = readFlag("components", components) } = options;
-  if (components === true && reads === false) reject('the option "components" needs "reads". Remove "reads": false.');
+  if (typeof components !== "boolean" && components !== "annotation")
+    reject(`the option "components" must be true or false, or "annotation", not ${show(components)}.`);
+  const { reads = !!components } = options;
+  if (components && reads === false) reject('the option "components" needs "reads". Remove "reads": false.');
   // A computed value that could not see private fields would go stale.
   const { properties: patterns = reads ? ["*", "#*"] : ["*"] } = options;
   const properties = readProperties(patterns);
@@ -85,7 +90,7 @@ export function readOptions(options: Options, otherNames: string[] = []): Settin
     dynamic: readFlag("dynamic", dynamic),
     sites: readFlag("sites", sites),
     reads: readFlag("reads", reads),
-    components: readFlag("components", components),
+    components,
     matches: createMatcher(properties),
   };
 }
