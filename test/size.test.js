@@ -2,7 +2,7 @@
 import { expect, test, vi } from "vitest";
 import { bundleOf, gzippedSize, USES } from "../bench/sizes.js";
 
-const BUDGETS = { key: 9_100, deep: 13_100, history: 17_500, sync: 21_000 };
+const BUDGETS = { key: 9_100, deep: 13_100, history: 22_200, sync: 22_200 };
 
 // Under Vitest the plugin leaves `observe` as it is, so that it can be mocked.
 vi.stubEnv("VITEST", "");

@@ -5,7 +5,7 @@ import { inMicrotask } from "../state/host.ts";
 import type { CachedAudience, Registry } from "../state/shared-types.ts";
 import { shared as importedShared } from "../state/shared.ts";
 import { attempt, type Site } from "../state/values.ts";
-import { noteUnchanged, type Finish, type ReadProperty } from "./accessors.ts";
+import { noteUnchanged, readerOf, type Finish, type ReadProperty } from "./accessors.ts";
 import { beginWrite, type Access } from "./properties.ts";
 
 // V8 folds a module's own constants into optimised code, but loads an import each time.
@@ -46,48 +46,56 @@ function scheduleClear(): void {
 }
 
 /** Whether a follower knows the key to be an own data property, so that the write need not read its descriptor. */
-function isKnownAsData(target: object, key: unknown): boolean {
-  let isKnown = false;
+function isKnownAsData(target: object, key: unknown, access: Access) {
+  let isKnown;
   for (let follower = shared.follower; follower; follower = follower.next) {
-    // This follower has to be told before each write, and only properties.ts does that.
-    if (follower.beforeWrite) return false;
-    isKnown ||= !!follower.holdsData?.(target, key);
+    if (!follower.beforeWrite) isKnown ||= typeof access === "function" && follower.holdsData?.(target, key);
+    // This follower has to be told before any other write, and only properties.ts does that.
+    else if (!(isKnown = follower.holdsData?.(target, key, access))) break;
   }
   return isKnown;
 }
 
 /**
- * For an object with no registry. It may still be heard by `on`, a deep subscription, a guard or an effect:
- * `shared.wide` counts those. If none hears it, it goes into `shared.unheard`, so that its next write returns at once.
+ * For a key with no cached audience. An object with no registry may still be heard by `on`, a deep subscription, a guard
+ * or an effect: `shared.wide` counts those. If none hears it, it goes into `shared.unheard`, so that its next write
+ * returns at once.
  */
-function beforeUnobservedStore(target: object, key: unknown, site: Site, access: Access, value: unknown) {
-  if (shared.wide !== 0) {
-    if (typeof access === "function" && !shared.guards && isKnownAsData(target, key)) {
-      const oldValue = attempt(access, target as never);
-      if (oldValue !== undefined) return { target, key, audience: undefined, site, read: access, oldValue };
+function beforeUncachedStore(
+  target: object,
+  key: unknown,
+  site: Site,
+  access: Access,
+  value: unknown,
+  registry?: Registry,
+) {
+  if (registry || shared.wide !== 0) {
+    if (!shared.guards && isKnownAsData(target, key, access)) {
+      const read = typeof access === "function" ? access : readerOf(key as PropertyKey);
+      const oldValue = attempt(read, target as never);
+      if (oldValue !== undefined) return { target, key, audience: undefined, site, read, oldValue };
     }
-    if (globalRegistry.members.size !== 0 || isFollowed(target)) return beginWrite(target, key, site, access, value);
+    if (registry || globalRegistry.members.size !== 0 || isFollowed(target))
+      return beginWrite(target, key, site, access, value);
   }
   shared.unheard = target;
   if (!isClearScheduled) scheduleClear();
   return undefined;
 }
 
-/** `routes` holds the cached audience of each key. The name is frozen, since other copies of the runtime use it. */
-const findCachedAudience = (registry: Registry, key: unknown) => (registry.lastRoute = registry.routes?.get(key));
-
 export function beforeStore(target: object, key: unknown, site: Site, access: Access, value: unknown) {
   let { registry } = recent;
   if (target !== recent.target || registry === undefined) {
     registry = registries.get(target);
-    if (registry === undefined) return beforeUnobservedStore(target, key, site, access, value);
+    if (registry === undefined) return beforeUncachedStore(target, key, site, access, value);
     recent.target = target;
     recent.registry = registry;
     if (!isClearScheduled) scheduleClear();
   }
   if (typeof access === "function") {
+    // `routes` holds the cached audience of each key. The name is frozen, since other copies of the runtime use it.
     let audience = registry.lastRoute;
-    if (audience === undefined || audience.key !== key) audience = findCachedAudience(registry, key);
+    if (audience === undefined || audience.key !== key) audience = registry.lastRoute = registry.routes?.get(key);
     if (audience !== undefined && audience.version === shared.version) {
       // Each key and file has its own `access` function, so this load stays fast however many shapes the program has.
       // Going through `attempt`, here and in `afterStore`, would cost a write 5%.
@@ -101,7 +109,7 @@ export function beforeStore(target: object, key: unknown, site: Site, access: Ac
       if (oldValue !== undefined) return { target, key, audience, site, read: access, oldValue };
     }
   }
-  return beginWrite(target, key, site, access, value);
+  return beforeUncachedStore(target, key, site, access, value, registry);
 }
 
 export function afterStore(write: Write, assigned: unknown): void {

@@ -103,7 +103,7 @@ function beginWithoutSetter(
     // A Proxy's trap that passes the write on, with `Reflect.set`, has reported it already.
     const inner = mayBeTrapped ? lastReport(target, key) : undefined;
     if (inner !== earlier && is(inner?.value, value)) return;
-    const existed = !!before || oldValue !== undefined;
+    const existed = before || oldValue !== undefined;
     const type = before && !after ? "delete" : existed ? "update" : "add";
     const change = record(type, target, recordKey(target, key), value, oldValue, site);
     noteReported(change, key);

@@ -11,9 +11,6 @@ export interface SplicePlan {
   added?: unknown[];
 }
 
-/** Which arguments of each method are positions or counts. */
-const NUMERIC_ARGUMENTS: Record<string, number[]> = { splice: [0, 1], fill: [1, 2], copyWithin: [0, 1, 2] };
-
 /**
  * Converting an object to a number runs its code, and converting a bigint or symbol throws. We leave both to the
  * method.
@@ -21,29 +18,26 @@ const NUMERIC_ARGUMENTS: Record<string, number[]> = { splice: [0, 1], fill: [1, 
 const needsConversion = (value: unknown) => isObject(value) || typeof value === "bigint" || typeof value === "symbol";
 
 function planByPosition(name: string, length: number, args: unknown[]): SplicePlan {
-  const argument = (argumentIndex: number) => (argumentIndex < args.length ? args[argumentIndex] : undefined);
   const integer = (argumentIndex: number, fallback: number) =>
-    argument(argumentIndex) === undefined ? fallback : trunc(argument(argumentIndex) as number) || 0;
+    argumentIndex < args.length && args[argumentIndex] !== undefined
+      ? trunc(args[argumentIndex] as number) || 0
+      : fallback;
   const position = (argumentIndex: number, fallback: number) => {
     const index = integer(argumentIndex, fallback);
     return index < 0 ? max(length + index, 0) : min(index, length);
   };
   const range = (start: number, count: number) => ({ start, end: min(start + max(count, 0), length) });
 
-  if (NUMERIC_ARGUMENTS[name]?.some((argumentIndex) => needsConversion(argument(argumentIndex))))
-    return range(0, length);
-  switch (name) {
-    case "splice": {
-      const { start, end } = range(position(0, 0), args.length === 1 ? length : integer(1, 0));
-      return { start, end, added: sliceItems(args, 2, args.length) };
-    }
-    case "fill":
-      return range(position(1, 0), position(2, length) - position(1, 0));
-    case "copyWithin":
-      return range(position(0, 0), position(2, length) - position(1, 0));
-    default:
-      return range(0, length);
+  // The first three arguments are positions or counts, but for the items that `fill` and `splice` put in.
+  const itemIndex = name === "fill" ? 0 : name === "splice" ? 2 : 3;
+  if (args.some((value, index) => index < 3 && index !== itemIndex && needsConversion(value))) return range(0, length);
+  if (name === "splice") {
+    const { start, end } = range(position(0, 0), args.length === 1 ? length : integer(1, 0));
+    return { start, end, added: sliceItems(args, 2, args.length) };
   }
+  if (name === "fill") return range(position(1, 0), position(2, length) - position(1, 0));
+  if (name === "copyWithin") return range(position(0, 0), position(2, length) - position(1, 0));
+  return range(0, length);
 }
 
 export function planSplice(name: string, length: number, args: unknown[]): SplicePlan {

@@ -2,12 +2,12 @@ import { publish, record } from "../delivery/publish.ts";
 import { sliceItems } from "../state/array-items.ts";
 import { typedLength, typedProperty } from "../state/natives.ts";
 import type { Change } from "../state/types.ts";
-import { apply, attempt, is, isArray, isObject, isProxy, isView, type Method, type Site } from "../state/values.ts";
+import { apply, attempt, is, isArray, isProxy, isView, type Method, type Site } from "../state/values.ts";
 import { planSplice, type SplicePlan } from "./splice-plan.ts";
 
 /** How many items `set` will copy, if that can be told without running code. */
 function sourceLength(source: unknown): number | undefined {
-  if (!isObject(source) || isProxy(source)) return undefined;
+  if (isProxy(source)) return undefined;
   return isView(source) ? attempt(typedLength, source) : isArray(source) ? source.length : undefined;
 }
 

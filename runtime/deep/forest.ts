@@ -15,7 +15,7 @@ import { recheckUnderConstruction } from "./under-construction.ts";
 import { createWork, finishWork, syncNode } from "./walk.ts";
 
 /** The forest of an earlier release ignores these options. */
-type TreeOptions = Partial<Pick<Tree, "ignored" | "onJoin">>;
+type TreeOptions = Partial<Pick<Tree, "ignored" | "onJoin" | "isCompared">>;
 
 /** The trees of one copy of the runtime. Other copies may use it too, so its fields' names are frozen. */
 export interface Forest extends Follower {
@@ -63,7 +63,7 @@ function createForest(): Forest {
       if (isIgnored(tree.ignored, target, key)) continue;
       updateTree(node, target as object, change);
       // The root's own changes reach the subscription as they would without `deep`.
-      if (node.parent) jobs = addJob(tree, atPath(change, pathTo(node, key)), jobs);
+      if (node.parent && !tree.isCompared) jobs = addJob(tree, atPath(change, pathTo(node, key)), jobs);
     }
     return jobs;
   }
@@ -91,7 +91,7 @@ function createForest(): Forest {
     tree.members.delete(subscription);
     tree.audience = undefined;
     if (tree.members.size) return;
-    tree.root = tree.onWrite = tree.onJoin = undefined;
+    tree.root = tree.onWrite = tree.onJoin = tree.isCompared = undefined;
     const object = root.deref();
     if (--treeCount) return object && deleteNodes(tree, object);
     removeFollower(forest);
@@ -107,8 +107,14 @@ function createForest(): Forest {
     return undefined;
   }
 
-  const addSubscription: Forest["plant"] = (root, keys, subscription, onWrite, { ignored, onJoin } = {}) => {
-    const settings = { keys, onWrite, onJoin, ignored };
+  const addSubscription: Forest["plant"] = (
+    root,
+    keys,
+    subscription,
+    onWrite,
+    { ignored, onJoin, isCompared } = {},
+  ) => {
+    const settings = { keys, onWrite, onJoin, ignored, isCompared };
     let tree = isShareable(settings) ? sharedTree(root) : undefined;
     if (!tree) {
       tree = { members: new Set(), audience: undefined, nodes, root: undefined, ...settings };

@@ -31,6 +31,11 @@ export interface Tree extends Channel {
   keys: Set<unknown> | undefined;
   onWrite: OnWrite | undefined;
   onJoin: OnJoin | undefined;
+  /**
+   * Only a history's tree has it. It says whether the object has been compared with its node in this step, which is
+   * often enough. Such a tree makes no records with paths: a history needs none.
+   */
+  isCompared: ((object: object) => boolean) | undefined;
   ignored: IgnoredKeys;
 }
 

@@ -94,8 +94,14 @@ function staysLeaf(node: TreeNode, object: object, change: Change): boolean {
   return !!(node.dataKeys = leafKeys(object, node.dataKeys?.includes(key) ? key : undefined));
 }
 
+/** The record of a Proxy or a setter has no old value, so that may have been an object. */
+const movesObjects = ({ type, value, oldValue }: Change) =>
+  type !== "update" || oldValue === undefined || isObject(oldValue) || isObject(value);
+
 export function updateTree(node: TreeNode, object: object, change: Change): void {
-  const { root, keys, onWrite } = node.tree!;
+  const { root, keys, onWrite, isCompared } = node.tree!;
+  const needsNoComparison = isCompared?.(object);
+  if (needsNoComparison && !movesObjects(change)) return;
   // Most writes put a number or a text into a leaf.
   if (staysLeaf(node, object, change)) return onWrite?.(node, change, "same");
   node.dataKeys &&= undefined;
@@ -103,7 +109,8 @@ export function updateTree(node: TreeNode, object: object, change: Change): void
   let comparison: Comparison = "skipped";
   if (node === root && keys) syncNode(node, object, work);
   else if (!isOpaque(node, object)) {
-    if (tryChange(node, object, change, work) || isComparisonDue(node)) comparison = syncAndCompare(node, object, work);
+    if (tryChange(node, object, change, work) || (!needsNoComparison && isComparisonDue(node)))
+      comparison = syncAndCompare(node, object, work);
   } else if (change.type !== "splice") setChild(node, change.key, change.value, work);
   finishChange(work);
   onWrite?.(node, change, comparison);

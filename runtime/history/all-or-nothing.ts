@@ -4,6 +4,7 @@ import { batch } from "../delivery/queue.ts";
 import type { Job, Savepoint } from "../state/shared-types.ts";
 import { shared, untracked } from "../state/shared.ts";
 import { reverting, withWrites, type LoggedWrite } from "./journal.ts";
+import { revertEdit } from "./revert-edit.ts";
 
 /** Picks the writes to take back, from all that a failed function made. */
 export type Choose = (writes: LoggedWrite[], error: unknown) => LoggedWrite[];
@@ -50,7 +51,7 @@ function rollBack(
     for (const write of chosen.reverse()) {
       const { length } = all;
       try {
-        write.edit?.revert();
+        if (write.edit) revertEdit(write.change.target, write.edit);
         // Reverting is itself a write, which nobody should hear either.
         for (const each of [write, ...all.slice(length)]) each.isCancelled = true;
       } catch (error) {

@@ -1,43 +1,68 @@
-// A listener may answer an undo with a write, as one that sets `updatedAt` does. If that began a step, the redo would be
-// lost. But when `undo()` is called in a batch or a listener, those listeners run after it has returned, among others.
+// A listener may answer a write with one of its own, as one that sets `updatedAt` does. The answer has to count as the
+// write does. If an answer to an undo began a step, the redo would be lost. If an answer to a step began another, the
+// undo would take back only that.
 //
-// So the undo's jobs are queued between two markers. When the markers run, they queue the next pair, around the jobs
-// that those listeners add. That goes on until a pair has nothing between it.
+// Most listeners run at once, while the history still knows what it is doing. But inside a batch or another listener,
+// they are queued, and run later among others. This file takes the history's mode along to them.
 import { toAudience } from "../delivery/audience.ts";
 import { append } from "../delivery/queue.ts";
+import { inMicrotask } from "../state/host.ts";
+import type { Job } from "../state/shared-types.ts";
 import { internalSubscription, shared } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
 
-/** For one history: how many pairs of markers have not ended, and how many of those have begun. */
-export interface Answers {
-  size: number;
-  active: number;
+/** Why the running code writes: in answer to a step, in answer to an undo, a redo or a cancelling, or inside `skip`. */
+export type Mode = "step" | "reversal" | "skip";
+
+export class Modes {
+  #mode: Mode | undefined;
+  /**
+   * One job runs all effects, and it may have been queued before the write, where `#wrap` does not find it. So any
+   * effect gets this mode, until the queue has got as far as the write.
+   */
+  #modeOfEffects: Mode | undefined;
+
+  /** The mode of a write that is being made. */
+  get current(): Mode | undefined {
+    return this.#mode ?? (shared.reader ? this.#modeOfEffects : undefined);
+  }
+
+  /** The mode for a `watch` callback that is being woken. */
+  get waking(): Mode | undefined {
+    return this.#mode ?? this.#modeOfEffects;
+  }
+
+  /** Runs `run` in this mode, and later the listeners that it queues. */
+  run<Result>(mode: Mode, run: () => Result): Result {
+    try {
+      return this.#run(mode, run);
+    } finally {
+      if (shared.held) this.#passToEffects(mode);
+    }
+  }
+
+  #run<Result>(mode: Mode, run: () => Result): Result {
+    const [outer, { last }] = [this.#mode, shared];
+    this.#mode = mode;
+    try {
+      return run();
+    } finally {
+      this.#mode = outer;
+      for (let job = last ? last.next : shared.first; job; job = job.next) this.#wrap(job, mode);
+    }
+  }
+
+  #wrap(job: Job, mode: Mode): void {
+    const { subscriptions, calls } = job.audience;
+    job.audience = { subscriptions, calls: calls.map((call) => (change) => this.#run(mode, () => call(change))) };
+  }
+
+  #passToEffects(mode: Mode): void {
+    const end = () => void (this.#modeOfEffects = undefined);
+    this.#modeOfEffects = mode;
+    // The key is what an error about a loop shows of this job. To stop a loop the runtime drops its queue, and this
+    // job with it: hence the microtask.
+    append(toAudience([internalSubscription(0, end)]), { key: "history" } as Change);
+    inMicrotask(end);
+  }
 }
-
-/** The key is what an error about a loop shows of the marker. */
-const mark = (run: () => void) => append(toAudience([internalSubscription(0, run)]), { key: "undo" } as Change);
-
-/** Queues the first marker of a pair, while delivery is held. Returns the function that queues the second. */
-export function markAnswers(answers: Answers): () => void {
-  let isUsed = false;
-  let closeNext: () => void;
-  const first = mark(() => {
-    if (!isUsed) return;
-    answers.active++;
-    closeNext = markAnswers(answers);
-  });
-  return () => {
-    if (!first.next) return;
-    isUsed = true;
-    answers.size++;
-    mark(() => {
-      closeNext();
-      answers.size--;
-      answers.active--;
-    });
-  };
-}
-
-/** One job runs all effects, and it may have been queued before the markers. So any effect counts until they end. */
-export const isAnswering = ({ size, active }: Answers): boolean =>
-  !!(shared.held && (active || (size && shared.reader)));

@@ -1,29 +1,52 @@
-// `createHistory`: the object that the user holds, and when a step ends. The steps themselves are in timeline.ts.
+// `createHistory`: the object that the user holds. A write gets into a step by way of journal.ts, recorder.ts and
+// timeline.ts, and reversal.ts takes a step back.
 import { writeAndReport } from "../capture/reflection.ts";
 import { ownForest } from "../deep/forest.ts";
 import { batch } from "../delivery/queue.ts";
 import { checkArgument, checkDebounce, checkOptions, checkTarget } from "../state/arguments.ts";
-import { inMicrotask } from "../state/host.ts";
-import { ignoredKeys } from "../state/ignored-keys.ts";
 import { shared, untracked } from "../state/shared.ts";
 import type { Options } from "../state/types.ts";
+import { isThenable } from "../state/values.ts";
 import { onAbort } from "../subscriptions/abort.ts";
+import { disposable } from "../subscriptions/listeners.ts";
 import { createSubscription, start } from "../subscriptions/subscription.ts";
-import { markAnswers } from "./answers.ts";
 import { closeJournal, openJournal } from "./journal.ts";
+import { HistoryRecorder } from "./recorder.ts";
 import { Timeline } from "./timeline.ts";
+import { isAsyncFunction } from "./transaction.ts";
 
 const DEFAULT_LIMIT = 100;
 
 export interface HistoryOptions extends Pick<Options, "ignore" | "signal"> {
+  /** Only `step` and `begin` make steps. Any other write keeps the redos, and is taken back with the next undo or redo. */
+  manual?: boolean | undefined;
   /** How many steps are kept. 100 by default. */
   limit?: number | undefined;
-  /** End a step once no change has come for this many milliseconds, instead of in a microtask. */
+  /** Without `manual`: end a step once no change has come for this many milliseconds, instead of in a microtask. */
   debounce?: number | undefined;
 }
 
+/** Ends the gesture's step. Calling it twice is harmless, and `using` calls it for you. */
+type EndGesture = (() => void) &
+  Disposable & {
+    /** Ends the gesture, takes back the changes since `begin`, and keeps the redos. After the end it does nothing. */
+    cancel(): void;
+  };
+
 export interface History {
-  /** Takes back the last step, if there is one. If that cannot be done, it throws and changes nothing. */
+  /**
+   * Makes one step of all changes while `run` runs or, if it returns a promise, until that settles. Steps inside it
+   * join it. If it throws, its changes so far are the step, and the error passes on.
+   */
+  step<Result>(run: () => Result): Result extends PromiseLike<infer Value> ? Promise<Value> : Result;
+  /** Makes one step of all changes until the returned function is called, as for a drag. */
+  begin(): EndGesture;
+  /** Runs `run`, whose changes make no step, keep the redos, and stay through an undo: a peer's edit. */
+  skip<Result>(run: () => Result): Result;
+  /**
+   * Takes back the last step, if there is one. If that cannot be done, it throws and changes nothing. During a gesture,
+   * its changes so far are that step, and the gesture goes on.
+   */
   undo(): void;
   /** Makes the last undone step again, if there is one. */
   redo(): void;
@@ -37,70 +60,111 @@ export interface History {
   readonly canRedo: boolean;
 }
 
-/** Records the changes below `root` in steps, for undo and redo. A step is all changes of one microtask. */
+/**
+ * Records the changes below `root` in steps, for undo and redo. `step` and `begin` make a step. Without `manual`, so do
+ * all other changes of one microtask.
+ */
 export function createHistory(root: object, options: HistoryOptions = {}): History {
   checkTarget(root);
   checkOptions(options);
-  const { limit = DEFAULT_LIMIT, debounce, signal } = options;
+  const { manual = false, ...otherOptions } = options;
+  const { limit = DEFAULT_LIMIT, debounce, ignore, signal } = options;
   checkArgument(typeof limit === "number" && limit >= 1, "a number, 1 or more, as limit", limit);
+  checkArgument(typeof manual === "boolean", "true or false as manual", manual);
   checkDebounce(debounce);
 
+  const timeline = new Timeline(limit);
   const history = {
-    undo: () => travel("undos", "redos"),
-    redo: () => travel("redos", "undos"),
+    step: step as History["step"],
+    begin,
+    skip,
+    undo: () => reverse(() => timeline.undo()),
+    redo: () => reverse(() => timeline.redo()),
     clear,
     stop,
     canUndo: false,
     canRedo: false,
   };
-  const ignored = ignoredKeys(options);
-  const timeline = new Timeline(history, ignored, limit, scheduleClose);
-  let isScheduled = false;
-  let timer: ReturnType<typeof setTimeout> | undefined;
-
-  function close(): void {
-    isScheduled = false;
-    timeline.closeStep();
-  }
-
-  function scheduleClose(): void {
-    if (debounce !== undefined) {
-      if (timer !== undefined) clearTimeout(timer);
-      timer = setTimeout(close, debounce);
-    } else if (!isScheduled) inMicrotask(close);
-    isScheduled = true;
-  }
+  const recorder = new HistoryRecorder(history, timeline, updateFlags, { manual, debounce, ignore });
+  const { modes } = recorder;
 
   function setFlag(key: "canUndo" | "canRedo", value: boolean): void {
     if (history[key] !== value)
       writeAndReport(history, key, undefined, "set", value, () => void (history[key] = value));
   }
 
-  /** Called only while delivery is held, so that a listener of `canUndo` never sees an outdated `canRedo`. */
+  /** In a batch, so that a listener of `canUndo` never sees an outdated `canRedo`. */
   function updateFlags(): void {
-    setFlag("canUndo", timeline.isOpen || timeline.undos.length > 0);
-    setFlag("canRedo", !timeline.isOpen && timeline.redos.length > 0);
-  }
-
-  function travel(from: "undos" | "redos", to: "undos" | "redos"): void {
-    if (shared.savepoint) throw new Error("onwrite: undo() and redo() cannot run inside a transaction.");
-    timeline.closeStep();
-    if (!timeline[from].length) return;
-    const { answers } = timeline;
-    // To stop a loop, the runtime drops its queue, and the markers with it.
-    inMicrotask(() => (answers.size = answers.active = 0));
     batch(() => {
-      const endAnswers = markAnswers(answers);
-      untracked(() => timeline.travel(timeline[from], timeline[to]));
-      updateFlags();
-      endAnswers();
+      setFlag("canUndo", timeline.canUndo);
+      setFlag("canRedo", timeline.canRedo);
     });
   }
 
+  /** Runs an undo, a redo or a cancelling. Listeners hear of it once it is complete, and the flags are right. */
+  function reverse(run: () => void): void {
+    if (shared.savepoint) throw new Error("onwrite: undo(), redo() and cancel() cannot run inside a transaction.");
+    modes.run("reversal", () =>
+      batch(() => {
+        try {
+          untracked(run);
+        } finally {
+          updateFlags();
+        }
+      }),
+    );
+  }
+
+  function begin(): EndGesture {
+    const part = timeline.hold();
+    let isRunning = true;
+    function end(): void {
+      if (!isRunning) return;
+      isRunning = false;
+      timeline.release(part);
+      recorder.scheduleFlags();
+    }
+    function cancel(): void {
+      if (!isRunning) return;
+      reverse(() => {
+        try {
+          timeline.cancel(part);
+        } finally {
+          // If the changes cannot be taken back, they stay as a step.
+          end();
+        }
+      });
+    }
+    return Object.assign(disposable(end), { cancel });
+  }
+
+  function step(run: () => unknown): unknown {
+    checkArgument(typeof run === "function", "a function to run as a step", run);
+    // In answer to a step that has ended, it joins that one.
+    const end = modes.current === "step" && !timeline.isHeld ? undefined : begin();
+    let result;
+    try {
+      // Inside `skip`, or in answer to an undo, it makes no step either.
+      result = modes.run(modes.current ?? "step", run);
+      // The caller gets a new promise, so that a rejection which it ignores is still reported as unhandled.
+      return isThenable(result) ? Promise.resolve(result).finally(end ?? begin()) : result;
+    } finally {
+      if (!isThenable(result)) end?.();
+    }
+  }
+
+  function skip<Result>(run: () => Result): Result {
+    checkArgument(typeof run === "function", "a function to skip", run);
+    // It would also skip whatever the user does meanwhile.
+    if (isAsyncFunction(run))
+      throw new TypeError("onwrite: skip() cannot be async. Await first, then make the changes in skip().");
+    return modes.run("skip", run);
+  }
+
   function clear(): void {
-    if (timer !== undefined) clearTimeout(timer);
+    recorder.clearTimer();
     timeline.clear();
-    batch(updateFlags);
+    updateFlags();
   }
 
   function stop(): void {
@@ -108,19 +172,21 @@ export function createHistory(root: object, options: HistoryOptions = {}): Histo
   }
 
   function onEnd(): void {
-    timeline.isStopped = true;
+    recorder.isStopped = true;
     closeJournal();
     clear();
   }
 
   openJournal();
+  // The recorder gets the writes from the journal. This subscription only keeps the gate open and the tree planted.
   // `subscribe` would bring the options of `observe` into the bundle, and a history has none of them.
-  const subscription = createSubscription(root, undefined, updateFlags, { ...options, deep: true, priority: Infinity });
-  subscription.notify = updateFlags;
+  const subscription = createSubscription(root, undefined, updateFlags, { ...otherOptions, deep: true });
+  subscription.notify = () => {};
   subscription.addCleanup(onEnd);
   if (signal) subscription.addCleanup(onAbort(signal, stop));
+  const { ignored, onJoin } = recorder;
   subscription.addCleanup(
-    ownForest().plant(root, undefined, subscription, undefined, { ignored, onJoin: timeline.onJoin }),
+    ownForest().plant(root, undefined, subscription, undefined, { ignored, onJoin, isCompared: timeline.hasWritten }),
   );
   if (signal?.aborted) stop();
   else start(subscription, root);

@@ -1,146 +1,129 @@
-// An edit is a change record, with the function that takes the change back.
-import { mutateDate } from "../capture/collections.ts";
+// Turns a change record into an edit: what one write did to one object, with all that it takes to put that back.
 import { isAccessor, readerOf, readGetter } from "../capture/accessors.ts";
+import { mutateDate } from "../capture/collections.ts";
 import { inheritedDescriptor, type PrivateAccess } from "../capture/properties.ts";
 import { writeAndReport } from "../capture/reflection.ts";
 import { entryOf, hasEntry, timeOf } from "../state/natives.ts";
 import type { Change } from "../state/types.ts";
 import {
   descriptorOf,
-  getPrototypeOf,
   hasEntries,
   is,
   isArray,
   isObject,
-  isPlain,
   isProxy,
+  isView,
   type MaybeDescriptor,
   type Method,
+  type Site,
 } from "../state/values.ts";
 import { warnOnce } from "../subscriptions/warning.ts";
-import { itemsMatch, lengthOf, replaceItems } from "./items.ts";
-import { ENTRIES, PROPERTIES, type Slots } from "./slots.ts";
+import type { Before } from "./before-write.ts";
+import { OLD_RELEASE, refuse, warnOfRefusal } from "./refusals.ts";
+import { dataProperty, ENTRIES, ITEMS, PROPERTIES, type OrderedSlots, type Slots, type State } from "./slots.ts";
 
-export interface Edit {
-  change: Change<object>;
-  /** Makes the opposite write, which is reported like any other. If it cannot, it throws and changes nothing. */
-  revert(): void;
-  /**
-   * Tells apart a map's entry, a property and a private field that have the same key. An edit with no kind is never
-   * left out of an `EditLog`.
-   */
-  kind?: unknown;
-  /** A setter ran and made no write that was seen. It may have changed nothing, so it begins no step. */
-  isUnseen?: boolean;
-}
-
-/** What a property was just before a write. Records of `emit`, or of an earlier release's runtime, come without it. */
-export interface Before {
-  target: object;
+/** One slot went from the state `old` to the state `now`. */
+export interface SlotEdit {
+  slots: Slots;
   key: unknown;
-  access: unknown;
-  descriptor: MaybeDescriptor;
+  site: Site;
+  old: State;
+  now: State;
+  /** If the key was deleted: the place that it had among the others. See key-order.ts. */
+  rank: number | undefined;
+  /** For an item: the array's length at the time. */
   length: number;
-  /** Whether the write runs a setter. */
-  isSetter: boolean;
-  /** The value, if the property is an auto-accessor. */
-  stored: { value: unknown } | undefined;
 }
 
-const NOT_WRITABLE = "its object is frozen, or the property is read-only or not configurable";
-const CHANGED_UNSEEN = "code that is not compiled has changed that array since";
-const OLD_RELEASE = "it was compiled by an earlier release of onwrite, or runs on its runtime";
-
-function refusal({ key, site, type }: Change, reason: string): Error {
-  const what = type === "splice" ? "an array" : isObject(key) ? "an entry" : `"${String(key)}"`;
-  return new Error(`onwrite: cannot take back the change of ${what}${site ? ` at ${site}` : ""}: ${reason}.`);
+/** At `start` of an array or a typed array, `added` took the place of `removed`. */
+export interface SpliceEdit {
+  slots: undefined;
+  site: Site;
+  start: number;
+  removed: unknown[];
+  added: unknown[];
+  /** The array's length afterwards. */
+  length: number;
 }
 
-const warnOfRefusal = (change: Change, reason: string) =>
-  warnOnce(refusal(change, reason).message.slice("onwrite: ".length));
+export type Edit = SlotEdit | SpliceEdit;
 
-/** `tryRevert` returns why it could not, if it could not. */
-const edit = (change: Change<object>, tryRevert: () => string | undefined, kind?: unknown): Edit => ({
-  change,
-  kind,
-  revert() {
-    const reason = tryRevert();
-    if (reason) throw refusal(change, reason);
-  },
+/** A typed array's items cannot move, so its length is of no interest. */
+const lengthNow = (target: object) => (isArray(target) ? target.length : 0);
+
+function slotEdit({ target, key, site }: Change<object>, slots: Slots, old: State, now: State): SlotEdit {
+  return { slots, key, site, old, now, rank: undefined, length: lengthNow(target) };
+}
+
+function spliceEdit({ target, site }: Change<object>, start: number, removed: unknown[], added: unknown[]): SpliceEdit {
+  return { slots: undefined, site, start, removed, added, length: lengthNow(target) };
+}
+
+const valueEdit = (change: Change<object>, slots: Slots) =>
+  slotEdit(change, slots, { value: change.oldValue }, { value: change.value });
+
+/** For a write that gave an own data property another value. Only the record of an item has a number as its key. */
+export const storeEdit = (change: Change<object>): Edit =>
+  valueEdit(change, typeof change.key === "number" ? ITEMS : PROPERTIES);
+
+/** For state that is neither a property nor an entry, such as a private field. `write` gives it a value. */
+const internal = (write: (value: unknown) => unknown): Slots => ({
+  table: "internals",
+  write: (_target, _key, state) => (write(state?.value), true),
 });
 
-const dataProperty = (value: unknown) => ({ value, writable: true, enumerable: true, configurable: true });
+/** For a write whose old state we cannot tell or cannot restore. Taking it back only calls `complain`. */
+const lostEdit = (change: Change<object>, complain: () => unknown) =>
+  slotEdit(change, internal(complain), undefined, {});
 
-/** For a splice. Uncompiled code may have moved the items since, so reverting first checks that they are in place. */
-function itemsEdit(change: Change<object>, start: number, added: unknown[], removed: unknown[]): Edit {
-  const array = change.target as unknown[];
-  const length = lengthOf(array);
-  return edit(change, () => {
-    if (!itemsMatch(array, length, start, added)) return CHANGED_UNSEEN;
-    return replaceItems(array, start, added, removed) ? undefined : NOT_WRITABLE;
-  });
-}
-
-/**
- * For `list[i] = v` and `delete list[i]`. A write past the end is taken as a splice that adds `v` and the holes before
- * it.
- */
-function indexEdit(change: Change<object>, old: MaybeDescriptor, oldLength: number): Edit {
-  const { target: array, key: index, type, value } = change as Change<unknown[], number>;
-  const { length } = array;
-  const items: unknown[] = Array(Math.max(length - oldLength, 1));
-  if (type !== "delete") items[items.length - 1] = value;
-  if (length > oldLength) return itemsEdit(change, oldLength, items, []);
-  return edit(change, () => {
-    if (!itemsMatch(array, length, index, items)) return CHANGED_UNSEEN;
-    return PROPERTIES.write(array, index, old) ? undefined : NOT_WRITABLE;
-  });
-}
-
-/** For a property, or an entry of a map or set. `old` is what the key held, if it was there. */
-function slotEdit(change: Change<object>, slots: Slots, old: MaybeDescriptor, isPlaceKnown: boolean): Edit {
+/** For an addition, a deletion or a definition. It also keeps the ranks of the object's keys up to date. */
+function orderedEdit(change: Change<object>, slots: OrderedSlots, old: State, now: State, isForeseen: boolean): Edit {
   const { target, key, type, site } = change;
+  const edit = slotEdit(change, slots, old, now);
   const order = slots.orders.get(target);
   if (type === "add") order?.add(key);
-  const rank = type === "delete" ? order?.remove(key) : undefined;
-  if (type === "delete" && !order && !isPlaceKnown)
+  if (type === "delete") edit.rank = order?.remove(key);
+  if (type === "delete" && !order && !isForeseen)
     warnOnce(
       `an undo will put the key that was deleted${site ? ` at ${site}` : ""} back last: it was reported by emit(), or ${OLD_RELEASE}.`,
     );
-  return edit(
-    change,
-    () => {
-      if (!slots.write(target, key, old)) return NOT_WRITABLE;
-      if (rank !== undefined) order!.putBack(target, key, rank);
-      return undefined;
-    },
-    slots,
-  );
+  return edit;
 }
 
-function privateEdit(change: Change<object>, read: PrivateAccess | undefined): Edit {
-  const { target, key, oldValue } = change;
+function entryEdit(change: Change<object>, isForeseen: boolean): Edit {
+  const { type, oldValue, value } = change;
+  const old = type === "add" ? undefined : { value: oldValue };
+  return orderedEdit(change, ENTRIES, old, type === "delete" ? undefined : { value }, isForeseen);
+}
+
+/** `list[i] = v` past the end is a splice that adds `v` and the holes before it. */
+function appendEdit(change: Change<object>, oldLength: number): Edit {
+  const added: unknown[] = Array(lengthNow(change.target) - oldLength);
+  added[added.length - 1] = change.value;
+  return spliceEdit(change, oldLength, [], added);
+}
+
+function privateEdit(change: Change<object>, before: Before | undefined): Edit {
+  const { target, key } = change;
+  const read = before?.access as PrivateAccess | undefined;
   const write = read?.write;
-  if (!write) warnOfRefusal(change, OLD_RELEASE);
-  // A class and its base class may each have an `#id`. So the edit has a `kind` only if there is no base class.
-  return edit(
-    change,
-    () => {
-      if (!write) return OLD_RELEASE;
-      writeAndReport(target, key, undefined, read, oldValue, () => void write(target as never, oldValue));
-      return undefined;
-    },
-    write && isPlain(getPrototypeOf(target) ?? target) && "private",
+  if (!write) {
+    warnOfRefusal(change, OLD_RELEASE);
+    return lostEdit(change, () => refuse(change, OLD_RELEASE));
+  }
+  const slots = internal((value) =>
+    writeAndReport(target, key, undefined, read, value, () => void write(target as never, value)),
   );
+  return { ...valueEdit(change, slots), key: before!.privateName!() };
 }
 
-function timeEdit(change: Change<object>): Edit {
-  const { target, oldValue } = change;
-  return edit(
-    change,
-    () => void mutateDate("setTime", Date.prototype.setTime as Method, target, [oldValue], undefined),
-  );
-}
+const TIME: Slots = {
+  table: "internals",
+  write: (date, _, state) => (
+    mutateDate("setTime", Date.prototype.setTime as Method, date, [state!.value], undefined),
+    true
+  ),
+};
 
 /** The setters that have made a write that was seen. When such a one makes none, it had nothing to change. */
 const seenSetters = /* @__PURE__ */ new WeakSet<object>();
@@ -153,8 +136,10 @@ function unseenEdit(change: Change<object>, before: Before | undefined, own: May
   const set = (own ?? inheritedDescriptor(change.target, change.key as PropertyKey, false))?.set;
   if (!set || seenSetters.has(set)) return undefined;
   if (!before) return void seenSetters.add(set);
-  const revert = () => seenSetters.has(set) || warnOfRefusal(change, "its setter made no write that could be seen");
-  return { change, revert, kind: "setter", isUnseen: true };
+  const warn = () => seenSetters.has(set) || warnOfRefusal(change, "its setter made no write that could be seen");
+  const edit = lostEdit(change, warn);
+  edit.slots.isDoubtful = true;
+  return edit;
 }
 
 declare const process: { env: { NODE_ENV?: string } };
@@ -163,10 +148,12 @@ declare const process: { env: { NODE_ENV?: string } };
 function setterEdit(change: Change<object>, before: Before | undefined, own: MaybeDescriptor): Edit | undefined {
   const { target, key } = change as Change<object, PropertyKey>;
   if (before?.stored) {
-    const { value } = before.stored;
-    if (is(value, readGetter(readerOf(key), target))) return undefined;
-    const write = () => Reflect.set(target, key, value);
-    return edit(change, () => void writeAndReport(target, key, undefined, "set", value, write), "accessor");
+    const now = { value: readGetter(readerOf(key), target) };
+    if (is(before.stored.value, now.value)) return undefined;
+    const slots = internal((value) =>
+      writeAndReport(target, key, undefined, "set", value, () => Reflect.set(target, key, value)),
+    );
+    return slotEdit(change, slots, before.stored, now);
   }
   try {
     // A bundler drops this from a production build.
@@ -177,15 +164,19 @@ function setterEdit(change: Change<object>, before: Before | undefined, own: May
   return undefined;
 }
 
-function propertyEdit(change: Change<object>, before: Before | undefined, isPlaceKnown: boolean): Edit | undefined {
+function propertyEdit(change: Change<object>, before: Before | undefined, isForeseen: boolean): Edit | undefined {
   const { target, key, type, oldValue } = change;
   const now = descriptorOf(target, key as PropertyKey);
   const isDefinition = before?.access === "own" || type === "delete";
   if (!isDefinition && (!now || isAccessor(now))) return setterEdit(change, before, now);
-  const guessed = type === "add" ? undefined : { ...dataProperty(oldValue), ...now, value: oldValue };
-  const old = before ? before.descriptor : guessed;
-  if (typeof key !== "number" || !isArray(target)) return slotEdit(change, PROPERTIES, old, isPlaceKnown);
-  return indexEdit(change, old, before?.length ?? (type === "add" && key === target.length - 1 ? key : target.length));
+  const old = before ? before.descriptor : type === "add" ? undefined : dataProperty(oldValue);
+  const isItem = typeof key === "number" && (isArray(target) || isView(target));
+  if (old && !isDefinition)
+    return slotEdit(change, isItem ? ITEMS : PROPERTIES, { value: old.value }, { value: now!.value });
+  if (!isItem) return orderedEdit(change, PROPERTIES, old, now, isForeseen);
+  const length = lengthNow(target);
+  const oldLength = before?.length ?? (type === "add" && key === length - 1 ? key : length);
+  return length > oldLength ? appendEdit(change, oldLength) : slotEdit(change, ITEMS, old, now);
 }
 
 /**
@@ -196,20 +187,20 @@ export const privateAccessors = /* @__PURE__ */ new Set<unknown>();
 
 /**
  * The edit for a change that has just been made; nothing if there is nothing to take back.
- * `isPlaceKnown` says that the journal saw a deletion coming, and so could note the key's place among the others.
+ * `isForeseen` says that the journal saw a deletion coming, and so could note the key's place among the others.
  */
-export function editOf(change: Change<object>, before: Before | undefined, isPlaceKnown: boolean): Edit | undefined {
+export function editOf(change: Change<object>, before: Before | undefined, isForeseen: boolean): Edit | undefined {
   const { target, key, type, value, oldValue } = change;
-  if (isProxy(target)) return edit(change, () => "its object is a Proxy");
-  if (type === "splice") return itemsEdit(change, key as number, value as unknown[], oldValue as unknown[]);
+  if (isProxy(target)) return lostEdit(change, () => refuse(change, "its object is a Proxy"));
+  if (type === "splice") return spliceEdit(change, key as number, oldValue as unknown[], value as unknown[]);
+  if (before?.privateName) return privateEdit(change, before);
   if (!before && hasEntries(target)) {
-    const isEntry = type === "delete" || (hasEntry(target, key) && is(entryOf(target, key), value));
-    if (isEntry) return slotEdit(change, ENTRIES, type === "add" ? undefined : { value: oldValue }, isPlaceKnown);
+    if (type === "delete" || (hasEntry(target, key) && is(entryOf(target, key), value)))
+      return entryEdit(change, isForeseen);
     if (isObject(key)) return undefined;
   }
-  if (!before && key === "time" && timeOf(target) !== undefined) return timeEdit(change);
+  if (!before && key === "time" && timeOf(target) !== undefined) return valueEdit(change, TIME);
   if (typeof key !== "string" || key[0] !== "#" || type !== "update" || descriptorOf(target, key))
-    return propertyEdit(change, before, isPlaceKnown);
-  if (typeof before?.access === "function") return privateEdit(change, before.access as PrivateAccess);
+    return propertyEdit(change, before, isForeseen);
   return privateAccessors.has(key) ? undefined : privateEdit(change, undefined);
 }

@@ -5,13 +5,12 @@ import { typedLength } from "../state/natives.ts";
 import { apply, defineValue, descriptorOf, getPrototypeOf, is, isView } from "../state/values.ts";
 
 /** A longer list of arguments could overflow the stack. */
-const MAX_ARGUMENTS = 4096;
+export const MAX_ARGUMENTS = 4096;
 
-export const lengthOf = (array: unknown[]): number => (isView(array) ? typedLength(array) : array.length);
+const lengthOf = (array: unknown[]): number => (isView(array) ? typedLength(array) : array.length);
 
-/** Whether the array has this length, and has these items at `start`. */
-export function itemsMatch(array: unknown[], length: number, start: number, items: unknown[]): boolean {
-  if (lengthOf(array) !== length) return false;
+/** Whether the array has these items at `start`. A hole counts as `undefined`. */
+export function hasItemsAt(array: unknown[], start: number, items: unknown[]): boolean {
   const present = sliceItems(array, start, start + items.length);
   let isSame = true;
   forEachItem(items, 0, items.length, ({ value }, index) => (isSame &&= is(value, present[index])));

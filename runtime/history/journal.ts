@@ -1,21 +1,22 @@
 // The journal is the follower that turns each record into an edit (edits.ts). It gives the edit to each history that
 // follows the object, and logs it for the running transaction.
-import { readerOf, readGetter } from "../capture/accessors.ts";
-import { inheritedDescriptor } from "../capture/properties.ts";
 import { addFollower, removeFollower } from "../delivery/followers.ts";
-import type { Follower, Job } from "../state/shared-types.ts";
+import type { Follower, Job, RunLater } from "../state/shared-types.ts";
 import { shared } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
-import { descriptorOf, is, isArray, isObject, isProxy, recordKey } from "../state/values.ts";
-import { isAutoAccessor } from "./auto-accessors.ts";
-import { editOf, privateAccessors, type Before, type Edit } from "./edits.ts";
-import { KeyOrder, sortKeys } from "./key-order.ts";
-import { ENTRIES, PROPERTIES, type Slots } from "./slots.ts";
+import { isObject, isProxy } from "../state/values.ts";
+import { hasChanged, lookBefore, type Before } from "./before-write.ts";
+import { checkDataKey, forgetDataKeys, isKnownDataKey } from "./data-keys.ts";
+import { editOf, privateAccessors, storeEdit, type Edit } from "./edits.ts";
+import { sortKeys } from "./key-order.ts";
+import { ENTRIES, PROPERTIES, type OrderedSlots } from "./slots.ts";
 
 /** A history, as the journal sees it. */
 export interface Recorder {
   isStopped: boolean;
-  record(edit: Edit): void;
+  /** Returns `jobs`, with any of its own in front. */
+  record(change: Change<object>, edit: Edit, jobs: Job | undefined): Job | undefined;
+  runLater(change: Change): RunLater | undefined;
 }
 
 /** One record that came while a transaction was running. */
@@ -33,24 +34,24 @@ const recorders = /* @__PURE__ */ new WeakMap<object, Recorder[]>();
 let running: { writes: LoggedWrite[]; listed: object[] } | undefined;
 /** True in a transaction, which logs the writes to every object. An undo needs only the objects of its history. */
 let followsAll = false;
-let isReverting = false;
 /** What `beforeWrite` noted of the write that is being made, for `follow`. */
 let before: Before | undefined;
 /** The object that keys are about to be deleted from. */
 let deletingFrom: object | undefined;
 
-/** Nothing keeps a `KeyOrder` up to date while its object is not followed. */
-function forgetOrders(target: object): void {
+/** Nothing keeps what we know of an object's keys up to date while it is not followed. */
+function forgetKeys(target: object): void {
+  forgetDataKeys(target);
   PROPERTIES.orders.delete(target);
   ENTRIES.orders.delete(target);
 }
 
 function recordersOf(target: object): Recorder[] | undefined {
   const all = recorders.get(target);
-  if (!all?.some(({ isStopped }) => isStopped)) return all;
+  if (!all || (all.length === 1 ? !all[0]!.isStopped : !all.some(({ isStopped }) => isStopped))) return all;
   const live = all.filter(({ isStopped }) => !isStopped);
   if (live.length) recorders.set(target, live);
-  else if (recorders.delete(target)) forgetOrders(target);
+  else if (recorders.delete(target)) forgetKeys(target);
   return recorders.get(target);
 }
 
@@ -62,64 +63,60 @@ export function addRecorder(target: object, onlyRecorder: [Recorder]): void {
 
 const has = (target: object) => !!recordersOf(target) || followsAll;
 
-function beforeDeletion(target: object, slots: Slots): void {
+function beforeDeletion(target: object, { orders }: OrderedSlots): void {
   deletingFrom = target;
-  // A revert deletes a key only to take back its addition. That key is the last one, or has a rank already.
-  if (isReverting || slots.orders.has(target)) return;
-  slots.orders.set(target, new KeyOrder(slots, target));
+  if (orders.has(target)) return;
+  orders.rank(target);
   running?.listed.push(target);
 }
 
 function beforeWrite(target: object, key: unknown, access: unknown): void {
   before = deletingFrom = undefined;
   if (typeof access === "object") privateAccessors.add(key);
+  if (access === "own") forgetDataKeys(target);
   if (!has(target) || isProxy(target)) return;
   if (access === "entry") return beforeDeletion(target, ENTRIES);
-  const descriptor = descriptorOf(target, key as PropertyKey);
-  const mayRunSetter = access !== "own" && (key as string)[0] !== "#";
-  const found = mayRunSetter ? (descriptor ?? inheritedDescriptor(target, key as PropertyKey, false)) : undefined;
-  const stored = isAutoAccessor(found) ? { value: readGetter(readerOf(key as PropertyKey), target) } : undefined;
-  before = {
-    target,
-    key: recordKey(target, key as PropertyKey),
-    access,
-    descriptor,
-    length: isArray(target) ? target.length : 0,
-    isSetter: !!found?.set,
-    stored,
-  };
-  if (access !== "own" || !descriptor) return;
+  before = lookBefore(target, key as PropertyKey, access);
+  if (access !== "own" || !before.descriptor) return;
   // Indexes are always in numeric order, so they need no `KeyOrder`.
   if (typeof key === "number") deletingFrom = target;
   else beforeDeletion(target, PROPERTIES);
 }
 
-/**
- * Whether the noted write really changed its property. One that did not gives no record, so its `Before` is still there
- * when the next record comes. That of `delete map.a`, with no such key, does not fit `map.set("a", 1)`.
- */
-function hasChanged({ target, key, access, descriptor, isSetter }: Before): boolean {
-  if (isSetter) return true;
-  const now = descriptorOf(target, key as PropertyKey);
-  if (!now && !descriptor) return typeof access === "function" && (key as string)[0] === "#";
-  return !now || !descriptor || !is(now.value, descriptor.value) || now.get !== descriptor.get;
+/** If it says yes, the write takes the fast path, and `beforeWrite` is not called. */
+function holdsData(target: object, key: unknown, access: unknown): boolean {
+  before = undefined;
+  if ((access !== "set" && typeof access !== "function") || !recordersOf(target)) return false;
+  return isKnownDataKey(target, key) || checkDataKey(target, key);
+}
+
+function editFor(change: Change<object>): Edit | undefined {
+  const { target, key, type } = change;
+  const known = before && before.target === target && before.key === key && hasChanged(before) ? before : undefined;
+  if (!known && type === "update" && isKnownDataKey(target, key)) return storeEdit(change);
+  const edit = editOf(change, known, deletingFrom === target);
+  // A property's deletion is over after one record. A map's `clear` has more to come.
+  if (known) deletingFrom = undefined;
+  return edit;
 }
 
 function follow(record: Change, _key: unknown, jobs: Job | undefined): Job | undefined {
   const change = record as Change<object>;
-  const { target, key } = change;
-  const known = before && before.target === target && before.key === key && hasChanged(before) ? before : undefined;
+  const histories = recordersOf(change.target);
+  if (histories || (followsAll && isObject(change.target))) {
+    const edit = editFor(change);
+    running?.writes.push({ change, edit, lastJob: shared.last, isCancelled: false });
+    if (edit && histories) for (const recorder of histories) jobs = recorder.record(change, edit, jobs);
+  }
   before = undefined;
-  if (!isObject(target) || !has(target)) return jobs;
-  const edit = editOf(change, known, deletingFrom === target);
-  // A property's deletion is over after one record. A map's `clear` has more to come.
-  if (known) deletingFrom = undefined;
-  running?.writes.push({ change, edit, lastJob: shared.last, isCancelled: false });
-  if (edit) recorders.get(target)?.forEach((recorder) => recorder.record(edit));
   return jobs;
 }
 
-const journal: Follower = { has, beforeWrite, follow, next: undefined };
+function runLater(change: Change): RunLater[] {
+  return recordersOf(change.target as object)?.flatMap((recorder) => recorder.runLater(change) ?? []) ?? [];
+}
+
+const journal: Follower = { has, holdsData, beforeWrite, follow, runLater, next: undefined };
 let users = 0;
 
 /**
@@ -132,6 +129,7 @@ export function openJournal(): void {
 export function closeJournal(): void {
   if (--users) return;
   removeFollower(journal);
+  forgetDataKeys();
   before = deletingFrom = undefined;
 }
 
@@ -149,21 +147,18 @@ export function withWrites<Result>(needsAll: boolean, run: (writes: LoggedWrite[
   } finally {
     closeJournal();
     [running, followsAll] = [outer, followedAll];
-    if (!outer) for (const target of listed) if (!recordersOf(target)) forgetOrders(target);
+    if (!outer) for (const target of listed) if (!recordersOf(target)) forgetKeys(target);
   }
 }
 
 /** Runs a function that reverts edits. No guard is asked: the state that comes back was allowed once. */
 export function reverting(run: () => void): void {
   const { guards } = shared;
-  const wasReverting = isReverting;
   shared.guards = undefined;
-  isReverting = true;
   try {
     run();
   } finally {
     shared.guards = guards;
-    isReverting = wasReverting;
     sortKeys();
   }
 }

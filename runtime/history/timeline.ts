@@ -1,262 +1,224 @@
-// The undo and redo stacks of one history. A step is a list of edits. The open step is the one that is being recorded.
+// The steps of one history. Each is a diff, and in the order of time they are:
 //
-// An undo reverts a step's edits. Those writes come back here as edits too, the inverses, and make the step that a redo
-// reverts.
+//   undos …   waiting   the open step   (now)   … redos
 //
-// In `const card = todo.pop(); card.done = true;` the card is edited while it is detached: out of the tree. That makes
-// no step, but an undo that brings the card back must bring it back as it left. So such edits are kept aside, by
-// object.
+// `waiting` has the writes that make no step, such as the filling of a cache. They become part of the next step, or are
+// taken back with the next undo or redo.
 import { nodeOf, type Tree } from "../deep/tree.ts";
-import { record } from "../delivery/publish.ts";
 import { onRollback } from "../delivery/savepoint.ts";
-import { isIgnored, type IgnoredKeys } from "../state/ignored-keys.ts";
-import type { Rollback } from "../state/shared-types.ts";
 import { shared } from "../state/shared.ts";
-import { allOrNothing } from "./all-or-nothing.ts";
-import { isAnswering, type Answers } from "./answers.ts";
-import { forEachChildObject, forEachMoved } from "./below-root.ts";
-import { EditLog } from "./edit-log.ts";
+import type { Change } from "../state/types.ts";
+import { Detached } from "./detached.ts";
+import { Diff, keepIn } from "./diff.ts";
 import type { Edit } from "./edits.ts";
-import { addRecorder, reverting, type Recorder } from "./journal.ts";
-import { sortKeysOf } from "./key-order.ts";
-
-export type Step = Edit[];
-
-/** A detached object may be written to for ever. After this many edits we keep no more, and refuse to bring it back. */
-const MAX_DETACHED_EDITS = 10_000;
-
-/** The edits of an object since it left the tree. */
-interface DetachedEdits {
-  /** Those that it had when a write reattached it, if that write has since been undone. */
-  undone: Edit[];
-  /** Those made since it was last detached. */
-  fresh: EditLog;
-}
+import { OpenStep, type Part } from "./open-step.ts";
+import { Reversal } from "./reversal.ts";
 
 /**
- * A marker in a step: an ordinary write, such as `done.push(card)`, put a detached object back into the tree. It holds
- * the edits that the object had while it was detached.
+ * What a write is to a history.
+ * - `edit`: it opens a step, unless one is open.
+ * - `answer`: it belongs to the step that caused it, even if that has ended.
+ * - `incidental`: it makes no step. It belongs to the open one if there is one, and otherwise waits.
+ * - `skipped`: it belongs to no step, and no undo or redo takes it back.
  */
-interface Reattachment extends Edit {
-  editsWhileDetached: Edit[];
-}
+export type Role = "edit" | "answer" | "incidental" | "skipped";
 
-/**
- * Whether a computed value, a watch source or a render is running, or a getter that the runtime called. What those write
- * follows from the state, as a lazy cache does. They run again after an undo, so a step of theirs could never be passed.
- */
-const isDeriving = () => shared.isReadingGetter || (shared.reader as { isPure?: boolean } | undefined)?.isPure;
-
-export class Timeline implements Recorder {
-  isStopped = false;
-  undos: Step[] = [];
-  redos: Step[] = [];
-  /**
-   * Whether a change has begun a step. If not, `#open` holds only edits that begin none, such as the filling of a cache.
-   * They become part of the next step, or are taken back before the next undo or redo.
-   */
-  isOpen = false;
-  readonly answers: Answers = { size: 0, active: 0 };
-  #open = new EditLog();
-  #detached: WeakMap<object, DetachedEdits> | undefined;
-  /** While edits are being reverted: the list that collects their inverses. */
-  #inverses: Edit[] | undefined;
-  /** While edits are being reverted: the functions that restore `#detached`, should a revert fail. */
-  #repairs: (() => void)[] = [];
+export class Timeline {
+  #undos: Diff[] = [];
+  #redos: Diff[] = [];
+  #waiting = new Diff();
+  /** Whether `#waiting` has an answer to the last step, and so belongs to it. */
+  #hasAnswer = false;
+  readonly #open = new OpenStep();
+  #detached = new Detached();
+  /** While an undo, a redo or a cancelling runs. */
+  #reversal: Reversal | undefined;
+  /** What came during a transaction. It has to wait until we know which writes that takes back. */
+  #uncommitted: { change?: Change; run(): void }[] = [];
   #tree: Tree | undefined;
-  readonly #asList: [Recorder] = [this];
-  readonly #ignored: IgnoredKeys;
   readonly #limit: number;
-  /** The object that the user holds. It may be stored below the root, and is no part of the state. */
-  readonly #history: object;
-  readonly #onChange: () => void;
 
-  constructor(history: object, ignored: IgnoredKeys, limit: number, onChange: () => void) {
-    this.#history = history;
-    this.#ignored = ignored;
+  constructor(limit: number) {
     this.#limit = limit;
-    this.#onChange = onChange;
   }
 
-  /** The tree calls this for each object that comes into it. */
-  readonly onJoin = (object: object, tree: Tree): void => {
+  get canUndo(): boolean {
+    this.#commit();
+    return this.#open.isEdited || this.#undos.length > 0;
+  }
+
+  get canRedo(): boolean {
+    this.#commit();
+    return !this.#open.isEdited && this.#redos.length > 0;
+  }
+
+  /** Whether a `step()` or a `begin()` is running. */
+  get isHeld(): boolean {
+    return this.#open.isHeld;
+  }
+
+  readonly isInTree = (object: object): boolean => !!nodeOf(this.#tree!, object);
+
+  /** Whether the newest diff has had a write to this object. */
+  readonly hasWritten = (object: object): boolean => !!this.#reversal || this.#newest.objects.has(object);
+
+  get #newest(): Diff {
+    return this.#open.newest?.diff ?? this.#waiting;
+  }
+
+  /** For each object that comes into the tree. */
+  onJoin(object: object, tree: Tree, isSkipped: boolean): void {
     this.#tree = tree;
-    if (object !== this.#history) addRecorder(object, this.#asList);
-    const detachedEdits = this.#takeDetached(object);
-    if (detachedEdits)
-      this.#addToOpen(this.#reattachmentOf(object, [...detachedEdits.undone, ...detachedEdits.fresh.edits]));
-  };
-
-  record(edit: Edit): void {
-    const { target, key, value } = edit.change;
-    if (value === this.#history || isIgnored(this.#ignored, target, key)) return;
-    if (this.#inverses) this.#inverses.push(edit);
-    else if (!this.#isInTree(target)) this.#recordDetached(edit);
-    else {
-      this.#addToOpen(edit);
-      if (edit.isUnseen || isDeriving() || isAnswering(this.answers)) return;
-      this.isOpen = true;
-      this.#onChange();
-    }
+    if (this.#reversal) return this.#reversal.onJoin(object);
+    const edits = this.#detached.take(object);
+    if (edits && !isSkipped) this.#newest.reattach(object, edits);
   }
 
-  closeStep(): void {
-    if (!this.isOpen) return;
-    this.isOpen = false;
-    this.redos = [];
-    if (this.undos.push(this.#open.cut(0)) > this.#limit) this.undos.shift();
+  /** Returns whether `canUndo` or `canRedo` may have changed. */
+  record(change: Change<object>, edit: Edit, role: Role): boolean {
+    const { target } = change;
+    if (this.#reversal) this.#reversal.record(target, edit);
+    else if (shared.savepoint) this.#postpone(() => this.#add(target, edit, role), change);
+    else return (this.#commit(), this.#add(target, edit, role));
+    return !this.#reversal;
+  }
+
+  #add(object: object, edit: Edit, role: Role): boolean {
+    if (role === "skipped") return this.#keep(object, edit);
+    let part = this.#open.newest;
+    if (!this.isInTree(object)) {
+      // With no step at all, nothing can bring the object back.
+      if (part || this.#undos.length || this.#redos.length) this.#detached.add(object, edit);
+      return false;
+    }
+    if (role === "edit") part ??= this.#open.addPart(false);
+    const diff = part?.diff ?? this.#waiting;
+    diff.of(object).add(edit);
+    if (diff.needsSweep) diff.sweep(this.#detached, this.isInTree);
+    if (!part) this.#hasAnswer ||= role === "answer" && !this.#redos.length;
+    if (!part || part.isEdited || role === "incidental") return false;
+    return (part.isEdited = true);
+  }
+
+  /** Takes a skipped write's key out of each diff, so that none puts an older value there. An emptied step is dropped. */
+  #keep(object: object, edit: Edit): boolean {
+    const detached = this.#detached.get(object);
+    const keepInAll = (diffs: Diff[], edits: Edit[]) =>
+      diffs.reduce((passed, diff) => diff.keep(object, passed), edits);
+    const sinceLeaving = keepIn([detached?.recent, detached?.settled], object, [edit]);
+    const sinceLastStep = keepInAll([...this.#open.diffsSince(), this.#waiting], sinceLeaving);
+    const count = this.#undos.length + this.#redos.length;
+    [this.#undos, this.#redos] = [this.#undos, this.#redos].map((steps) => {
+      keepInAll([...steps].reverse(), sinceLastStep);
+      return steps.filter(({ objects }) => objects.size);
+    }) as [Diff[], Diff[]];
+    return this.#undos.length + this.#redos.length < count;
+  }
+
+  /** Holds the open step open, until `release` is called with the result. */
+  hold(): Part {
+    this.closeUnlessHeld();
+    return this.#open.addPart(true);
+  }
+
+  release(part: Part): void {
+    if (shared.savepoint) return this.#postpone(() => this.release(part));
+    this.#commit();
+    this.#open.release(part);
+    this.closeUnlessHeld();
+  }
+
+  /** In a transaction it does nothing: a step cannot end before we know which of its writes stay. */
+  closeUnlessHeld(): void {
+    this.#commit();
+    if (!this.#open.isHeld && !shared.savepoint) this.#close();
+  }
+
+  #close(): void {
+    if (this.#hasAnswer && this.#undos.length) {
+      this.#undos.at(-1)!.absorb(this.#waiting);
+      this.#waiting = new Diff();
+    }
+    this.#hasAnswer = false;
+    if (!this.#open.newest) return;
+    const { isEdited } = this.#open;
+    const step = this.#open.diffsSince().reduceRight((earlier, later) => earlier.absorb(later));
+    this.#open.emptySince();
+    step.sweep(this.#detached, this.isInTree);
+    const isStep = isEdited && !step.isUnchanged();
+    if (!isStep) return void this.#waiting.absorb(step);
+    const hasWaiting = this.#waiting.objects.size > 0;
+    if (hasWaiting) this.#waiting.absorb(step).sweep(this.#detached, this.isInTree);
+    if (this.#undos.push(hasWaiting ? this.#waiting : step) > this.#limit) this.#undos.shift();
+    if (hasWaiting) this.#waiting = new Diff();
+    this.#redos = [];
+    this.#detached.settle();
+  }
+
+  /** The open step ends first, even if it is held. What is written after that is a new step. */
+  undo(): void {
+    this.#commit();
+    this.#close();
+    this.#travel(this.#undos, this.#redos);
+  }
+
+  redo(): void {
+    this.closeUnlessHeld();
+    // Ending a gesture that has edits would drop the redos, which it has to keep in case it is cancelled.
+    if (this.#open.isEdited) return;
+    this.#close();
+    this.#travel(this.#redos, this.#undos);
+  }
+
+  /** Reverts the last step of `from`, and puts its inverse on `to`. */
+  #travel(from: Diff[], to: Diff[]): void {
+    if (!from.length) return;
+    const inverse = new Diff();
+    this.#waiting.sweep(this.#detached, this.isInTree);
+    this.#reverse((reversal) => {
+      reversal.revert(this.#waiting);
+      reversal.revert(from.at(-1)!, inverse, from === this.#redos);
+    });
+    this.#waiting = new Diff();
+    from.pop();
+    to.push(inverse);
+  }
+
+  /** Takes back the changes since `hold` returned this part. */
+  cancel(part: Part): void {
+    this.#commit();
+    this.#reverse((reversal) => this.#open.diffsSince(part).forEach((diff) => reversal.revert(diff)));
+    this.#open.emptySince(part);
+  }
+
+  #reverse(revertAll: (reversal: Reversal) => void): void {
+    const reversal = (this.#reversal = new Reversal(this.#detached, this.isInTree));
+    try {
+      reversal.run(() => revertAll(reversal));
+    } finally {
+      this.#reversal = undefined;
+    }
   }
 
   clear(): void {
-    this.isOpen = false;
-    this.#open = new EditLog();
-    this.undos = [];
-    this.redos = [];
-    this.#detached = undefined;
+    this.#uncommitted = this.#uncommitted.filter(({ change }) => !change);
+    this.#open.emptySince();
+    this.#undos = [];
+    this.#redos = [];
+    this.#waiting = new Diff();
+    this.#detached = new Detached();
   }
 
-  /** Reverts the last step of `from`, and puts its inverse on `to`. If an edit refuses, nothing changes. */
-  travel(from: Step[], to: Step[]): void {
-    const inverses: Step = [];
-    const revertAll = () => {
-      this.#revert(this.#open.edits, []);
-      this.#revert(from.at(-1)!, inverses);
-    };
-    try {
-      allOrNothing(() => reverting(revertAll));
-    } catch (error) {
-      for (const repair of this.#repairs.reverse()) repair();
-      throw error;
-    } finally {
-      this.#inverses = undefined;
-      this.#repairs = [];
-    }
-    this.#open.cut(0);
-    from.pop();
-    to.push(inverses);
+  #postpone(run: () => void, change?: Change): void {
+    const { length } = this.#uncommitted;
+    this.#uncommitted.push(change ? { change, run } : { run });
+    onRollback(this, ({ cancelled }) => {
+      for (const each of this.#uncommitted.splice(length))
+        if (!cancelled.has(each.change!)) this.#uncommitted.push(each);
+    });
   }
 
-  #revert(edits: Edit[], inverses: Edit[]): void {
-    for (let index = edits.length; index--;) {
-      const edit = edits[index]!;
-      if (this.#detached && edit.change.key !== Timeline) this.#restoreDetached(edit, inverses);
-      this.#inverses = inverses;
-      edit.revert();
-    }
+  #commit(): void {
+    if (this.#uncommitted.length && !shared.savepoint) for (const { run } of this.#uncommitted.splice(0)) run();
   }
-
-  /**
-   * Reverting an edit may write to a detached object, or bring some back. This first makes them as they were when they
-   * left.
-   */
-  #restoreDetached({ change }: Edit, inverses: Edit[]): void {
-    if (!this.#isInTree(change.target)) return this.#restore(change.target, inverses);
-    const coming = new Set<object>();
-    const add = (object: object) => this.#isInTree(object) || coming.add(object);
-    forEachMoved(change, "oldValue", add);
-    for (const object of coming) {
-      this.#restore(object, inverses);
-      // `patches` serialises it as soon as it is in the tree.
-      sortKeysOf(object);
-      forEachChildObject(object, this.#ignored, add);
-    }
-  }
-
-  #restore(object: object, inverses: Edit[]): void {
-    const detachedEdits = this.#takeDetached(object);
-    if (!detachedEdits) return;
-    this.#revert(detachedEdits.fresh.edits, []);
-    this.#revert(detachedEdits.undone, inverses);
-  }
-
-  /**
-   * Undoing a reattachment only puts the object's edits aside again. It does not revert them: they were made outside
-   * the tree, and so belong to no step.
-   */
-  #reattachmentOf(object: object, editsWhileDetached: Edit[]): Reattachment {
-    // The class serves as a key that no real record has, by which `#revert` knows a marker.
-    const change = record("update", object, Timeline, undefined, undefined, undefined) as Edit["change"];
-    const redo = () => {
-      const detachedEdits = this.#takeDetached(object);
-      this.#inverses!.push(this.#reattachmentOf(object, detachedEdits?.undone ?? []));
-      this.#revert(detachedEdits?.fresh.edits ?? [], []);
-    };
-    const undo = () => {
-      this.#setDetached(object, { undone: editsWhileDetached, fresh: new EditLog() });
-      this.#inverses!.push({ change, revert: redo });
-    };
-    return { change, editsWhileDetached, revert: undo };
-  }
-
-  #isInTree(object: object): boolean {
-    return !!nodeOf(this.#tree!, object);
-  }
-
-  #takeDetached(object: object): DetachedEdits | undefined {
-    const detachedEdits = this.#detached?.get(object);
-    if (detachedEdits) this.#setDetached(object, undefined);
-    return detachedEdits;
-  }
-
-  #setDetached(object: object, detachedEdits: DetachedEdits | undefined): void {
-    const detached = (this.#detached ??= new WeakMap());
-    const set = (value: DetachedEdits | undefined) =>
-      void (value ? detached.set(object, value) : detached.delete(object));
-    if (this.#inverses) this.#repairs.push(set.bind(undefined, detached.get(object)));
-    set(detachedEdits);
-  }
-
-  #recordDetached(edit: Edit): void {
-    // With no step to undo or redo, the object cannot be brought back, so its edits are not needed.
-    if (!this.undos.length && !this.redos.length && !this.#open.edits.length) return;
-    const { target } = edit.change;
-    let detachedEdits = this.#detached?.get(target);
-    if (!detachedEdits) this.#setDetached(target, (detachedEdits = { undone: [], fresh: new EditLog() }));
-    const { fresh } = detachedEdits;
-    if (shared.savepoint) onRollback(fresh, forgetCancelled.bind(undefined, fresh, fresh.edits.length));
-    if (fresh.edits.at(-1)?.revert === refuseTooMany) return;
-    if (this.isOpen || fresh.edits.length < MAX_DETACHED_EDITS) fresh.add(edit);
-    else fresh.add({ change: edit.change, revert: refuseTooMany });
-  }
-
-  #addToOpen(edit: Edit): void {
-    if (shared.savepoint) onRollback(this, this.#forgetCancelled.bind(this, this.#open.edits.length, this.isOpen));
-    this.#open.add(edit);
-  }
-
-  /**
-   * Drops a failed transaction's edits, which begin at `start`, from the open step. An edit that was not cancelled
-   * stays. If the rollback has detached its object, the edit joins those that are kept aside.
-   */
-  #forgetCancelled(start: number, wasOpen: boolean, { cancelled }: Rollback): void {
-    const stays = ({ change }: Edit) => !cancelled.has(change);
-    let isChanged = false;
-    const kept: Edit[] = [];
-    // Newest first, because each edit that is put aside goes in front of the object's later ones.
-    for (const edit of this.#open.cut(start).filter(stays).reverse()) {
-      const { target } = edit.change;
-      const editsWhileDetached = (edit as Partial<Reattachment>).editsWhileDetached?.filter(stays);
-      if (this.#isInTree(target)) {
-        kept.push(editsWhileDetached ? this.#reattachmentOf(target, editsWhileDetached) : edit);
-        isChanged ||= !editsWhileDetached;
-      } else {
-        const later = this.#detached?.get(target)?.fresh.edits.filter(stays) ?? [];
-        const fresh = new EditLog();
-        fresh.edits = [...(editsWhileDetached ?? [edit]), ...later];
-        this.#setDetached(target, { undone: [], fresh });
-      }
-    }
-    for (const edit of kept.reverse()) this.#open.add(edit);
-    this.isOpen &&= wasOpen || isChanged;
-  }
-}
-
-function forgetCancelled(log: EditLog, start: number, { cancelled }: Rollback): void {
-  for (const edit of log.cut(start)) if (!cancelled.has(edit.change)) log.edits.push(edit);
-}
-
-function refuseTooMany(): never {
-  throw new Error(
-    `onwrite: cannot bring back an object that has had more than ${MAX_DETACHED_EDITS} changes since it was removed.`,
-  );
 }

@@ -9,6 +9,8 @@ import { writesBelow } from "./below-root.ts";
 const asyncError = () =>
   new TypeError("onwrite: a transaction cannot be async. Await first, then make the changes in transaction().");
 
+export const isAsyncFunction = (run: object): boolean => Reflect.get(run, Symbol.toStringTag) === "AsyncFunction";
+
 /** If `run` throws, this takes back its writes below `roots`. That list is read only then, so `run` may add to it. */
 export function runTransaction<Result>(roots: object[], ignored: IgnoredKeys, run: () => Result): Result {
   const closeGate = openGate(ALL_BITS, true);
@@ -28,7 +30,7 @@ export function transaction<Result>(root: object, run: () => Result, options: Pi
   checkArgument(typeof run === "function", "a function to run as a transaction", run);
   checkOptions(options);
   warnAboutMistakes(root, undefined, options);
-  if (Reflect.get(run, Symbol.toStringTag) === "AsyncFunction") throw asyncError();
+  if (isAsyncFunction(run)) throw asyncError();
   warnIfNothingIsCompiled();
   return runTransaction([root], ignoredKeys(options), () => {
     const result = run();

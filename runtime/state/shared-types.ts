@@ -84,8 +84,11 @@ export interface Job {
 export interface Follower {
   /** Whether it needs this object's records. */
   has(target: object): boolean;
-  /** Whether it knows the key to be an own data property, so that the write need not read a descriptor. */
-  holdsData?(target: object, key: unknown): boolean;
+  /**
+   * Whether it knows the key to be an own data property, so that the write need not read a descriptor. A follower with
+   * `beforeWrite` is asked at every write, and gets its `access`. If it says yes, `beforeWrite` is not called.
+   */
+  holdsData?(target: object, key: unknown, access?: unknown): boolean;
   /**
    * Called just before a heard write, for what its record will not tell. `access` is that of capture/properties.ts, or
    * `"entry"` for the removal of entries from a map or set.
@@ -93,8 +96,13 @@ export interface Follower {
   beforeWrite?(target: object, key: unknown, access: unknown): void;
   /** `key` is the record's channel key. Returns `jobs`, with any of its own in front. */
   follow(change: Change, key: unknown, jobs: Job | undefined): Job | undefined;
+  /** Called when a change wakes a callback that will run later, as that of `watch` does. Returns what to run it through. */
+  runLater?(change: Change): RunLater[];
   next: Follower | undefined;
 }
+
+/** Calls `run`, and lets a history count its writes as it counted the change that woke it. */
+export type RunLater = (run: () => void) => void;
 
 /** Asked before a write. Each throws if a guard refuses it. */
 export interface Guards {

@@ -219,14 +219,14 @@ describe("an object that is out of the tree", () => {
     ]);
   });
 
-  test("is given up after 10,000 changes", async () => {
+  test("comes back as it left after any number of changes", async () => {
     const queue = [];
     const root = { queue };
     const history = historyOf(root);
     await (root.queue = null);
     for (let count = 0; count < 10_002; count++) queue.push(count);
-    expect(history.undo).toThrow("more than 10000 changes since it was removed");
-    expect([root.queue, queue.length]).toEqual([null, 10_002]);
+    history.undo();
+    expect([root.queue === queue, queue]).toEqual([true, []]);
   });
 });
 

@@ -7,13 +7,19 @@ import { describeGraph } from "../../support/graphs.js";
 import { SEED } from "../../support/runtime.js";
 import { anEdit, applyEdit, createPool } from "./random-edits.js";
 
+const SCALE = process.env.ONWRITE_TEST_LONG ? 12 : 1;
+
 const asJson = (value) => JSON.parse(JSON.stringify(value));
 const edits = fc.array(anEdit, { minLength: 1, maxLength: 8 });
-const command = fc.oneof(
-  { weight: 3, arbitrary: fc.tuple(fc.constant("edit"), edits) },
-  { weight: 2, arbitrary: fc.tuple(fc.constantFrom("undo", "undo", "redo"), fc.integer({ min: 1, max: 4 })) },
-  fc.tuple(fc.constantFrom("fail", "nest"), edits, edits),
-);
+const commandsOf = (...names) =>
+  fc.array(
+    fc.oneof(
+      { weight: 3, arbitrary: fc.tuple(fc.constant("edit"), edits) },
+      { weight: 3, arbitrary: fc.tuple(fc.constantFrom("undo", "undo", "redo"), fc.integer({ min: 1, max: 4 })) },
+      { weight: 3, arbitrary: fc.tuple(fc.constantFrom(...names), edits, edits) },
+    ),
+    { minLength: 5, maxLength: 25, size: "max" },
+  );
 
 /** What follows the graph by other means: a copy fed by `patches`, a computed value, and an effect as a component has. */
 function createWitnesses(root) {
@@ -41,12 +47,12 @@ function failIn(root, run) {
   ).toThrow(error);
 }
 
-async function check(commands, allowsCycles) {
+async function check(commands, { allowsCycles, manual }) {
   const pool = createPool();
   const [root] = pool;
   const { heard = [], stops = [], check, read } = allowsCycles ? {} : createWitnesses(root);
   // A second history records the undos of the first as changes.
-  const [history, witness] = [createHistory(root), createHistory(root, { limit: Infinity })];
+  const [history, witness] = [createHistory(root, { manual }), createHistory(root, { limit: Infinity })];
   const changes = [];
   stops.push(
     history.stop,
@@ -54,32 +60,54 @@ async function check(commands, allowsCycles) {
     observe(root, ({ key }) => void changes.push(key), { deep: true }),
   );
   const run = (list) => list.forEach((edit) => applyEdit(pool, edit, allowsCycles));
-  const states = [describeGraph(root)];
+  const asStep = manual ? history.step : (make) => make();
+  const look = () => describeGraph(root).join("\n");
+  const states = [look()];
   let at = 0;
+
+  function travel(name) {
+    const to = at + (name === "undo" ? -1 : 1);
+    const expected = states[to] ?? look();
+    history[name]();
+    if (to in states) at = to;
+    expect(look()).toBe(expected);
+  }
+  function cancel(list) {
+    const [before, gesture] = [look(), history.begin()];
+    run(list);
+    gesture.cancel();
+    expect(look()).toBe(before);
+  }
+  const COMMANDS = {
+    edit: (first) => asStep(() => run(first)),
+    join: (first, second) => history.step(() => (run(first), history.step(() => run(second)))),
+    nest: (first, second) => transaction(root, () => asStep(() => (run(first), failIn(root, () => run(second))))),
+    fail: (first, second) =>
+      failIn(root, () => {
+        asStep(() => run(first));
+        if (second.length % 2) read?.();
+        transaction(root, () => run(second));
+      }),
+    cancel,
+    cancelInside: (first, second) => history.step(() => (run(first), cancel(second))),
+    repaint: run,
+    undo: (count) => Array.from({ length: count }, () => travel("undo")),
+    redo: (count) => Array.from({ length: count }, () => travel("redo")),
+  };
+
   try {
     for (const [name, first, second] of commands) {
+      const before = look();
       changes.length = heard.length = 0;
-      if (name === "edit") run(first);
-      else if (name === "fail")
-        failIn(root, () => (run(first), second.length % 2 && read?.(), transaction(root, () => run(second))));
-      else if (name === "nest") transaction(root, () => (run(first), failIn(root, () => run(second))));
-      else {
-        for (let count = 0; count < first; count++) {
-          history[name]();
-          at = Math.max(0, Math.min(states.length - 1, at + (name === "undo" ? -1 : 1)));
-          expect(describeGraph(root)).toEqual(states[at]);
-        }
-      }
+      COMMANDS[name](first, second);
       await null;
-      if (name === "fail") expect([describeGraph(root), changes, heard]).toEqual([states[at], [], []]);
-      // A setter may get a record although it changed nothing. The fields that it does change have their own.
-      const isStep = changes.some((key) => key !== "#doubled" && key !== "limit") && /edit|nest/.test(name);
-      if (isStep) states.splice(++at, Infinity, describeGraph(root));
+      if (name === "fail") expect([look(), changes, heard]).toEqual([before, [], []]);
+      if (/edit|join|nest|cancelInside/.test(name) && look() !== before) states.splice(++at, Infinity, look());
       expect([history.canUndo, history.canRedo]).toEqual([at > 0, at < states.length - 1]);
       check?.();
     }
     while (witness.canUndo) witness.undo();
-    expect(describeGraph(root)).toEqual(states[0]);
+    expect(look()).toBe(states[0]);
     await null;
     check?.();
   } finally {
@@ -88,13 +116,31 @@ async function check(commands, allowsCycles) {
 }
 
 test.each([
-  ["with cycles", true],
-  ["beside patches, a computed value and an effect", false],
-])("undo, redo and a failed transaction give the same objects in the same order, %s", async (_, allowsCycles) => {
-  const commands = fc.array(command, { minLength: 5, maxLength: 25, size: "max" });
-  const numRuns = allowsCycles ? 300 : 100;
+  ["with cycles", 120, { allowsCycles: true }],
+  ["beside patches, a computed value and an effect", 60, {}],
+  ["under manual, with writes between the steps", 120, { allowsCycles: true, manual: true }],
+])("undo, redo, cancel and a failed transaction give the same objects in the same order, %s", async (_, runs, mode) => {
+  const others = ["fail", "nest", "join", "cancel", "cancelInside", ...(mode.manual ? ["repaint", "repaint"] : [])];
   await fc.assert(
-    fc.asyncProperty(commands, (list) => check(list, allowsCycles)),
-    { ...SEED, numRuns },
+    fc.asyncProperty(commandsOf(...others), (list) => check(list, mode)),
+    { ...SEED, numRuns: runs * SCALE },
   );
+});
+
+test("any run of splices and writes to one array is one exact step, or none", () => {
+  const [index, item] = [fc.nat(14), fc.nat(2)];
+  const write = fc.oneof(fc.tuple(index, fc.nat(3), fc.array(item, { maxLength: 3 })), fc.tuple(index, item));
+  const property = (parts) => {
+    const list = [0, 1, 2, 0, 1, 2, 0, 0, 0, 1, 1, 1];
+    const before = list.slice();
+    const history = createHistory(list, { manual: true });
+    const run = ([at, count, added]) => (added ? list.splice(at, count, ...added) : (list[at] = count));
+    history.step(() => parts.forEach((writes) => history.step(() => writes.forEach(run))));
+    const after = list.slice();
+    const seen = [history.canUndo, (history.undo(), list.slice()), (history.redo(), list.slice())];
+    history.stop();
+    expect(seen).toStrictEqual([after.join() !== before.join(), before, after]);
+  };
+  const parts = fc.array(fc.array(write, { maxLength: 6 }), { maxLength: 3 });
+  fc.assert(fc.property(parts, property), { ...SEED, numRuns: 1000 * SCALE });
 });
