@@ -49,23 +49,29 @@ export function rewrittenAmong(
     return (similarity(ours[0]!, theirs[0]!) + similarity(ours[1]!, theirs[1]!)) / 2;
   }
 
+  const wordsIn = ({ start, end }: UserWrite) =>
+    source.words.slice(indexAt(source.words, start), indexAt(source.words, end)).slice(0, WORDS_OF_A_WRITE);
+  const unpairedWords = new Set(unpaired.flatMap(wordsIn));
+
   /** In `if (DEV) o.x = 1; use(o.x)`, the `x` that is left is the second one: that fits it better. */
   function isStillThere({ text, offset }: Word): boolean {
     const at = indexAt(user.words, offset);
+    const rivals = user.places.get(text)?.filter((rival) => !unpairedWords.has(user.words[rival]!));
     return !!output.places.get(text)?.some((place) => {
       const fit = score(at, place);
-      return (
-        fit >= SIMILAR_ENOUGH && user.places.get(text)!.every((rival) => rival === at || score(rival, place) < fit)
-      );
+      return fit >= SIMILAR_ENOUGH && rivals!.every((rival) => score(rival, place) < fit);
     });
   }
 
-  return unpaired.filter(({ start, end }) => {
-    const words = source.words
-      .slice(indexAt(source.words, start), indexAt(source.words, end))
-      .slice(0, WORDS_OF_A_WRITE);
-    return words.filter(isStillThere).length * 2 > words.length;
-  });
+  /** No helper of a compiler's has a private name. So if it occurs as often as before, perhaps as `_Cart_n`, no use was dropped. */
+  function keepsEveryUse({ key, offset }: UserWrite): boolean {
+    const name = key?.startsWith("#") && source.words[indexAt(source.words, offset)]!.text;
+    const countIn = (words: Word[]) => words.filter(({ text }) => text === name || text.endsWith(`_${name}`)).length;
+    return !!name && countIn(codeWords) >= countIn(source.words);
+  }
+
+  const keepsMostWords = (write: UserWrite) => wordsIn(write).filter(isStillThere).length * 2 > wordsIn(write).length;
+  return unpaired.filter((write) => keepsEveryUse(write) || keepsMostWords(write));
 }
 
 /** A compiler for older engines rewrites private names and `super`, which a later target cures. */

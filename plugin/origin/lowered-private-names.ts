@@ -4,10 +4,12 @@
 //                       _classPrivateFieldSet(_n, this, 1)                      Babel, Oxc
 //     this.#n++     →   __privateWrapper(this, _n)._++                          esbuild
 //                       _class_private_field_update(this, _n).value++           SWC
+//     [this.#n] = a →   [_toSetter(_classPrivateFieldSet, [_n, this])._] = a     Babel, Oxc
 //
 // The visitors would see no write there. So such calls become `this.#n` again while they run, and calls afterwards.
 import type * as t from "@babel/types";
-import { helperName, isMember, staticKey } from "../analysis/syntax.ts";
+import { walk, type Place } from "../analysis/places.ts";
+import { assignerOf, helperName, isMember, staticKey } from "../analysis/syntax.ts";
 import { overwrite } from "../builders/overwrite.ts";
 import type { Types } from "../types.ts";
 
@@ -16,6 +18,8 @@ interface Lowering {
   read(receiver: t.Expression): t.Expression;
   /** Absent if what `read` gives can be assigned to. */
   write?(receiver: t.Expression, value: t.Expression): t.Expression;
+  /** What stood in a pattern, for when no visitor takes it. */
+  target?: t.Expression;
 }
 
 interface HelperCall {
@@ -44,6 +48,16 @@ function asHelperCall(call: t.Node, names: string[]): HelperCall | undefined {
     if (name) return { role, call, storage, name, receiverIndex: 1 - storageIndex };
   }
   return undefined;
+}
+
+/** The `_classPrivateFieldSet(_n, this)` that `_toSetter(_classPrivateFieldSet, [_n, this])._` stands for. */
+function setterCall(t: Types, node: t.Node): t.CallExpression | undefined {
+  const call = node.type === "MemberExpression" ? node.object : undefined;
+  if (call?.type !== "CallExpression" || helperName(call.callee) !== "tosetter") return undefined;
+  const [helper, list] = call.arguments as t.Expression[];
+  return list?.type === "ArrayExpression"
+    ? t.callExpression(helper!, [...(list.elements as t.Expression[]), t.nullLiteral()])
+    : undefined;
 }
 
 /**
@@ -100,9 +114,12 @@ export function raisePrivateNames(t: Types, program: t.Program, code: string, us
   });
 
   t.traverseFast(program, (node) => {
-    const helper = asHelperCall(node.type === "MemberExpression" ? node.object : node, names);
+    const setter = setterCall(t, node);
+    const helper = asHelperCall(setter ?? (node.type === "MemberExpression" ? node.object : node), names);
     const read = helper && getters.get(helper.storage.name);
-    if (node.type === "MemberExpression") {
+    if (setter) {
+      if (read) overwrite(node, member(helper, { read, write: template(helper), target: { ...node } as t.Expression }));
+    } else if (node.type === "MemberExpression") {
       if (helper?.role !== "reference") return;
       const [{ property, computed }, reference] = [node, template(helper)];
       const read = (receiver: t.Expression) => t.memberExpression(reference(receiver), t.cloneNode(property), computed);
@@ -120,13 +137,16 @@ export function raisePrivateNames(t: Types, program: t.Program, code: string, us
     if (defines) node.extra = { ...node.extra, defines };
   });
 
-  return () =>
-    t.traverseFast(program, (node) => {
-      const target = node.type === "AssignmentExpression" ? node.left : node;
-      if (target.type !== "MemberExpression") return;
-      const lowering = target.property.extra?.lowering as Lowering | undefined;
-      const receiver = target.object as t.Expression;
-      if (lowering && node === target) overwrite(node, lowering.read(receiver));
-      else if (lowering?.write) overwrite(node, lowering.write(receiver, (node as t.AssignmentExpression).right));
-    });
+  function lower(place: Place): void {
+    const { node, parent, key } = place;
+    const target = node.type === "AssignmentExpression" ? node.left : node;
+    const lowering = target.type === "MemberExpression" && (target.property.extra?.lowering as Lowering | undefined);
+    if (!lowering) return;
+    const receiver = (target as t.MemberExpression).object as t.Expression;
+    if (node.type === "AssignmentExpression") overwrite(node, lowering.write!(receiver, node.right));
+    else if (lowering.target && assignerOf(place)) overwrite(node, lowering.target);
+    else if (!lowering.write || key !== "left" || parent.type !== "AssignmentExpression")
+      overwrite(node, lowering.read(receiver));
+  }
+  return () => walk(t, t.file(program), lower);
 }

@@ -29,6 +29,8 @@ export interface Version<Item> {
 interface Described<Item> {
   item: Item & Mention;
   owner: string | undefined;
+  /** The word after the key, which usually starts the value. It tells the two branches of an `if` apart. */
+  next: string | undefined;
   /** The words on each side of the key, nearest first. */
   before: string[];
   after: string[];
@@ -44,7 +46,7 @@ const NEIGHBOURS = 48;
 /** Below this similarity, writes to differently named objects are taken to be different writes. */
 const SIMILAR_ENOUGH = 0.3;
 
-/** Added to a similarity for the same owner, and for the same function around the write. */
+/** Added to a similarity for the same owner, for the same next word, and for the same function around the write. */
 const SAME_NAME_BONUS = 0.2;
 
 function describe<Item extends Mention>({ words, writes }: Version<Item>, other: Word[]): Described<Item>[] {
@@ -56,6 +58,7 @@ function describe<Item extends Mention>({ words, writes }: Version<Item>, other:
       return {
         item,
         owner: item.hasOwner ? words[indexAt(words, item.offset) - 1]?.text : undefined,
+        next: words[indexAt(words, item.offset) + 1]?.text,
         before: textsOf(shared, at - WORDS_EACH_SIDE, at).reverse(),
         after: textsOf(shared, at, at + WORDS_EACH_SIDE),
       };
@@ -69,7 +72,8 @@ const surroundingsOf = (write: Described<unknown>) => [keyOf(write), ...write.be
 function surroundingsScore(user: Described<unknown>, compiled: Described<unknown>): number {
   const score = (similarity(user.before, compiled.before) + similarity(user.after, compiled.after)) / 2;
   if (user.item.guess === "read") return score - 1;
-  return user.item.within && user.item.within === compiled.item.within ? score + SAME_NAME_BONUS : score;
+  const isInSameFunction = !!user.item.within && user.item.within === compiled.item.within;
+  return score + (isInSameFunction ? SAME_NAME_BONUS : 0) + (user.next === compiled.next ? SAME_NAME_BONUS : 0);
 }
 
 /** The owner may differ: the compiler has put the object in a temporary, or renamed it. */
@@ -87,7 +91,8 @@ const withSameKey: Score = (user, compiled) => {
  */
 const withOtherKey: Score = (user, compiled) => {
   const { key } = compiled.item;
-  const mayBeSame = user.item.key === null || (user.item.isCall ? key === "call" || key === "apply" : key === null);
+  const isLowered = user.item.isCall ? key === "call" || key === "apply" : key === null && !user.item.guess;
+  const mayBeSame = user.item.key === null || isLowered;
   return mayBeSame && surroundingsScore(user, compiled) >= SIMILAR_ENOUGH ? withSameKey(user, compiled) : undefined;
 };
 
@@ -109,10 +114,14 @@ export function pairWrites<User extends Mention, Compiled extends Mention>(
     const candidates = groupBy(singles, nameOf);
     const waiting = outputs.filter(({ item }) => !pairs.has(item));
     for (const [name, group] of groupBy(waiting, nameOf)) {
-      const others = candidates.get(name) ?? [];
+      // Markup has guesses by the hundred, which must not push a script's writes out of reach.
+      const lists = [...groupBy(candidates.get(name) ?? [], ({ item }) => item.guess).values()];
       const options = group.flatMap((output, index) => {
-        const middle = Math.floor((index * others.length) / group.length);
-        return others.slice(Math.max(0, middle - NEIGHBOURS), middle + NEIGHBOURS).flatMap((user) => {
+        const neighbours = lists.flatMap((others) => {
+          const middle = Math.floor((index * others.length) / group.length);
+          return others.slice(Math.max(0, middle - NEIGHBOURS), middle + NEIGHBOURS);
+        });
+        return neighbours.flatMap((user) => {
           const points = score(user, output);
           return points === undefined ? [] : { user: user.item, output: output.item, points };
         });

@@ -67,6 +67,21 @@ describe.concurrent.each(Object.keys(BUILDS))("%s", (tool) => {
     expect((await compare(cwd, tool, { options: '{ include: "node_modules/acorn" }' })).sites).toEqual([site]);
   });
 
+  test("names the source of a linked package that is built", async () => {
+    const map = JSON.stringify({ version: 3, sources: ["src/acorn.ts"], mappings: "AAEE" });
+    const folder = `${tool}/built/acorn`;
+    writeFiles(outside, {
+      ...library(folder, `${TOUCH}\n//# sourceMappingURL=acorn.js.map`),
+      [`${folder}/acorn.js.map`]: map,
+      [`${folder}/src/acorn.ts`]: "",
+    });
+    const cwd = createProject({ "main.js": MAIN });
+    link(path.join(outside, folder), cwd, "acorn");
+    expect((await compare(cwd, tool)).sites).toEqual([
+      `${path.relative(cwd, path.join(outside, folder))}/src/acorn.ts:3:3`,
+    ]);
+  });
+
   test("drops an unused pure call, and hears a used one", async () => {
     const cwd = createProject({
       "lib.js": `const f = () => "DROPPED";
@@ -152,6 +167,58 @@ describe.concurrent("set-ups", () => {
   });
 });
 
+describe.concurrent("esbuild, beside other plugins", () => {
+  async function build(files, script) {
+    const cwd = createProject({
+      ...files,
+      "build.js": `import { readFileSync, writeFileSync } from "node:fs";
+        import { build, context } from "esbuild";
+        import onwrite from "babel-plugin-onwrite/esbuild";
+        const options = { entryPoints: ["main.js"], bundle: true, write: false, logLevel: "silent" };
+        const idle = { name: "idle", setup() {} };
+        ${script}`,
+    });
+    return outputOf(node(["build.js"], { cwd }));
+  }
+
+  test("fails a rebuild in which a file that an earlier plugin loads has gained a write", async () => {
+    const script = `const early = { name: "early", setup: (it) => it.onLoad({ filter: /main/ }, ({ path }) => ({ contents: readFileSync(path) })) };
+      const builds = await context({ ...options, plugins: [early, onwrite()] });
+      await builds.rebuild();
+      writeFileSync("main.js", "${W}");
+      await builds.rebuild().catch(({ message }) => console.log(message));
+      await builds.dispose();`;
+    expect(await build({ "main.js": "f();" }, script)).toContain("cannot see the writes in main.js");
+  });
+
+  test("gives a metafile only if the build or a later plugin asks for one", async () => {
+    const script = `const late = { name: "late", setup(it) {
+        it.initialOptions.metafile ??= true;
+        it.onEnd(({ metafile }) => void console.log("main.js" in metafile.inputs));
+      } };
+      await build({ ...options, plugins: [idle, onwrite(), late] });
+      console.log((await build({ ...options, plugins: [idle, onwrite(), { ...idle }] })).metafile);`;
+    expect(await build({ "main.js": W }, script)).toBe("true\nundefined\n");
+  });
+
+  test("leaves alone a script that a longer extension calls text", async () => {
+    const script = `const { outputFiles } = await build({ ...options, loader: { ".worker.js": "text" }, plugins: [onwrite()] });
+      (0, eval)(outputFiles[0].text);`;
+    const files = { "a.worker.js": W, "main.js": 'import text from "./a.worker.js"; console.log(text);' };
+    expect(await build(files, script)).toBe(`${W}\n`);
+  });
+});
+
+/** Prints main.js and acorn as the dev server gives them. */
+const serve = (name, config) => `import { createServer } from "${name}";
+  import onwrite from "babel-plugin-onwrite/vite";
+  const server = await createServer({ logLevel: "error", server: { host: "127.0.0.1", port: 0 }, ${config} });
+  await server.listen();
+  const get = async (url) => (await fetch(new URL(url, server.resolvedUrls.local[0]))).text();
+  const main = await get("/main.js");
+  console.log(main, await get(/"([^"]*deps\\/acorn[^"]*)"/.exec(main)[1]));
+  process.exit();`;
+
 describe.concurrent.each(["vite5", "vite6", "vite7", "vite"])("%s", (name) => {
   test("builds", async () => {
     const cwd = createProject({ "main.js": `${LISTEN}\n${W}\nconsole.log(o);` });
@@ -170,19 +237,24 @@ describe.concurrent.each(["vite5", "vite6", "vite7", "vite"])("%s", (name) => {
     expect(sitesIn(await outputOf(node([`dist/assets/${worker}`], { cwd })))).toEqual(["worker.js:2:21"]);
   });
 
+  test("leaves alone the dependencies that it has bundled into a cacheDir of the project's", async () => {
+    const cwd = createProject({
+      ...library("node_modules/acorn", TOUCH),
+      "index.html": '<script type="module" src="/main.js"></script>',
+      "main.js": MAIN,
+      "serve.js": serve(name, 'cacheDir: ".cache/vite", plugins: [onwrite()]'),
+    });
+    const served = await outputOf(node(["serve.js"], { cwd }));
+    expect(served).toContain("o.x = 1");
+    expect(served).not.toContain("_emit");
+  });
+
   test("serves the project and an included dependency", async () => {
     const cwd = createProject({
       ...library("node_modules/acorn", TOUCH),
       "index.html": '<script type="module" src="/main.js"></script>',
       "main.js": `${MAIN}\n${W}`,
-      "serve.js": `import { createServer } from "${name}";
-        import onwrite from "babel-plugin-onwrite/vite";
-        const server = await createServer({ logLevel: "error", server: { host: "127.0.0.1", port: 0 }, plugins: [onwrite({ include: ["main.js", /acorn/] })] });
-        await server.listen();
-        const get = async (url) => (await fetch(new URL(url, server.resolvedUrls.local[0]))).text();
-        const main = await get("/main.js");
-        console.log(main, await get(/"([^"]*deps\\/acorn[^"]*)"/.exec(main)[1]));
-        process.exit();`,
+      "serve.js": serve(name, 'plugins: [onwrite({ include: ["main.js", /acorn/] })]'),
     });
     const served = await outputOf(node(["serve.js"], { cwd }));
     expect(served).toContain('"main.js:4:21"');

@@ -209,6 +209,99 @@ test("a private write that we cannot recognise is named", () => {
   expect([sites, warnings]).toEqual([[], [expect.stringContaining("#n at a.js:1:21 cannot be seen")]]);
 });
 
+describe("a write with no partner", () => {
+  const namedIn = (...args) => instrument(...args).warnings.map((message) => /\d+:\d+/.exec(message)[0]);
+
+  test.for([
+    ["a helper's call", "f(cart);\ncart.item = item;\ng(item);", 'f(cart); put(cart, "item", item); g(item);'],
+    ["a call of a mutator", "f(list);\nlist.push(item);\ng(item);", 'f(list); send(list, "push", item); g(item);'],
+    [
+      "Svelte's state",
+      "class A { #step = $state(0); f() {\nthis.#step = 2; } }",
+      "class A { #step = $.state(0); f() { $.set(this.#step, 2); } }",
+    ],
+  ])("is named once if it became %s", ([, text, code]) => expect(namedIn(text, code)).toEqual(["2:1"]));
+
+  test.for(Object.keys(COMPILERS))("is heard or named if it is to a static private name, after %s", (compiler) => {
+    const text = "class A { static #made = 0; constructor() {\nA.#made++; } }";
+    const { sites, warnings } = instrument(text, COMPILERS[compiler](text));
+    expect([...sites, ...warnings]).toEqual([expect.stringContaining("a.js:2:1")]);
+  });
+
+  test.for([
+    ["if (DEV) o.x = 1; use(o.x);", "use(o.x);"],
+    ["if (DEV) o.x = 1; else o.x = 2;", "o.x = 2;"],
+    [
+      "function load() { rows.push(row); }\nexport const view = (rows, row) => rows.has(row);",
+      "export const view = (rows, row) => rows.has(row);",
+    ],
+    [
+      "class A { #n = 0; f() { if (DEV) this.#n = 1; return this.#n; } }",
+      "class A { #n = 0; f() { return this.#n; } }",
+    ],
+    ["// onwrite-ignore\ncart.item = item; cart.n++", 'put(cart, "item", item); cart.n++'],
+  ])("gets no warning if it is dead or ignored: %s", ([text, code]) => expect(namedIn(text, code)).toEqual([]));
+
+  test("gets no warning if markup only quotes it", () => {
+    expect(namedIn("<p>Write cart.total = 5 here</p>", "html(`<p>Write cart.total = 5 here</p>`)", {}, "vue")).toEqual(
+      [],
+    );
+  });
+});
+
+test.for([{}, { properties: ["content-type"], dynamic: false }])(
+  "a key that is now in a temporary is heard: %o",
+  (options) => {
+    const text = 'var headers = {};\nheaders["content-type"] ??= "json";';
+    const code =
+      'var headers = {}, _h, _k, _r;\n(_r = (_h = headers)[_k = "content-type"]) !== null && _r !== void 0 ? _r : _h[_k] = "json";';
+    expect(recordsOf(instrument(text, code, options).code)).toEqual(["a.js:2:1 add content-type"]);
+  },
+);
+
+test("Svelte's helper for an assignment is heard, and is still called", () => {
+  const text =
+    "<script>const cart = {};\nconst pick = (item) => (cart.item = item);\nconst tags = () => (cart.tags ??= []);</script>";
+  const code = `const cart = {}, calls = [];
+    const $ = { assign: (o, k, operator, v, at) => (calls.push(at), Reflect.set(o, k, operator === "=" ? v : v()), o[k]) };
+    const pick = (item) => $.assign(cart, "item", "=", item, "here");
+    const tags = () => $.assign(cart, "tags", "??=", () => [], "there");
+    result = [pick(1), tags() === tags(), calls];`;
+  const compiled = instrument(text, code, {}, "svelte").code;
+  expect(recordsOf(compiled)).toEqual(["a.svelte:2:25 add item", "a.svelte:3:21 add tags"]);
+  expect(evaluate(compiled)).toEqual([1, true, ["here", "there"]]);
+});
+
+test("a built file that another compiler has edited has the sites of its source", () => {
+  const map = { version: 3, sources: ["../src/a.ts"], mappings: "AAEE" };
+  const text = "o.x = 1;\n//# sourceMappingURL=a.js.map";
+  const folder = writeFiles(path.join(scratch, "linked"), {
+    "src/a.ts": "",
+    "dist/a.js": text,
+    "dist/a.js.map": JSON.stringify(map),
+  });
+  for (const code of [text, 'import "/@vite/client";\no.x = 1;']) {
+    const { metadata } = compile({ code, filename: path.join(folder, "dist/a.js"), root: folder, options: {} });
+    expect(metadata.onwrite.sites.map(({ site }) => site)).toEqual(["src/a.ts:3:3"]);
+  }
+});
+
+test("text that no tool has sent is the source, whatever is on disk under its name", () => {
+  const cwd = writeFiles(path.join(scratch, "unrelated"), {
+    "a.js": "// onwrite-ignore-file\no.x = 1;",
+    "b.js": "\n\no.x = 1;",
+  });
+  const sitesOf = (name, more) =>
+    transform("o.x = 1;", {
+      cwd,
+      filename: path.join(cwd, name),
+      plugins: [onwrite],
+      ...more,
+    }).metadata.onwrite.sites.map(({ site }) => site);
+  expect([sitesOf("a.js"), sitesOf("b.js")]).toEqual([["a.js:1:1"], ["b.js:1:1"]]);
+  expect(sitesOf("b.js", { caller: { name: "babel-loader" } })).toEqual(["b.js:3:1"]);
+});
+
 test("a file that asks to be left alone is, though the comment is gone", () => {
   expect(
     instrument("// onwrite-ignore-file\nf(() => o.x = o.y);", "f(() => o.x = o.y);", { reads: true }).code,

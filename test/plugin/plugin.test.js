@@ -5,6 +5,7 @@ import * as acorn from "acorn";
 import onwrite from "babel-plugin-onwrite";
 import * as internal from "babel-plugin-onwrite/internal";
 import { on } from "babel-plugin-onwrite/runtime";
+import { buildSync } from "esbuild";
 import { minify_sync as minify } from "terser";
 import { describe, expect, test, vi } from "vitest";
 import { compileIfNeeded } from "../../dist/integrations/compile.js";
@@ -61,6 +62,42 @@ test("a file with no observed write comes out as Babel alone prints it", () => {
 test.each(["module", "script"])("compiling a %s twice changes nothing more", (sourceType) => {
   const once = compile("o.x = f(); a.push(1);", {}, { sourceType }).code;
   expect(compile(once, {}, { sourceType }).code).toBe(once);
+});
+
+test("a minified bundle of compiled code and our runtime is left alone", () => {
+  const contents = compile("export const f = (o) => o.x++;").code;
+  const [{ text }] = buildSync({
+    stdin: { contents, resolveDir: root },
+    bundle: true,
+    minify: true,
+    format: "esm",
+    write: false,
+  }).outputFiles;
+  expect(compile(text, { reads: true }).metadata.onwrite.sites).toEqual([]);
+});
+
+describe.each(["module", "script"])("beside a preset, in a %s", (sourceType) => {
+  const source = `class A extends B {
+    #n = 0;
+    async f(o, k) { [this.#n] = [this.#n++ + super.x]; o[k] += await o.list.push(await this.#n); }
+  }`;
+  const assumptions = { privateFieldsAsProperties: true };
+  const presets = [[resolveEntry("@babel/preset-env"), { targets: { chrome: 70 }, modules: false }]];
+  const { code } = compile(source, { reads: true }, { sourceType, assumptions, presets });
+
+  test("no call of ours is tracked", () => {
+    expect(code).toMatch(/read\(this, "#n"\)/);
+    expect(code).not.toMatch(/read\w*\((_onwrite|_before|_method|_target\d*, "push"|_\w+\(o,)|_callee = /);
+  });
+
+  test("the runtime is not imported as a namespace, which tools copy by value", () =>
+    expect(code).not.toContain("import *"));
+});
+
+test("a call on a package's namespace is left alone, so that a bundler can drop the other exports", () => {
+  const source =
+    'import * as _ from "lodash-es"; import * as own from "./own.js"; _.set(o, "a", 1); _.assign(o, p); own.extend(o, p);';
+  expect(compile(source).metadata.onwrite.sites.map(({ key }) => key)).toEqual(["extend"]);
 });
 
 test("a path is text, whatever it holds", () => {
