@@ -6,6 +6,7 @@ import { inheritedDescriptor } from "../runtime/capture/properties.ts";
 import { COMPILED_MARK, READS_ENTRY } from "../runtime/state/read-kinds.ts";
 import { shared } from "../runtime/state/shared.ts";
 import { apply, attempt, descriptorOf, isArray, isObject, isProxy, isView } from "../runtime/state/values.ts";
+import { isState } from "./below.ts";
 import { current, runNotes, type Reader } from "./graph.ts";
 import { builtInPrototypeOf, flatMapperFor, readBelow, readEntry, readKey, refs } from "./reads.ts";
 import { readAll } from "./sources.ts";
@@ -28,15 +29,16 @@ function originOf(callee: unknown) {
 export const isNative = (callee: unknown): boolean => originOf(callee) === "native";
 
 /**
- * Whether to follow a handed object, which is done once. A React element or a DOM node would lead to the whole page, so
- * both are left out. We know a host's object by its `Symbol.toStringTag` and its native constructor.
+ * Whether to follow a handed object, which is done once. A ref and a host's object are left out. We know the latter by
+ * its `Symbol.toStringTag` and its native constructor.
  */
 function mayHoldState(value: unknown): value is object {
   const handed = runNotes().handed!;
-  if (typeof value !== "object" || !value || handed.has(value) || refs.has(value)) return false;
+  if (handed.has(value as object) || !isState(value) || refs.has(value)) return false;
   handed.add(value);
-  if (isProxy(value) || builtInPrototypeOf(value)) return true;
-  return !("$$typeof" in value || (Symbol.toStringTag in value && originOf(constructorOf(value)) === "native"));
+  return (
+    isProxy(value) || !(Symbol.toStringTag in value) || !!builtInPrototypeOf(value) || !isNative(constructorOf(value))
+  );
 }
 
 const constructorOf = (value: object): unknown => inheritedDescriptor(value, "constructor", false)?.value;

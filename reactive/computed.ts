@@ -6,11 +6,21 @@ import { finalizationRegistry, inMicrotask, weakRef, type Weak } from "../runtim
 import { shared as importedShared } from "../runtime/state/shared.ts";
 import * as graph from "./graph.ts";
 import { dropUnread, Reader, updateAndPropagate, type Owner } from "./graph.ts";
+import { releaseSources, retainSources } from "./invalidate.ts";
 import { afterOwnWrites } from "./own-writes.ts";
-import { retainSources, releaseSources } from "./sources.ts";
 
-// V8 folds a module's own constants into optimised code, but loads an import each time.
-const { checkDirty, current, DIRTY, endChildren, isRunning, link, MUTABLE, PENDING, RECURSED, RUNNING, track } = graph;
+// Local copies, for speed: see graph.ts.
+const checkDirty = graph.checkDirty;
+const current = graph.current;
+const DIRTY = graph.DIRTY;
+const endChildren = graph.endChildren;
+const isRunning = graph.isRunning;
+const link = graph.link;
+const MUTABLE = graph.MUTABLE;
+const PENDING = graph.PENDING;
+const RECURSED = graph.RECURSED;
+const RUNNING = graph.RUNNING;
+const track = graph.track;
 const shared = importedShared;
 
 interface Computation extends Owner {

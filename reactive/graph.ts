@@ -2,9 +2,10 @@
 // Sources have only `subs`, effects only `deps`, and computed values both.
 import { createReactiveSystem, type Link, type ReactiveNode } from "alien-signals/system";
 import { shared as importedShared } from "../runtime/state/shared.ts";
-import type { OwnWrites } from "./own-writes.ts";
+import type { Change } from "../runtime/state/types.ts";
 
-// V8 folds a module's own constants into optimised code, but loads an import or an export each time.
+// V8 folds a module's own constants into optimised code, but loads an import or an export each time. So the files on the
+// hot path keep local copies.
 const shared = importedShared;
 
 // alien-signals' flags. It declares them as a const enum, which a file compiled by itself cannot use.
@@ -60,8 +61,36 @@ export abstract class Reader extends Node {
     return true;
   }
 
-  /** For an effect: something that it depends on may have changed. */
+  /** For an effect or a render: something that it depends on may have changed. */
   notify(): void {}
+
+  /** For a render: it has read the `current` of a ref, which holds `value`. */
+  readRef?(value: unknown): void;
+}
+
+/** A run's writes to one source. */
+export interface SourceWrites {
+  target: unknown;
+  /** The first write after the run had read the source. `null` if that was no replacement of one value by another. */
+  first: Change | null | undefined;
+  value: unknown;
+  /** The sites from which another function's write to this source does not wake the reader. Absent for any site. */
+  echoSites: Set<Change["site"]> | undefined;
+}
+
+/** What a reader has written to the sources that it reads. See own-writes.ts. */
+export interface OwnWrites {
+  /** While it runs: its writes so far. */
+  running?: Map<Node, SourceWrites> | undefined;
+  /** `endTracking` leaves here the objects that the run made. */
+  made?: MadeObject | undefined;
+  /** The writes of its last run, and the number of the flush that it ran in. */
+  written?: Map<Node, SourceWrites> | undefined;
+  flush?: number;
+  /** The site of each correction of its last run. */
+  corrections?: Map<Node, Change["site"]>;
+  /** The sites that have turned out to write to temporary objects. */
+  scratchSites?: Set<Change["site"]>;
 }
 
 export interface Edge {
@@ -89,7 +118,7 @@ export const { link, unlink, propagate, checkDirty, shallowPropagate } = /* @__P
   unwatched: (node) => asNode(node).unwatched(),
 }) as unknown as System;
 
-/** An effect or a computed value, as the owner of what its last run used and made. */
+/** A tracked function, as the owner of what its last run used and made. */
 export interface Owner {
   /**
    * The graph holds computed values weakly, so the first `keptAliveCount` of these keep alive the ones that it read.
@@ -136,6 +165,8 @@ const current = {
   notes: undefined as RunNotes | undefined,
 };
 
+type Current = typeof current;
+
 const exportedCurrent = current;
 export { exportedCurrent as current };
 
@@ -155,6 +186,10 @@ export function reopen(reader: Reader): void {
     if (edge.dep.flags & PENDING && !(edge.dep.flags & RECURSED)) reopen(edge.dep as Reader);
 }
 
+/** Whether something that a marked reader depends on has really changed. It brings computed values up to date. */
+export const hasChanged = (reader: Reader): boolean =>
+  !!(reader.flags & DIRTY || (reader.flags & PENDING && checkDirty(reader.deps!, reader)));
+
 export function endChildren(owner: Owner): void {
   const { children } = owner;
   if (!children) return;
@@ -167,24 +202,43 @@ export function dropUnread(node: Reader): void {
   for (let edge = node.depsTail ? node.depsTail.nextDep : node.deps; edge;) edge = unlink(edge, node);
 }
 
-/** Runs `run`, and makes `node` depend on what it reads. */
-export function track<Input, Result>(node: Reader, owner: Owner, run: (input: Input) => Result, input: Input): Result {
-  const { reader } = shared;
-  const { owner: outer, notes } = current;
+/** The tracking state of the function around a run. */
+export interface Outer {
+  reader: unknown;
+  owner: Owner | undefined;
+  notes: RunNotes | undefined;
+}
+
+/**
+ * From now until `endTracking`, `node` depends on what is read. `state` is the `current` of the graph in use, which for
+ * a component may be that of another copy.
+ */
+export function startTracking(state: Current, node: Reader, owner: Owner): Outer {
+  const outer = { reader: shared.reader, owner: state.owner, notes: state.notes };
   node.depsTail = undefined;
-  node.runNumber = ++current.run;
+  node.runNumber = ++state.run;
   owner.keptAliveCount = 0;
   shared.reader = node;
-  current.owner = owner;
-  current.notes = undefined;
+  state.owner = owner;
+  state.notes = undefined;
+  return outer;
+}
+
+export function endTracking(state: Current, node: Reader, owner: Owner, outer: Outer): void {
+  if (node.ownWrites) node.ownWrites.made = state.notes?.made;
+  shared.reader = outer.reader;
+  state.owner = outer.owner;
+  state.notes = outer.notes;
+  dropUnread(node);
+  if (owner.keptAlive.length > owner.keptAliveCount) owner.keptAlive.length = owner.keptAliveCount;
+}
+
+/** Runs `run`, and makes `node` depend on what it reads. */
+export function track<Input, Result>(node: Reader, owner: Owner, run: (input: Input) => Result, input: Input): Result {
+  const outer = startTracking(current, node, owner);
   try {
     return run(input);
   } finally {
-    shared.reader = reader;
-    current.owner = outer;
-    if (node.ownWrites) node.ownWrites.made = (current.notes as RunNotes | undefined)?.made;
-    current.notes = notes;
-    dropUnread(node);
-    if (owner.keptAlive.length > owner.keptAliveCount) owner.keptAlive.length = owner.keptAliveCount;
+    endTracking(current, node, owner, outer);
   }
 }

@@ -1,8 +1,9 @@
 import { checkArgument, checkOptions } from "../runtime/state/arguments.ts";
-import { shared, untracked as runUntracked } from "../runtime/state/shared.ts";
+import { untracked as runUntracked } from "../runtime/state/shared.ts";
 import type { Options, Unsubscribe } from "../runtime/state/types.ts";
 import { isObject } from "../runtime/state/values.ts";
 import { disposable } from "../runtime/subscriptions/listeners.ts";
+import { dependOnAll } from "./depend.ts";
 import type { EffectFunction } from "./effect.ts";
 import { deferralFor, type Schedule } from "./schedule.ts";
 import { graph, type Computed } from "./shared-graph.ts";
@@ -60,5 +61,5 @@ export function untracked<Result>(read: () => Result): Result {
 /** Depends on all of an object, and with `deep` on all below it: for reads made by code that is not compiled. */
 export function depend(object: object, options?: { deep?: boolean | undefined }): void {
   checkArgument(isObject(object), "an object to depend on", object);
-  shared.tracking?.readAs(object, options?.deep ? "deep" : "all");
+  dependOnAll(object, options?.deep);
 }

@@ -3,9 +3,10 @@
 // So it runs again only after a correction: a write that replaces a value that it had read, as in `if (s.n > 9) s.n =
 // 9`. These writes are no corrections: adding a key, restoring the old value, storing a new object, and changing an
 // object that the same run made.
+import { forEachPublicValue } from "../runtime/deep/children.ts";
 import type { Change } from "../runtime/state/types.ts";
-import { is, isObject } from "../runtime/state/values.ts";
-import { forEachChild } from "./children.ts";
+import { is, isArray, isObject, isProxy } from "../runtime/state/values.ts";
+import { isState } from "./below.ts";
 import {
   current,
   DIRTY,
@@ -13,61 +14,53 @@ import {
   link,
   PENDING,
   propagate,
-  unlink,
   updateAndPropagate,
   type MadeObject,
+  type OwnWrites,
   type Reader,
+  type SourceWrites,
 } from "./graph.ts";
 import { SafeMap } from "./safe-map.ts";
 import { ALL, findSources, sourceFor, type Source } from "./sources.ts";
 
-/** A run's writes to one source. */
-interface SourceWrites {
-  target: unknown;
-  /** The first write after the run had read the source. `null` if that was no replacement of one value by another. */
-  first: Change | null | undefined;
-  value: unknown;
-}
-
-export interface OwnWrites {
-  /** While it runs: its writes so far. */
-  running: Map<Source, SourceWrites> | undefined;
-  /** `track` leaves here the objects that the run made. */
-  made: MadeObject | undefined;
-  /** The sources that its last run wrote, and the number of the flush in which it did. */
-  written: Set<Source>;
-  flush: number;
-  /** The site of each correction of its last run. */
-  corrections: Map<Source, Change["site"]>;
-  /** The sites that have turned out to write to temporary objects. */
-  scratchSites: Set<Change["site"]> | undefined;
-}
-
 function noteWrite(reader: Reader, source: Source, wasRead: boolean, change: Change, replacement?: Change): void {
-  const own = (reader.ownWrites ??= {
-    running: undefined,
-    made: undefined,
-    written: new Set(),
-    flush: 0,
-    corrections: new Map(),
-    scratchSites: undefined,
-  });
-  let write = (own.running ??= new SafeMap<Source, SourceWrites>()).get(source);
-  if (!write) own.running.set(source, (write = { target: change.target, first: undefined, value: undefined }));
+  const running = ((reader.ownWrites ??= {}).running ??= new SafeMap());
+  let write = running.get(source);
+  if (!write)
+    running.set(source, (write = { target: change.target, first: undefined, value: undefined, echoSites: new Set() }));
   if (wasRead && write.first === undefined) write.first = replacement ?? null;
   write.value = (replacement ?? change).value;
+  // One line adds "low" to a set of errors for one function, and "high" for another. That is no echo, unlike a log's push.
+  if (isArray(change.target) || !isSummary(source.key)) write.echoSites!.add(change.site);
 }
 
 /**
- * Passes on a write that a tracked function made. Two functions that share a log or a counter would wake each other for
- * ever. So within one flush, a function is not woken by a key that it has written too.
+ * Two functions that share a log or a counter would wake each other for ever. So a function is not woken by an echo:
+ * another's write that does what it has just done itself, in the same flush. `setEchoSites` has the details.
+ * For the memos of a render, any line counts.
  */
+function isEcho(own: OwnWrites | undefined, source: Source, { site }: Change): boolean {
+  const write = own?.flush === current.flush && own.written?.get(source);
+  return !!write && (!!current.render || (write.echoSites?.has(site) ?? true));
+}
+
+/** An echo comes from the same line as the function's own write, but for two cases. */
+function setEchoSites(own: OwnWrites, source: Source, write: SourceWrites): void {
+  // It was woken, and wrote the source again. So it would do that at every run, and any line counts.
+  if (own.flush === current.flush && own.written?.has(source)) write.echoSites = undefined;
+  // After `errors.push(name)`, it went on to read the list. What others add matters to it, from whatever line.
+  else if (!(source.flags & DIRTY) && isSummary(source.key)) write.echoSites!.clear();
+}
+
+/** Whether the source with this key stands for a whole collection. */
+const isSummary = (key: unknown) => typeof key === "symbol" || key === "size" || key === "length";
+
+/** Passes on a write that a tracked function made. */
 export function propagateOwnWrite(source: Source, change: Change, replacement: Change | undefined): void {
   for (let edge = source.subs; edge; edge = edge.nextSub) {
     const { sub } = edge;
     if (isRunning(sub)) noteWrite(sub, source, edge.version >= sub.runNumber, change, replacement);
-    else if (sub.ownWrites?.flush !== current.flush || !sub.ownWrites.written.has(source))
-      propagate({ sub, nextSub: undefined }, true);
+    else if (!isEcho(sub.ownWrites, source, change)) propagate({ sub, nextSub: undefined }, true);
   }
 }
 
@@ -84,7 +77,7 @@ const isNewObject = (value: unknown, { runNumber }: Reader): value is object =>
 function childrenOf(objects: Iterable<object>): Set<object> {
   const children = new Set<object>();
   for (const object of objects)
-    forEachChild(object, (child) => typeof child === "object" && child && children.add(child));
+    if (!isProxy(object)) forEachPublicValue(object, (child) => isState(child) && children.add(child));
   return children;
 }
 
@@ -104,31 +97,26 @@ function followReplacement(reader: Reader, oldValue: object, value: object): voi
   }
 }
 
-/** Ends a reader's dependencies on the keys that its last run wrote. */
-export function dropWritten(reader: Reader): void {
-  for (let edge = reader.deps; edge;)
-    edge = reader.ownWrites!.written.has(edge.dep as Source) ? unlink(edge, reader) : edge.nextDep;
-}
-
 /** Goes through the writes of the run that has just ended, and says whether one is a correction. */
 function hasCorrected(reader: Reader, own: OwnWrites): boolean {
   const { running, corrections: earlier } = own;
   const made = running && objectsIn(own.made);
-  own.running = own.made = undefined;
+  const corrections = (own.corrections = new SafeMap());
+  running?.forEach((write, source) => setEchoSites(own, source as Source, write));
+  own.written = running;
   own.flush = current.flush;
-  own.written = new Set(running?.keys());
-  own.corrections = new SafeMap();
+  own.running = own.made = undefined;
   // Uncompiled code may give a new object in each run, and correcting that would never end. We can tell in the second
   // run: nobody reads the source that the first run corrected. Writes at that site are no corrections from then on.
-  earlier.forEach((site, source) => source.subs || (own.scratchSites ??= new Set()).add(site));
+  earlier?.forEach((site, source) => source.subs || (own.scratchSites ??= new Set()).add(site));
 
   running?.forEach(({ first, value }, source) => {
     if (!first || is(first.oldValue, value) || made!.has(first.target) || own.scratchSites?.has(first.site)) return;
-    if (!isNewObject(value, reader)) own.corrections.set(source, first.site);
+    if (!isNewObject(value, reader)) corrections.set(source, first.site);
     else if (isObject(first.oldValue)) followReplacement(reader, first.oldValue, value);
   });
   if (!running && !own.scratchSites) reader.ownWrites = undefined;
-  return own.corrections.size > 0;
+  return corrections.size > 0;
 }
 
 /** Called after a run. Returns `DIRTY` or `PENDING` if its writes have made it out of date, else 0. */

@@ -13,10 +13,11 @@ import {
   isObject,
   isProxy,
   isView,
+  peek,
   toIndex,
   type Method,
 } from "../runtime/state/values.ts";
-import { forEachChild } from "./children.ts";
+import { objectsBelow } from "./below.ts";
 import { ComputedValue } from "./computed.ts";
 import { current } from "./graph.ts";
 import { entrySourceFor, findSource, IS_DATA, KEYS, readAll, readSource, sourceFor, type Source } from "./sources.ts";
@@ -69,7 +70,8 @@ function impliedReadOf(target: object, source: Source): (() => void) | null {
 function firstSource(target: object, key: unknown): Source | undefined {
   // Converting an object to a key would run its code.
   if (isObject(key)) return void readAll(target);
-  return key === "current" && refs.has(target) ? undefined : sourceFor(target, toIndex(key));
+  if (key === "current" && refs.has(target)) return void current.render?.readRef?.(peek(target, key));
+  return sourceFor(target, toIndex(key));
 }
 
 export function readKey(target: unknown, key: unknown): void {
@@ -107,18 +109,12 @@ export function readEntry(target: unknown, method: string, key: unknown): void {
 }
 
 /** Depends on all of `root`, and of each object below it that `shouldEnter` accepts. */
-export function readBelow(root: object, shouldEnter: (value: unknown) => boolean): void {
-  const objects = new Set([root]);
-  const add = (value: unknown) => shouldEnter(value) && objects.add(value as object);
-  for (const object of objects) {
-    readAll(object);
-    forEachChild(object, add);
-  }
-}
+export const readBelow = (root: object, shouldEnter?: (value: unknown) => value is object): void =>
+  objectsBelow(root, shouldEnter).forEach(readAll);
 
 export function readWhole(target: unknown, kind: "keys" | "all" | "deep"): void {
   if (!isObject(target) || (target === current.props && kind !== "deep")) return;
-  if (kind === "deep") readBelow(target, (value) => typeof value === "object" && !!value);
+  if (kind === "deep") readBelow(target);
   else if (kind === "all") readAll(target);
   else
     for (let holder: object | undefined = target; holder; holder = writablePrototype(holder))

@@ -1,13 +1,23 @@
 // The option `schedule` of an effect.
+import { MAX_ROUNDS } from "../runtime/delivery/queue.ts";
 import type { Change } from "../runtime/state/types.ts";
 import type { Deferral } from "./effect.ts";
-import { effectLoopError } from "./scheduler.ts";
-import { isStarving } from "./starvation.ts";
+import { effectLoopError } from "./loops.ts";
 
 export type Schedule = (run: () => void) => unknown;
 
 /** The current run's position in a chain of scheduled runs that each caused the next. */
 let round = 0;
+let isTimerDue = false;
+
+/** Whether a chain is a loop: see loops.ts. Half way to the limit a timer starts, which has to fire by the limit. */
+function isLoop(position: number): boolean {
+  if (position % MAX_ROUNDS === MAX_ROUNDS / 2) {
+    isTimerDue = true;
+    setTimeout(() => (isTimerDue = false));
+  }
+  return position % MAX_ROUNDS === 0 && isTimerDue;
+}
 
 export function deferralFor(schedule: Schedule): Deferral {
   let waiting: Set<Change> | undefined;
@@ -25,7 +35,7 @@ export function deferralFor(schedule: Schedule): Deferral {
     notify(causes) {
       if (waiting) return causes.forEach((cause) => waiting!.add(cause));
       const position = round + 1;
-      if (isStarving(position)) throw effectLoopError(causes);
+      if (isLoop(position)) throw effectLoopError(causes);
       waiting = new Set(causes);
       try {
         schedule(() => run(position));

@@ -1,13 +1,15 @@
 // When effects run: in one job of the runtime's queue, after the listeners of the write.
-import { EFFECTS_ORDER, handleError, loopError, MAX_ROUNDS } from "../runtime/delivery/queue.ts";
+import { EFFECTS_ORDER, handleError, MAX_ROUNDS } from "../runtime/delivery/queue.ts";
 import type { Audience, Job, Subscription } from "../runtime/state/shared-types.ts";
 import { internalSubscription, shared as importedShared } from "../runtime/state/shared.ts";
 import type { Change } from "../runtime/state/types.ts";
 import * as graph from "./graph.ts";
-import { type Node, type Reader } from "./graph.ts";
+import type { Node, Reader } from "./graph.ts";
+import { effectLoopError } from "./loops.ts";
 
-// V8 folds a module's own constants into optimised code, but loads an import each time.
-const { current, RECURSED, WATCHING } = graph;
+// Local copies, for speed: see graph.ts.
+const current = graph.current;
+const WATCHING = graph.WATCHING;
 const shared = importedShared;
 
 export interface Runnable extends Reader {
@@ -79,17 +81,6 @@ export function causesOf(effect: Reader, since: number): Change[] {
   return [...new Set(found.sort((a, b) => a.write - b.write).map(({ change }) => change))];
 }
 
-/** Names the keys that are written in a loop, and says how to end it. */
-export function effectLoopError(changes: Change[]): Error {
-  const writes = changes.map(({ key, site }) => {
-    const name = typeof key === "string" || typeof key === "number" ? `key ${JSON.stringify(key)}` : "a key";
-    return site ? `${site} (${name})` : name;
-  });
-  const error = loopError(new Set(writes), "effects");
-  error.message += ". Read such a key inside untracked(), or do the work in the callback of watch().";
-  return error;
-}
-
 /** Gives up on effects that feed each other. They run again at the next change. */
 function stopLoop(): void {
   const changes: Change[] = [];
@@ -98,7 +89,7 @@ function stopLoop(): void {
   while (first) {
     const effect = dequeue();
     onError ??= effect.onError;
-    if (effect.flags) effect.flags = WATCHING | RECURSED;
+    if (effect.flags) effect.flags = WATCHING | graph.RECURSED;
   }
   handleError(onError, effectLoopError(changes));
 }

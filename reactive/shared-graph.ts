@@ -6,12 +6,13 @@ import { readArgument, readReceiver } from "./calls.ts";
 import { ComputedValue } from "./computed.ts";
 import { startEffect, type EffectFunction, type StartOptions } from "./effect.ts";
 import { current, track } from "./graph.ts";
+import { releaseSources, retainSources } from "./invalidate.ts";
 import { followGetter, onSubscribe } from "./observe-computed.ts";
 import { afterOwnWrites } from "./own-writes.ts";
 import { readAs } from "./patterns.ts";
 import { readKey, refs } from "./reads.ts";
 import { causesOf, enqueue } from "./scheduler.ts";
-import { findSources, releaseSources, retainSources } from "./sources.ts";
+import { findSources } from "./sources.ts";
 
 export interface Computed<Value> {
   readonly value: Value;
@@ -41,6 +42,10 @@ interface Graph extends Tracking {
 
 export function graph(): Graph {
   warnIfNothingIsCompiled();
+  return graphForCompiledCode();
+}
+
+export function graphForCompiledCode(): Graph {
   if (!shared.tracking) {
     const made: Graph = {
       engine: createEngine(),

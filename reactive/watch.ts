@@ -5,6 +5,7 @@ import type { Change, Options, Unsubscribe } from "../runtime/state/types.ts";
 import { is, isObject, isThenable } from "../runtime/state/values.ts";
 import { createBuffer } from "../runtime/streams/buffer.ts";
 import { disposable } from "../runtime/subscriptions/listeners.ts";
+import { dependOnAll } from "./depend.ts";
 import type { Deferral } from "./effect.ts";
 import { graph } from "./shared-graph.ts";
 
@@ -47,7 +48,7 @@ export function watch(
   const { signal, once, onError, deep, immediate, debounce, detached } = options;
   checkDebounce(debounce);
 
-  const { computed, effect, readAs } = graph();
+  const { computed, effect } = graph();
   const result = computed(source);
   const subscription = { ...internalSubscription(0), onError };
   let value: unknown;
@@ -58,7 +59,7 @@ export function watch(
     const oldValue = value;
     value = result.value;
     isDue = !is(value, oldValue) || (!!deep && isObject(value));
-    if (deep) readAs(value, "deep");
+    if (deep && isObject(value)) dependOnAll(value, true);
   }
 
   function call(oldValue: unknown, causes: Change[]): void {

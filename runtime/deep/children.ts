@@ -15,14 +15,21 @@ export function valueAt(object: object, key: unknown): unknown {
   return read ? attempt(read, object as never) : own?.value;
 }
 
+type Visit = (value: unknown, key: unknown) => unknown;
+
 /** Visits all that `object` holds, and returns how many items, entries or properties it has. */
-export function forEachValue(object: object, visit: (value: unknown, key: unknown) => unknown): number {
+export function forEachValue(object: object, visit: Visit): number {
+  // Reading a field throws while its class's constructor has not got that far.
+  if (!isView(object)) privateReaders(object)?.forEach((read, name) => visit(attempt(read, object as never), name));
+  return forEachPublicValue(object, visit);
+}
+
+/** The same without private fields, which only the code of the object's class can reach. */
+export function forEachPublicValue(object: object, visit: Visit): number {
   if (isView(object)) return 0;
   const names = getOwnPropertyNames(object);
   const symbols = getOwnPropertySymbols(object);
   for (let index = 0; index < symbols.length; index++) visit(peek(object, symbols[index]!), symbols[index]);
-  // Reading a field throws while its class's constructor has not got that far.
-  privateReaders(object)?.forEach((read, name) => visit(attempt(read, object as never), name));
   if (isArray(object)) {
     // Indexes are listed first, then `length`. If `length` is at this position, there is no hole and no name to parse.
     const dense = names[object.length] === "length" ? object.length : 0;

@@ -185,13 +185,77 @@ test.each([
     set(s, false);
   }
   runsOf(() => void load(s.id), { onError });
-  await new Promise(setImmediate);
+  await vi.waitFor(() => expect(onError).toHaveBeenCalled());
+  await new Promise(setTimeout);
   expect(onError.mock.calls).toEqual([[expect.objectContaining({ message: expect.stringMatching(/key .*watch/) })]]);
   s.id = 2;
   expect(loaded.at(-1)).toBe(2);
 });
 
+test("so does one that writes several times before it wakes its effect", async () => {
+  const [s, onError] = [{ isLoading: false, progress: 0 }, vi.fn()];
+  async function load() {
+    s.isLoading = true;
+    for (const progress of [1, 2, 3]) s.progress = await progress;
+    s.isLoading = false;
+  }
+  runsOf(() => [s.progress, s.isLoading || load()], { onError });
+  await vi.waitFor(() => expect(onError).toHaveBeenCalledOnce());
+});
+
+test.each([
+  ["another key", (s) => s.value > s.max && (s.max = s.value), { value: 1500, max: 1500 }],
+  ["the key that is fed", (s) => (s.value %= 360), { value: 60, max: 0 }],
+])("an effect that writes %s may be fed by a long for await", async (_, work, expected) => {
+  const [s, onError] = [{ value: 0, max: 0 }, vi.fn()];
+  runsOf(() => work(s), { onError });
+  for await (const value of Array.from({ length: 1500 }, (_, index) => index + 1)) s.value = value;
+  expect(s).toEqual(expected);
+  await new Promise((resolve) => setTimeout(resolve, 5));
+  expect(onError).not.toHaveBeenCalled();
+});
+
+test.each([
+  [
+    "a set",
+    new Set(),
+    (errors, name, isOn) => (isOn ? errors.add(name) : errors.delete(name)),
+    (errors) => errors.size,
+  ],
+  [
+    "an object",
+    {},
+    (errors, name, isOn) => (isOn ? (errors[name] = 1) : delete errors[name]),
+    (errors) => Object.keys(errors).length,
+  ],
+])("an effect that changes %s of errors hears what another adds to it", (_, errors, mark, count) => {
+  const s = { n: 0, ok: false };
+  runsOf(() => (mark(errors, "low", s.n < 1), (s.ok = !count(errors))));
+  runsOf(() => mark(errors, "high", s.n > 9));
+  const states = [10, 5, 0].map((n) => ((s.n = n), s.ok));
+  expect(states).toEqual([false, true, false]);
+});
+
+test("two effects that count on different lines, and read the count, settle", () => {
+  const [s, onError] = [{ n: 0, count: 0 }, vi.fn()];
+  const runs = [
+    runsOf(() => [s.n, s.count++, s.count], { onError }),
+    runsOf(() => [s.n, s.count++, s.count], { onError }),
+  ];
+  runs.forEach((each) => each.splice(0));
+  s.n = 1;
+  expect([onError.mock.calls, runs.flat().length <= 4]).toEqual([[], true]);
+});
+
 describe("a correction", () => {
+  test("may be written with %=, &= or |=, and a product is none", () => {
+    const s = { angle: 0, mask: 0, flags: 1, n: 1 };
+    runsOf(() => [(s.angle %= 360), (s.mask &= 3), (s.flags |= 1)]);
+    const runs = runsOf(() => (s.n *= 2));
+    Object.assign(s, { angle: 450, mask: 7, flags: 4 });
+    expect([s, runs]).toEqual([{ angle: 90, mask: 3, flags: 5, n: 2 }, [2]]);
+  });
+
   test("that stores copies depends on the copies", () => {
     const s = { rows: [{ amount: 1 }] };
     const total = computed(() => (s.rows = s.rows.map((row) => ({ ...row, total: row.amount * 2 })))[0].total);

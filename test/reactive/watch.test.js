@@ -152,3 +152,18 @@ test.each([
   () => effect(noop, { schedule: 1 }),
   () => computed(noop, { equals: true }),
 ])("a wrong argument is a TypeError (%#)", (call) => expect(call).toThrow(/^onwrite: expected/));
+
+test("deep follows private fields, and JSON.stringify does not", async () => {
+  class Bag {
+    #items = [];
+    add(item) {
+      this.#items.push(item);
+    }
+  }
+  const [bag, callback] = [new Bag(), vi.fn()];
+  untilTestEnds(watch(() => bag, callback, { deep: true }));
+  const texts = runsOf(() => JSON.stringify(bag));
+  bag.add(1);
+  await nextTask();
+  expect([callback.mock.calls.length, texts]).toEqual([1, ["{}"]]);
+});

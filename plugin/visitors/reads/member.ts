@@ -13,14 +13,15 @@ import { assignerOf, staticKey, unwrap, withWrappers, type Member } from "../../
 
 /**
  * Whether the member is a write's target and no dependency. `o.n++` and `o.n += 1` read `n`, but an effect that counts
- * its runs must not depend on its counter. `o.x ??= v` decides by the old value, and so does depend on it.
+ * its runs must not depend on its counter. `o.x ??= v` and `o.angle %= 360` are no counters: they correct the old value,
+ * and a second run changes nothing.
  */
 function isOnlyWritten(path: NodePath): boolean {
   const { parent, key } = path;
   if (parent.type === "UnaryExpression") return parent.operator === "delete";
   if (parent.type === "UpdateExpression") return true;
   if (parent.type !== "AssignmentExpression" || key !== "left") return !!assignerOf(path);
-  return !/^(\|\||&&|\?\?)=$/.test(parent.operator);
+  return !/^(\|\|?|&&?|\?\?|%)=$/.test(parent.operator);
 }
 
 /** Whether `call` is one that `entry.ts` takes. */
