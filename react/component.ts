@@ -2,28 +2,23 @@
 //
 // React is imported as a namespace, because its build for Server Components has none of these hooks.
 import * as React from "react";
-import { RUNNING, WATCHING, type Owner, type RunNotes } from "../reactive/graph.ts";
-import type { Engine } from "../reactive/shared-graph.ts";
+import { endTracking, RUNNING, startTracking, WATCHING, type Outer, type Owner } from "../reactive/graph.ts";
 import { batch } from "../runtime/delivery/queue.ts";
 import { finalizationRegistry } from "../runtime/state/host.ts";
 import { shared } from "../runtime/state/shared.ts";
 import { isObject, isPlain } from "../runtime/state/values.ts";
-import { engine } from "./engine.ts";
-import { delivery, Instance, Render } from "./render.ts";
+import { asWriter, joinPass } from "./commit.ts";
+import { engine, existingEngine } from "./engine.ts";
+import { Instance, Render } from "./render.ts";
 
-/**
- * A render that is running, and the tracking state that `endRender` has to restore. It keeps alive the computed values
- * that it reads.
- */
-export interface OpenRender extends Owner {
+/** A render, and the computed values that it has read. React holds this, and so keeps those alive. */
+interface OpenRender extends Owner {
   render: Render;
-  outerReader: unknown;
-  outerOwner: Owner | undefined;
-  outerNotes: RunNotes | undefined;
+  outer: Outer | undefined;
 }
 
-/** The render that is running, if any. Unlike `engine()`, this does not create the graph. */
-export const openRender = () => (shared.tracking as { engine?: Engine })?.engine?.current.render as Render | undefined;
+/** The render that is running, if any. */
+export const openRender = () => existingEngine()?.current.render as Render | undefined;
 
 /** React does not tell us of a first render that it abandons, nor always of a suspended tree that it removes. */
 const abandoned = /* @__PURE__ */ finalizationRegistry<Instance>(({ committed, pending }) => {
@@ -39,17 +34,16 @@ const isCalledByReact = (count: number, second: unknown) =>
   count === 2 && (second === undefined || (isObject(second) && isPlain(second) && !Object.keys(second).length));
 
 function useInstance(): Instance | undefined {
-  let ref: { current: Instance | undefined };
   try {
-    ref = React.useRef<Instance | undefined>(undefined);
+    const ref = React.useRef<Instance | undefined>(undefined);
+    if (!ref.current) abandoned?.register(ref, (ref.current = new Instance()));
+    const instance = ref.current!;
+    React.useSyncExternalStore(instance.subscribe, instance.getSnapshot, instance.getServerSnapshot);
+    return instance.isOnServer ? undefined : instance;
   } catch {
-    // React is not rendering at all.
+    // React is not rendering at all, or the renderer lacks a hook, as that of @react-pdf/renderer does.
     return undefined;
   }
-  if (!ref.current) abandoned?.register(ref, (ref.current = new Instance()));
-  const instance = ref.current!;
-  React.useSyncExternalStore(instance.subscribe, instance.getSnapshot, instance.getServerSnapshot);
-  return instance.isOnServer ? undefined : instance;
 }
 
 /**
@@ -63,48 +57,40 @@ export function startRender(props: unknown, count: number, second: unknown, mayU
   if (!instance) return undefined;
   const { current } = engine();
   const render = new Render(instance);
-  const open: OpenRender = {
-    render,
-    outerReader: shared.reader,
-    outerOwner: current.owner,
-    outerNotes: current.notes,
-    keptAlive: [],
-    keptAliveCount: 0,
-    children: undefined,
-  };
+  const open: OpenRender = { render, outer: undefined, keptAlive: [], keptAliveCount: 0, children: undefined };
   // We need to know when React commits this render, and when it replaces it. `useInsertionEffect` tells just that: the
   // other effect hooks are also cleaned up by StrictMode and by a hidden `<Activity>`.
   React.useInsertionEffect(() => {
     open.render.commit();
     return () => open.render.release();
   });
+  joinPass(instance.isWoken ? instance.cascade : undefined);
+  instance.isWoken = false;
+
+  open.outer = startTracking(current, render, open);
   render.flags = RUNNING;
-  render.runNumber = ++current.run;
   render.seenAt = current.write;
-  shared.reader = current.render = render;
+  current.render = render;
+  current.props = isByReact ? props : undefined;
   // Listeners must not run in the middle of it, if it writes.
   shared.held++;
-  current.owner = open;
-  current.notes = undefined;
-  current.props = isByReact ? props : undefined;
   return open;
 }
 
 export function endRender(open: OpenRender | undefined): void {
   if (!open) return;
-  const { current, afterOwnWrites } = engine();
+  const { current, afterOwnWrites, causesOf } = engine();
   const { render } = open;
   const instance = render.instance!;
-  shared.reader = open.outerReader;
+  endTracking(current, render, open, open.outer!);
   shared.held--;
-  current.owner = open.outerOwner;
-  current.notes = open.outerNotes;
-  current.render = current.props = open.outerReader = open.outerOwner = open.outerNotes = undefined;
-
+  current.render = current.props = open.outer = undefined;
   // A render's own writes never make it run again. This only settles what they have marked.
-  render.hasWritten = render.seenAt !== current.write;
-  if (render.hasWritten) afterOwnWrites(render);
-  render.ownWrites = undefined;
+  if (render.seenAt !== current.write) {
+    afterOwnWrites(render);
+    render.ownWrites = undefined;
+    render.writes = causesOf(render, render.seenAt);
+  }
   render.seenAt = current.write;
   render.flags = WATCHING;
   // The last uncommitted render is released only now. Releasing it at the start would drop the memos that both use.
@@ -113,10 +99,8 @@ export function endRender(open: OpenRender | undefined): void {
 
   if (!shared.first || shared.held) return;
   // The empty batch delivers what the render wrote. It must not count as a new flush: two memos that write to one
-  // counter would then outdate each other at each render (see `propagateOwnWrite`).
+  // counter would then outdate each other at each render (see `isEcho`).
   const { flush } = current;
-  delivery.isEndingRender = true;
-  batch(() => {});
+  asWriter(instance, () => batch(() => {}));
   current.flush = flush;
-  delivery.isEndingRender = false;
 }

@@ -1,9 +1,10 @@
 // A value that React keeps between renders, for `useMemo` or React Compiler. While it is kept, the component does not
 // read what went into it. So it has a node of its own, which each render that uses the value depends on.
+import { objectsBelow } from "../reactive/below.ts";
 import {
-  checkDirty,
   DIRTY,
   dropUnread,
+  hasChanged,
   link,
   MUTABLE,
   PENDING,
@@ -17,9 +18,9 @@ import {
 import { objectsIn } from "../reactive/own-writes.ts";
 import type { Source } from "../reactive/sources.ts";
 import { shared } from "../runtime/state/shared.ts";
-import { is, isArray, isObject, isPlain, peek } from "../runtime/state/values.ts";
+import { is, isArray, isObject, isPlain } from "../runtime/state/values.ts";
 import { openRender } from "./component.ts";
-import { engine } from "./engine.ts";
+import { dependOnAll, engine } from "./engine.ts";
 
 /** It cannot run by itself, as a computed value can. Once stale it stays so, and the next render makes a new one. */
 class MemoNode extends Reader {
@@ -41,16 +42,16 @@ class MemoNode extends Reader {
   }
 }
 
-/** Learns whether the program writes to the objects that a memo made. It is collected with them. */
+/**
+ * Learns whether the program writes to the result of a `useMemo`. That result is state from then on, such as a form that
+ * the user has typed in, and computing it again would lose that. The watcher is collected with the objects.
+ */
 class WriteWatcher extends Reader {
   hasSeenWrite = false;
 
-  constructor(objects: Set<object>) {
+  constructor(objects: Iterable<object>) {
     super();
-    const { reader } = shared;
-    shared.reader = this;
-    for (const object of objects) shared.tracking!.readAs(object, "all");
-    shared.reader = reader;
+    for (const object of objects) dependOnAll(this, object);
     this.flags = WATCHING;
   }
 
@@ -68,7 +69,7 @@ export interface Memo extends Owner {
   /** The variables that it used. */
   inputs: unknown[] | undefined;
   value: unknown;
-  /** Absent if it made no object, or cannot go stale. */
+  /** Absent if its result cannot become state. */
   watcher: WriteWatcher | undefined;
 }
 
@@ -77,28 +78,22 @@ function dependOn({ node }: Memo): void {
 }
 
 /** The objects that the running memo has made as part of its result. */
-function ownObjectsOf(node: MemoNode, results: unknown[]): Set<object> {
-  const made = objectsIn(engine().current.notes?.made);
+function ownObjectsOf(node: MemoNode, results: unknown[]): object[] {
+  const made = objectsIn(engine().current.notes?.made) as Set<object>;
   // In `store.rows ||= []`, the new object has become shared state, which the next run would find again. So the memo
   // keeps all its dependencies.
   for (const { target, value } of node.ownWrites?.running?.values() ?? [])
-    if (made.has(value) && !made.has(target)) return new Set();
-  const own = new Set(results.filter((result) => made.has(result)) as object[]);
-  for (const object of own) {
-    // An instance may keep them in private fields, where we cannot look.
-    const isInstance = !isPlain(object) && !isArray(object);
-    const parts = isInstance ? made : Object.keys(object).map((key) => peek(object, key));
-    for (const part of parts) if (made.has(part)) own.add(part as object);
-    if (isInstance) break;
-  }
-  return own;
+    if (made.has(value as object) && !made.has(target as object)) return [];
+  const [, ...own] = objectsBelow(results, (value): value is object => made.has(value as object));
+  // An instance may keep them where we cannot look.
+  return own.every((object) => isPlain(object) || isArray(object)) ? own : [...new Set([...own, ...made])];
 }
 
 /**
  * `useMemo(() => new Store(), [])` must not make another store when the first one changes, although its constructor has
  * read its fields. So a memo does not depend on its own objects.
  */
-function forgetOwnObjects(node: MemoNode, own: Set<object>): void {
+function forgetOwnObjects(node: MemoNode, own: object[]): void {
   const { findSources } = engine();
   const tables = new Set<unknown>();
   for (const object of own) {
@@ -110,28 +105,32 @@ function forgetOwnObjects(node: MemoNode, own: Set<object>): void {
     edge = tables.has((edge.dep as Source).sources) ? unlink(edge, node) : edge.nextDep;
 }
 
-/** `cache` is React Compiler's, in which a block leaves its results. */
-export function createMemo(compute: () => unknown, inputs?: unknown[], cache?: unknown[]): Memo {
-  const memo: Memo = {
-    node: undefined,
-    inputs,
-    value: undefined,
-    watcher: undefined,
-    keptAlive: [],
-    keptAliveCount: 0,
-    children: undefined,
-  };
+/** A block of React Compiler. */
+export interface Block {
+  /** The variables that it uses, and that the compiler takes for constants. */
+  inputs: unknown[] | undefined;
+  /** Where it leaves its results. */
+  cache: unknown[];
+  /** The user wrote no `useMemo` here. Without the compiler, each render would compute it, so it is never state. */
+  isAutomatic: boolean | undefined;
+}
+
+export function createMemo(compute: () => unknown, block?: Block): Memo {
+  const memo = { keptAlive: [], keptAliveCount: 0 } as unknown as Memo;
   if (!openRender()) return Object.assign(memo, { value: compute() });
   const { current, track, afterOwnWrites } = engine();
   const { write } = current;
   const node = new MemoNode();
   node.flags = MUTABLE | RUNNING;
+  memo.inputs = block?.inputs;
   const run = () => {
     const value = compute();
-    if (!(node.deps || inputs) || !current.notes?.made) return value;
-    const own = ownObjectsOf(node, cache ?? [value]);
+    if (!(node.deps || memo.inputs) || !current.notes?.made) return value;
+    const own = ownObjectsOf(node, block?.cache ?? [value]);
     forgetOwnObjects(node, own);
-    if (own.size && (node.deps || inputs)) memo.watcher = new WriteWatcher(own);
+    // A write to one row of a list must not keep the list from following its source.
+    const [result] = own;
+    if (result && !block?.isAutomatic) memo.watcher = new WriteWatcher(isArray(result) ? [result] : own);
     return value;
   };
   try {
@@ -149,11 +148,10 @@ export function createMemo(compute: () => unknown, inputs?: unknown[], cache?: u
 export function reuse(memo: unknown, inputs?: unknown[]): memo is Memo {
   if (!isObject(memo)) return false;
   const { node, inputs: oldInputs, watcher } = memo as Memo;
-  // A result that has been written to is state, such as a form that the user has typed in. A new one would lose that.
   if (watcher?.hasSeenWrite) return true;
-  if (inputs?.some((input, index) => !is(input, oldInputs?.[index]))) return false;
-  if (node && !node.isStale && node.flags & (DIRTY | PENDING)) {
-    if (node.flags & DIRTY || checkDirty(node.deps!, node)) updateAndPropagate(node);
+  if (oldInputs?.some((input, index) => !is(input, inputs![index]))) return false;
+  if (node && !node.isStale) {
+    if (hasChanged(node)) updateAndPropagate(node);
     else node.flags = MUTABLE;
   }
   if (node?.isStale) return false;

@@ -1,21 +1,36 @@
-// What a component has read. React may throw a render away, and then still shows the one before. So each render has a
-// node of its own in the graph, and a component follows two: the one on the screen, and the one that may replace it.
-import { checkDirty, DIRTY, dropUnread, PENDING, Reader, RECURSED, reopen, WATCHING } from "../reactive/graph.ts";
+// What a component has read, and what happens when that changes.
+//
+// React may throw a render away, and then still shows the one before. So each render has a node of its own in the graph,
+// and a component follows two: the one on the screen, and the one that may replace it.
+import { dropUnread, hasChanged, Reader, reopen, WATCHING } from "../reactive/graph.ts";
+import { LoopGuard, loopErrorFor, placeOf } from "../reactive/loops.ts";
 import type { Runnable } from "../reactive/scheduler.ts";
-import { inMicrotask } from "../runtime/state/host.ts";
+import { MAX_ROUNDS, siteOrKey } from "../runtime/delivery/queue.ts";
+import { inMicrotask, throwUncaught } from "../runtime/state/host.ts";
 import type { Change } from "../runtime/state/types.ts";
+import { isArray, isObject, isPlain, hasEntries } from "../runtime/state/values.ts";
+import { afterSetups, COMMIT, pass, type Cascade } from "./commit.ts";
 import { engine } from "./engine.ts";
+import { isRepeat } from "./repeats.ts";
 
 /** The state of one mounted component. The graph refers to it, so it holds nothing of React's unless it is subscribed. */
 export class Instance {
   /** Goes up when a render goes out of date. React renders again only for a snapshot that differs. */
   version = 0;
-  committed: Render | undefined = undefined;
-  pending: Render | undefined = undefined;
-  listener: (() => void) | undefined = undefined;
+  committed: Render | undefined;
+  pending: Render | undefined;
+  listener: (() => void) | undefined;
   /** The changes since the committed render began. They are gathered only once `useCauses` has asked. */
-  causes: Set<Change> | undefined = undefined;
+  causes: Set<Change> | undefined;
   isOnServer = false;
+  /** The cascade that last woke it, and the sites of the writes that did. */
+  cascade: Cascade | undefined;
+  sites: Set<string> | undefined;
+  /** Whether that cascade has yet to render it. */
+  isWoken = false;
+  /** The arrays, maps, sets and plain objects that its renders have found in refs. */
+  refContents: WeakSet<object> | undefined;
+  guard: LoopGuard | undefined;
 
   getSnapshot = (): number => this.version;
 
@@ -33,21 +48,28 @@ export class Instance {
   };
 }
 
-/** `isEndingRender` is true while the writes that a render made are delivered. `endRender` sets it. */
-export const delivery = { isEndingRender: false };
+/** React gives up on 50 passes that follow each other at once. From this one on, a microtask comes between them. */
+const MAX_NESTED_PASSES = 25;
+
+/** The components that were found in a loop. Nothing wakes them until the running code has returned. */
+const stopped = new Set<Instance>();
 
 export class Render extends Reader implements Runnable {
-  onError = undefined;
+  onError: undefined;
   isQueued = false;
-  nextQueued: Runnable | undefined = undefined;
+  nextQueued: Runnable | undefined;
+  /** Whether it has asked for the next render. */
   isStale = false;
-  hasWritten = false;
   /** The number of the last write that it knows of. */
   seenAt = 0;
+  /** Its own writes to what it reads. */
+  writes: Change[] | undefined;
   /** What `useCauses` gave in this render. */
-  causes: readonly Change[] | undefined = undefined;
+  causes: readonly Change[] | undefined;
   /** Absent once it has been released. */
   instance: Instance | undefined;
+  /** The changes that wait for `afterSetups`. */
+  #undecided: Change[] | undefined;
 
   constructor(instance: Instance) {
     super();
@@ -55,38 +77,110 @@ export class Render extends Reader implements Runnable {
     engine().retainSources();
   }
 
+  override readRef(value: unknown): void {
+    if (isObject(value) && (isArray(value) || hasEntries(value) || isPlain(value)))
+      (this.instance!.refContents ??= new WeakSet()).add(value);
+  }
+
   override notify(): void {
     engine().enqueue(this);
   }
 
+  /** The scheduler calls this after a write to something that the render may depend on. */
   runIfChanged(): void {
-    const { instance, flags } = this;
+    const { instance } = this;
     if (!instance) return;
-    // Components that count their renders in a shared object would wake each other for ever. So a render that has
-    // written anything ignores the writes of other renders.
-    const isEcho = delivery.isEndingRender && this.hasWritten;
-    const isChanged = this.isStale || (!isEcho && (flags & DIRTY || (flags & PENDING && checkDirty(this.deps!, this))));
-    if (!isChanged) {
-      this.flags = WATCHING;
-      if (isEcho) reopen(this);
-      return;
+    if (!this.isStale && !hasChanged(this)) return void (this.flags = WATCHING);
+    const { writer, cascade } = pass;
+    const { causesOf, current } = engine();
+    const all = causesOf(this, this.seenAt);
+    this.seenAt = current.write;
+    // After any other write it is stale for good, and need hear no more.
+    if (writer || instance.causes) this.#keepWatching();
+
+    const changes = all.filter((change) => !this.#ignores(instance, change));
+    if (writer === instance || (all.length && !changes.length)) return;
+    const mayRepeat = writer && changes.length && instance.cascade === cascade && !this.isStale;
+    if (mayRepeat) this.#outdateUnlessRepeat(changes);
+    else this.#outdate(changes);
+  }
+
+  /**
+   * A commit's write to what a ref holds asks for no render. Nor does another render's write to a key that this one wrote
+   * too: components that count their renders in a shared object would wake each other for ever.
+   */
+  #ignores({ refContents }: Instance, change: Change): boolean | undefined {
+    if (pass.writer === COMMIT) return refContents?.has(change.target as object);
+    return pass.writer && this.writes?.some((own) => own.target === change.target && placeOf(own) === placeOf(change));
+  }
+
+  #keepWatching(): void {
+    this.flags = WATCHING;
+    reopen(this);
+  }
+
+  #outdateUnlessRepeat(changes: Change[]): void {
+    if (this.#undecided) return changes.forEach((change) => this.#undecided!.push(change));
+    this.#undecided = changes;
+    afterSetups(() => {
+      this.#undecided = undefined;
+      if (this.instance && !isRepeat(this, changes, this.instance.sites!)) this.#outdate(changes);
+    });
+  }
+
+  /** Notes why the render is out of date, and asks for the next one unless that would be a loop. */
+  #outdate(changes: Change[]): void {
+    const { instance } = this;
+    if (!instance) return;
+    const { writer, cascade } = pass;
+    // A write from outside is news, so the passes before it were no loop.
+    if (!writer) cascade.passes = 0;
+    else if (!this.isStale || instance.isWoken) {
+      if (instance.cascade !== cascade) instance.sites = new Set();
+      instance.cascade = cascade;
+      instance.isWoken = true;
+      for (const change of changes) instance.sites!.add(siteOrKey(change));
     }
-    if (instance.causes) {
-      for (const cause of engine().causesOf(this, this.seenAt)) instance.causes.add(cause);
-      this.seenAt = engine().current.write;
-      this.flags = WATCHING | PENDING | RECURSED;
-      reopen(this);
-    }
+    for (const change of changes) instance.causes?.add(change);
     if (this.isStale) return;
+
+    const stop = () => this.#stop(instance, changes);
+    if (cascade.passes > MAX_ROUNDS || stopped.has(instance)) return stop();
+    if (!(instance.guard ??= new LoopGuard()).admits(() => this.#outdate(changes), stop)) return this.#keepWatching();
     this.isStale = true;
-    instance.version++;
-    // React does not let one component update another while it renders.
-    if (delivery.isEndingRender) inMicrotask(() => instance.listener?.());
-    else instance.listener?.();
+    // React does not let one component update another while it renders. It will see the version if it gets there first.
+    const isInRender = isObject(writer);
+    const isNested = cascade.passes < MAX_NESTED_PASSES;
+    if (isNested) instance.version++;
+    const tellReact = () => {
+      if (!isNested) instance.version++;
+      try {
+        instance.listener?.();
+      } catch (error) {
+        // React has counted to 50, in code that we did not know for its own, such as `componentDidUpdate`.
+        if (!/update depth|#185/.test(error as string)) throw error;
+        instance.version--;
+        stop();
+      }
+    };
+    if (isNested && !isInRender) tellReact();
+    else inMicrotask(tellReact);
+  }
+
+  /** Leaves the screen as it is until the next change. A loop gets one error, however many components are in it. */
+  #stop(instance: Instance, changes: Change[]): void {
+    if (!stopped.size) {
+      throwUncaught(loopErrorFor("renders and effects", changes, "Write there only if the value has to change."));
+      inMicrotask(() => stopped.clear());
+    }
+    stopped.add(instance);
+    this.isStale = instance.isWoken = false;
+    this.#keepWatching();
   }
 
   commit(): void {
     const { instance } = this;
+    pass.hasCommitted = true;
     if (!instance) return;
     instance.committed = this;
     if (instance.pending === this) instance.pending = undefined;

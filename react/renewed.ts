@@ -2,20 +2,13 @@
 // another array, but a `push` leaves it the same one. So after a change in or below a collection, we renew it: the
 // snapshot gets a new Proxy of it, and of each object on the way to it. A Proxy, unlike a copy, passes writes on to the
 // real object. The collection's items are not renewed, since programs compare those by identity.
+import { isState } from "../reactive/below.ts";
 import { reportingCaller } from "../runtime/capture/calls.ts";
 import { beginWrite } from "../runtime/capture/properties.ts";
+import { forEachPublicValue } from "../runtime/deep/children.ts";
 import { entryOf } from "../runtime/state/natives.ts";
 import { shared } from "../runtime/state/shared.ts";
-import {
-  descriptorOf,
-  hasEntries,
-  isArray,
-  isObject,
-  isPlain,
-  isView,
-  peek,
-  type Method,
-} from "../runtime/state/values.ts";
+import { descriptorOf, hasEntries, isArray, isObject, isPlain, peek, type Method } from "../runtime/state/values.ts";
 import { isCollection } from "./snapshot.ts";
 
 /** A tree of the objects that have been given a new identity. */
@@ -49,16 +42,14 @@ function isAffected(collection: object, changed: Set<unknown>): boolean {
 export function renew(node: Renewed, holder: object, changed: Set<unknown>, seen = new Set([holder])): boolean {
   if (isCollection(holder)) return isAffected(holder, changed);
   let isRenewed = false;
-  for (const key of isView(holder) || "nodeType" in holder ? [] : Object.keys(holder)) {
-    const original = peek(holder, key);
-    const known = node.children.get(key);
-    if (known?.original !== original) node.children.delete(key);
-    if (typeof original !== "object" || !original || (seen.has(original) && !isCollection(original))) continue;
+  forEachPublicValue(holder, (original, key) => {
+    if (node.children.get(key)?.original !== original) node.children.delete(key);
+    if (!isState(original) || (seen.has(original) && !isCollection(original))) return;
     const child = node.children.get(key) ?? { original, children: new Map() };
-    if (!renew(child, original, changed, seen.add(original))) continue;
+    if (!renew(child, original, changed, seen.add(original))) return;
     node.children.set(key, Object.assign(child, { view: undefined }));
     isRenewed = true;
-  }
+  });
   return isRenewed;
 }
 

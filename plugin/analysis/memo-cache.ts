@@ -24,6 +24,8 @@ export interface MemoBlock {
    * constant if `store` is declared outside the component. We have to compare such variables ourselves.
    */
   inputs: string[];
+  /** Whether the compiler chose to memoise this, where the user wrote no `useMemo`. */
+  isAutomatic: boolean;
 }
 
 type Binding = NonNullable<ReturnType<NodePath["scope"]["getBinding"]>>;
@@ -82,8 +84,35 @@ function inputsOf(body: NodePath, variables: Binding[], testAndElse: NodePath[])
     .map(({ identifier }) => identifier.name);
 }
 
-/** The blocks that use a cache, or nothing if it is used in a way that we do not know. */
-export function memoBlocksOf(declarator: NodePath<t.VariableDeclarator>): MemoBlock[] | undefined {
+/**
+ * The compiler makes the same block of `const form = useMemo(() => new Form(), [])` as of `const form = new Form()`. Only
+ * the user's text tells them apart, so we look there for the variables that get the block's results.
+ */
+function standsForUseMemo(block: NodePath<t.IfStatement>, variables: Binding[], userText: string): boolean {
+  const body = block.get("consequent");
+  const results = variables.filter(({ constantViolations }) =>
+    constantViolations.some((write) => isWithin(write, [body])),
+  );
+  const names = results.flatMap(({ identifier, referencePaths }) => [
+    identifier.name,
+    ...referencePaths.flatMap(({ key, parentPath }) =>
+      key === "init" ? Object.keys(parentPath!.getBindingIdentifiers()) : [],
+    ),
+  ]);
+  const declarations = [...userText.matchAll(/\b(?:const|let|var|return)\b([^=;]*=)?\s*(?:[\w$]+\.)?useMemo\b/g)];
+  const isReturned = results.some(({ referencePaths }) =>
+    referencePaths.some(({ parent }) => parent.type === "ReturnStatement"),
+  );
+  return declarations.some(([, target]) =>
+    target ? target.split(/[^\w$]+/).some((word) => names.includes(word)) : isReturned,
+  );
+}
+
+/**
+ * The blocks that use a cache, or nothing if it is used in a way that we do not know. `userText` is the code from which
+ * the compiler made this function.
+ */
+export function memoBlocksOf(declarator: NodePath<t.VariableDeclarator>, userText: string): MemoBlock[] | undefined {
   const owner = declarator.getFunctionParent();
   const { name } = declarator.node.id as t.Identifier;
   if (!owner || !name) return undefined;
@@ -102,6 +131,7 @@ export function memoBlocksOf(declarator: NodePath<t.VariableDeclarator>): MemoBl
   if (!cache.referencePaths.every((use) => isWithin(use, paths)) || !paths.every(isKnown)) return undefined;
   return paths.map((block) => {
     const testAndElse = [block.get("test"), ...(block.node.alternate ? [block.get("alternate") as NodePath] : [])];
-    return { node: block.node, inputs: inputsOf(block.get("consequent"), variables, testAndElse) };
+    const inputs = inputsOf(block.get("consequent"), variables, testAndElse);
+    return { node: block.node, inputs, isAutomatic: !standsForUseMemo(block, variables, userText) };
   });
 }

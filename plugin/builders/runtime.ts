@@ -12,7 +12,16 @@ type Export =
   "listening" | "before" | "emit" | "toKey" | "slot" | "caller" | "observeKey" | "read" | "readAs" | "readEntry";
 
 type ReactExport =
-  "startRender" | "endRender" | "toCell" | "fromCell" | "isStale" | "runBlock" | "untrack" | "markRef" | "markEffect";
+  | "startRender"
+  | "endRender"
+  | "toCell"
+  | "fromCell"
+  | "isStale"
+  | "runBlock"
+  | "untrack"
+  | "markRef"
+  | "markEffect"
+  | "markProps";
 
 /** Where the components' runtime is, given where `/internal` is: by its name, or by the path of its file. */
 const reactSourceFor = (source: string): string =>

@@ -6,7 +6,7 @@ import { exclusion } from "../../analysis/exclusions.ts";
 import { declaresMemoCache } from "../../analysis/memo-cache.ts";
 import { blockOf } from "../../builders/temporaries.ts";
 import type { Context } from "../../context.ts";
-import type { Plan } from "./index.ts";
+import type { Plan } from "./plan.ts";
 
 /** The props, the number of arguments and the second one, from which the runtime tells whether React is the caller. */
 function describeArguments({ t, temporaries }: Context, node: t.Function): t.Expression[] {
@@ -87,10 +87,11 @@ function keepCompilerOut({ t }: Context, node: t.Function): void {
     directives.push(t.directive(t.directiveLiteral("use no memo")));
 }
 
-export function visitFunction(path: NodePath<t.Function>, { context, edits, isInReactFile }: Plan): void {
+export function visitFunction(path: NodePath<t.Function>, plan: Plan): void {
+  const { context, edits } = plan;
   const { node } = path;
   const contents = contentsOf(path);
-  const verdict = judgeComponent(path, contents, isInReactFile);
+  const verdict = judgeComponent(path, contents, plan);
   const reason = verdict.reason ?? context.fileExclusion ?? exclusion(path);
   const position = context.positionOf(node);
   if ((verdict.why || verdict.reason) && position)

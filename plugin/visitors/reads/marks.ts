@@ -18,36 +18,64 @@ function prepend({ t, unmapped }: Context, node: t.Function, mark: t.Expression)
   unmapped?.addStatement(node.body.body[0]!, node);
 }
 
+const idOf = ({ node, parent }: NodePath<t.Function>) =>
+  node.type === "FunctionDeclaration" ? node.id : parent.type === "VariableDeclarator" ? parent.id : null;
+
+function isExported(path: NodePath<t.Function>): boolean {
+  const id = idOf(path);
+  const uses = (id?.type === "Identifier" && path.parentPath.scope.getBinding(id.name)?.referencePaths) || [];
+  // Babel lists the `export` of a declaration as a use of its name.
+  return [path, ...uses].some(({ type, parent }) => /^Export/.test(type) || /^Export/.test(parent.type));
+}
+
+/**
+ * A function may be sent elsewhere as text, as to `page.evaluate`, where a call of `_read` would throw. One that has no call
+ * would work there. A method, a property or an exported declaration that takes arguments is hardly meant for that.
+ */
+function mayRunAsText({ t }: Context, path: NodePath<t.Function>): boolean {
+  const isPublic =
+    t.isMethod(path.node) || path.key === "value" || /^Export/.test(path.getStatementParent()!.parent.type);
+  if (isPublic && path.node.params.length) return false;
+  let hasCall = false;
+  t.traverseFast(path.node.body, (inner) => void (hasCall ||= t.isCallExpression(inner)));
+  return !hasCall;
+}
+
 /**
  * Whether it may be handed an object by a caller that cannot tell that it is compiled. With no mark, that caller would
  * depend on all below the object.
  */
 function needsMark({ t }: Context, path: NodePath<t.Function>): boolean {
   const { node, parent } = path;
-  if (!node.params.length || (t.isMethod(node) && node.kind === "set")) return false;
+  if (t.isMethod(node) && node.kind === "set") return false;
   if (path.listKey === "arguments") {
     const callee = "callee" in parent ? parent.callee : undefined;
     const method = (callee && isMember(callee) && staticKey(callee)) || "";
     if ((READING_NAMES.test(method) && !READS_BY_ARGUMENT.test(method)) || method === "sort") return false;
   }
-  // A function may be sent elsewhere as text, as to `page.evaluate`, where the mark would throw. One that has no call,
-  // not even of `_read`, would work there. So it gets a mark only if it is a method, a property or an export.
-  const isPublic = t.isMethod(node) || path.key === "value" || /^Export/.test(path.getStatementParent()!.parent.type);
-  let hasCall = false;
-  if (!isPublic) t.traverseFast(node.body, (inner) => void (hasCall ||= t.isCallExpression(inner)));
-  if (!isPublic && !hasCall) return false;
-  const id = node.type === "FunctionDeclaration" ? node.id : parent.type === "VariableDeclarator" ? parent.id : null;
+  if (!node.params.length) return isExported(path);
+  const id = idOf(path);
   if (id?.type !== "Identifier" || !isLocalFunction(id, path.parentPath)) return true;
   const binding = path.parentPath.scope.getBinding(id.name)!;
   const isGlobal = binding.scope.path.isProgram({ sourceType: "script" });
   return isGlobal || !binding.referenced || binding.referencePaths.some(({ key }) => key !== "callee");
 }
 
-/**     function f(o) {}   →   function f(o) { _read("@onwrite"); } */
+/**
+ *     function f(o) {}   →   function f(o) { _read("@onwrite"); }
+ *
+ * One that may run as text gets `void "@onwrite"`. A minifier drops that, which costs its callers needless runs at worst.
+ */
 export function markFunction(path: NodePath<t.Function>, context: Context): void {
+  const { t, runtime } = context;
   if (context.turn === "first" || !context.settings.dynamic) return;
-  if (needsMark(context, path) && context.isTracked(path))
-    prepend(context, path.node, context.runtime.call("read", [context.t.stringLiteral(COMPILED_MARK)]));
+  if (!needsMark(context, path) || !context.isTracked(path)) return;
+  const mark = t.stringLiteral(COMPILED_MARK);
+  prepend(
+    context,
+    path.node,
+    mayRunAsText(context, path) ? t.unaryExpression("void", mark) : runtime.call("read", [mark]),
+  );
 }
 
 /** `["url", "href"]` for `this.url.href`, if all of those keys are tracked. */

@@ -157,6 +157,39 @@ test("such a result is still made again for other dependencies", () => {
   expect(view.show(<EditUser user={{ name: "b" }} />)).toBe("b:");
 });
 
+class Row {
+  isOpen = false;
+  constructor({ title }) {
+    this.title = title;
+  }
+}
+
+const todos = { list: [] };
+const open = (row) => (row.isOpen = true);
+const listOf = (rows) => <p onClick={() => open(rows[0])}>{rows.map(({ title }) => title)}</p>;
+
+function Rows() {
+  const rows = todos.list.map((todo) => new Row(todo));
+  return listOf(rows);
+}
+
+function MemoisedRows() {
+  const rows = useMemo(() => todos.list.map((todo) => new Row(todo)), []);
+  return listOf(rows);
+}
+
+function Summary() {
+  const form = new Row({ title: todos.list.map(({ title }) => title).join("") });
+  return <p onClick={() => open(form)}>{form.title}</p>;
+}
+
+test.each([Rows, MemoisedRows, Summary])("a write to a derived row does not stop it from following (%#)", (List) => {
+  todos.list = [{ title: "a" }];
+  const view = mount(<List />);
+  view.after(() => view.container.firstChild.click());
+  expect(view.after(() => todos.list.push({ title: "b" }))).toBe("ab");
+});
+
 const sorted = (list) => list.sort().join();
 
 function Sorted({ s }) {

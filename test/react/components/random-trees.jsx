@@ -2,7 +2,7 @@
 import { createHistory, transaction } from "babel-plugin-onwrite/runtime";
 import fc from "fast-check";
 import { sumBy } from "lodash";
-import { createContext, memo, StrictMode, useContext, useMemo } from "react";
+import { createContext, memo, StrictMode, useContext, useEffect, useLayoutEffect, useMemo, useRef } from "react";
 import { renderToStaticMarkup } from "react-dom/server";
 import { SEED } from "test-setup";
 import { expect, test } from "vitest";
@@ -200,4 +200,99 @@ test("the page goes back and forth with a history, and a failed transaction leav
     }
   });
   await fc.assert(property, { ...SEED, numRuns: 10 });
+});
+
+// Components whose refs and effects write, to a board that all of them read.
+const Board = createContext();
+const set = (object, key, value) => void (object[key] = value);
+const below = (plan) => plan.children.map((child, key) => <Writer key={key} plan={child} />);
+
+function Measuring({ plan }) {
+  const nodes = useRef([]);
+  const { shelves } = useContext(Board);
+  const keep = (index) => (node) => set(nodes.current, index, node);
+  return (
+    <div lang={nodes.current[0]?.lang || undefined}>
+      {shelves[plan.shelf].rows.map(({ n }, index) => (
+        <i key={index} ref={keep(index)}>
+          {n}
+        </i>
+      ))}
+      {below(plan)}
+    </div>
+  );
+}
+
+function Publishing({ plan }) {
+  const { shelves, totals } = useContext(Board);
+  const total = shelves[plan.shelf].total();
+  useEffect(() => set(totals, plan.shelf, { total, onPick() {} }));
+  return <div>{[totals[plan.shelf]?.total, below(plan)]}</div>;
+}
+
+function Registering({ plan }) {
+  const { shelves, members } = useContext(Board);
+  useLayoutEffect(() => {
+    const member = { plan };
+    members.add(member);
+    return () => members.delete(member);
+  });
+  return <div>{[members.size, shelves[plan.shelf].isOpen && below(plan)]}</div>;
+}
+
+function Attaching({ plan }) {
+  const { nodes } = useContext(Board);
+  return (
+    <div ref={(node) => void (node ? nodes.set(plan, node) : nodes.delete(plan))}>{[nodes.size, below(plan)]}</div>
+  );
+}
+
+function CatchingUp({ plan }) {
+  const { shelves, counts } = useContext(Board);
+  const [count, goal] = [counts[plan.shelf], shelves[plan.shelf].count];
+  useEffect(() => void (count < goal && set(counts, plan.shelf, count + 1)));
+  return <div>{[`${count} of ${goal}`, below(plan)]}</div>;
+}
+
+function Clamping({ plan }) {
+  const { rows } = useContext(Board).shelves[plan.shelf];
+  useLayoutEffect(() => void (rows.length > 2 && rows.shift()));
+  return <div>{[rows.length, below(plan)]}</div>;
+}
+
+const Watching = memo(({ plan }) => {
+  const { totals, members, nodes } = useContext(Board);
+  return <div>{[[totals[plan.shelf]?.total, members.size, nodes.size].join(), below(plan)]}</div>;
+});
+
+const WRITERS = [Measuring, Publishing, Registering, Attaching, CatchingUp, Clamping, Watching];
+
+function Writer({ plan }) {
+  const Kind = WRITERS[plan.kind];
+  return <Kind plan={plan} />;
+}
+
+test("with refs and effects that write, the page settles and equals a fresh render", async () => {
+  const property = fc.asyncProperty(tree, steps, fc.boolean(), async (plan, list, isStrict) => {
+    const shelves = [new Shelf(), new Shelf(), new Shelf()];
+    const board = { shelves, totals: {}, members: new Set(), nodes: new Map(), counts: [0, 0, 0] };
+    const page = (
+      <Board.Provider value={board}>
+        <Writer plan={plan} />
+      </Board.Provider>
+    );
+    const view = mount(null);
+    try {
+      await view.afterAsync(() => view.root.render(isStrict ? <StrictMode>{page}</StrictMode> : page));
+      for (const edits of list) {
+        await view.afterAsync(() => edits.forEach(({ shelf, kind, n }) => EDITS[kind](shelves[shelf], n)));
+        expect(view.container.innerHTML).toBe(renderToStaticMarkup(page));
+      }
+    } finally {
+      view.unmount();
+    }
+  });
+  await fc.assert(property, { ...SEED, numRuns: process.env.ONWRITE_TEST_LONG ? 300 : 15 });
+  // React warns that two renderers share a context, and React 18 of layout effects on a server.
+  console.error.mockClear();
 });
