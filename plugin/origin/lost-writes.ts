@@ -63,11 +63,16 @@ export function rewrittenAmong(
     });
   }
 
-  /** No helper of a compiler's has a private name. So if it occurs as often as before, perhaps as `_Cart_n`, no use was dropped. */
+  /**
+   * A write to `#n` or `super.n` may be lowered past recognition. If its name occurs as often as before, perhaps as
+   * `_Cart_n`, no use of it was dropped. Other names would be miscounted, since a compiler's helpers use them too.
+   */
   function keepsEveryUse({ key, offset }: UserWrite): boolean {
-    const name = key?.startsWith("#") && source.words[indexAt(source.words, offset)]!.text;
+    const at = indexAt(source.words, offset);
+    if (!key?.startsWith("#") && source.words[at - 1]?.text !== "super") return false;
+    const name = source.words[at]?.text;
     const countIn = (words: Word[]) => words.filter(({ text }) => text === name || text.endsWith(`_${name}`)).length;
-    return !!name && countIn(codeWords) >= countIn(source.words);
+    return countIn(codeWords) >= countIn(source.words);
   }
 
   const keepsMostWords = (write: UserWrite) => wordsIn(write).filter(isStillThere).length * 2 > wordsIn(write).length;
