@@ -1,12 +1,12 @@
 // Keeps compiled files on disk between runs, so that a warm run never loads Babel.
-import { createHash, randomUUID } from "node:crypto";
+import { hash as digest, randomUUID } from "node:crypto";
 import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
 import { homedir } from "node:os";
 import path from "node:path";
 import { babelVersion } from "./babel.ts";
 import { buildId } from "./own-files.ts";
 
-const hash = (text: string) => createHash("sha256").update(text).digest("hex");
+const hash = (text: string) => digest("sha256", text);
 
 let versions: string[] | undefined;
 
@@ -24,21 +24,23 @@ export function cacheFolder(root: string): string {
  */
 export function cached<Value>(root: string, name: unknown, inputs: unknown, make: () => Value): Value {
   versions ??= [buildId(), babelVersion(), process.version];
-  const file = path.join(cacheFolder(root), hash(JSON.stringify(name)));
+  const folder = cacheFolder(root);
+  const file = path.join(folder, hash(JSON.stringify(name)));
   const key = hash(JSON.stringify([versions, name, inputs]));
   try {
-    const entry = readFileSync(file, "utf8");
+    // An error takes longer to make than a look takes.
+    const entry = existsSync(file) ? readFileSync(file, "utf8") : "";
     const payload = entry.slice(key.length);
     if (entry.startsWith(hash(key + payload))) return JSON.parse(payload) as Value;
   } catch {
-    // There is no entry yet.
+    // Another process has removed the entry.
   }
   const value = make();
   try {
     const payload = JSON.stringify(value);
     // Write and then rename, so that another process never reads half an entry.
     const draft = `${file}.${randomUUID()}`;
-    mkdirSync(path.dirname(file), { recursive: true });
+    if (!existsSync(folder)) mkdirSync(folder, { recursive: true });
     writeFileSync(draft, hash(key + payload) + payload);
     renameSync(draft, file);
   } catch {

@@ -40,23 +40,40 @@ bundle("cli/commands/report/viewer/viewer.ts", {
 bundle("cli/commands/report/viewer/style.css", { minify: true });
 cpSync("cli/commands/report/viewer/body.html", "dist/cli/commands/report/viewer/body.html");
 
-// The tracer as CommonJS, for where tracer/preload.cts cannot require an ES module. Its modules find other files from
-// their own URLs, so each `import.meta.url` becomes the URL that the module has outside the bundle.
-const keepModuleUrls = (builder) =>
-  builder.onLoad({ filter: /\.js$/ }, ({ path: file }) => {
-    const name = path.relative("dist/tracer", file).replaceAll(path.sep, "/");
-    return { contents: readFileSync(file, "utf8").replaceAll("import.meta.url", `moduleUrl("${name}")`) };
-  });
+// Our modules find other files from their own URLs. So in a bundle that goes into `folder`, each `import.meta.url` becomes
+// the URL that the module has outside the bundle. `ownUrl` is the code for the bundle's own.
+const keepModuleUrls = (folder, ownUrl) => ({
+  name: "keep-module-urls",
+  setup: (builder) =>
+    builder.onLoad({ filter: /\.js$/ }, ({ path: file }) => {
+      const name = path.relative(folder, file).replaceAll(path.sep, "/");
+      return { contents: readFileSync(file, "utf8").replaceAll("import.meta.url", `new URL("${name}", ${ownUrl}).href`) };
+    }),
+});
+
+// The tracer as CommonJS, for where tracer/preload.cts cannot require an ES module.
 await build({
   entryPoints: ["dist/tracer/start.js"],
   outfile: "dist/tracer/start.cjs",
   bundle: true,
   platform: "node",
   packages: "external",
-  banner: {
-    js: '"use strict";\nconst moduleUrl = (name) => new URL(name, require("node:url").pathToFileURL(__filename)).href;',
-  },
-  plugins: [{ name: "keep-module-urls", setup: keepModuleUrls }],
+  banner: { js: '"use strict";' },
+  plugins: [keepModuleUrls("dist/tracer", 'require("node:url").pathToFileURL(__filename)')],
+});
+
+// Node takes about a millisecond for each module. Unbundled, that would be a third of what we add to a warm build.
+const BUNDLERS = "dist/integrations/bundlers";
+await build({
+  entryPoints: ["vite", "rollup", "rolldown", "webpack", "rspack", "esbuild", "loader"].map((name) => `${BUNDLERS}/${name}.js`),
+  outdir: BUNDLERS,
+  allowOverwrite: true,
+  bundle: true,
+  splitting: true,
+  format: "esm",
+  platform: "node",
+  packages: "external",
+  plugins: [keepModuleUrls(BUNDLERS, "import.meta.url")],
 });
 
 const buildId = createHash("sha256").update(readFileSync("package.json"));

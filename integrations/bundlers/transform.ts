@@ -26,6 +26,8 @@ export interface Module {
   inputMap?: unknown;
   /** For a bundler that takes no source map from us. */
   keepsLines?: boolean;
+  /** `false` for a build that makes no source map. */
+  needsMap?: boolean;
   runtime?: RuntimeRoute | undefined;
   isCovered?: boolean;
   /** Tells apart the builds that give one file different code, such as a client's and a server's. Each keeps its own cache entry. */
@@ -78,7 +80,7 @@ export function createTransformer(
     const plan = planFor(onDisk.text ?? code, filename);
     if (!plan) return undefined;
 
-    const { runtime, isCovered, keepsLines = false } = module;
+    const { runtime, isCovered, keepsLines = false, needsMap = true } = module;
     const inputMap = givenMap ? plainMap(givenMap) : undefined;
     const isBundled = !own && !process.env.VITEST;
     const request = {
@@ -87,6 +89,7 @@ export function createTransformer(
       // Rolldown strips types after all plugins, so a component's script may still have them.
       language: /lang\.([jt]sx?)$/.exec(query)?.[1],
       keepsLines,
+      needsMap,
       ...plan,
       caller: { name: "onwrite", ...(knowsOnlyImport && { supportsStaticESM: true }) },
     };
@@ -97,7 +100,7 @@ export function createTransformer(
       const chooseRuntime = runtime && chooseBy(runtime);
       const integration = { chooseRuntime, isCovered, isBundled, warn: (text: string) => warnings.push(text) };
       const result = compileIfNeeded({ ...request, code, inputMap, onDisk, integration });
-      const map = inputMap ? result?.map : { ...result?.map, sources: [filename] };
+      const map = inputMap ? result?.map : { mappings: "", ...result?.map, sources: [filename] };
       return { output: result && { code: result.code!, map: map! }, warnings };
     });
     for (const warning of warnings) warn(warning);

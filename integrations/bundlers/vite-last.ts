@@ -11,10 +11,16 @@ interface VitePlugin {
   transform?: { order?: string };
 }
 
+interface BuildOptions {
+  sourcemap?: unknown;
+  rollupOptions?: { output?: { sourcemap?: unknown } | { sourcemap?: unknown }[] };
+}
+
 export interface ViteConfig {
   root: string;
   base: string;
   cacheDir: string;
+  build: BuildOptions;
   command: "build" | "serve";
   plugins: VitePlugin[];
   test?: { browser?: { enabled?: boolean } };
@@ -26,7 +32,7 @@ interface ModuleGraph {
 
 /** Vite 5 has no environments. */
 interface ViteContext extends PluginContext {
-  environment?: { config: { isBundled?: boolean }; plugins: VitePlugin[]; moduleGraph?: ModuleGraph };
+  environment?: { config: { isBundled?: boolean; build: BuildOptions }; plugins: VitePlugin[]; moduleGraph?: ModuleGraph };
 }
 
 /** Vitest 4 has the function under the second name, and 3 under neither. */
@@ -48,6 +54,9 @@ export interface Route {
 }
 
 const everyFormat = (source: string) => ({ import: source, require: source });
+
+const makesMap = ({ sourcemap, rollupOptions }: BuildOptions) =>
+  !!sourcemap || [rollupOptions?.output].flat().some((output) => output?.sourcemap);
 
 function checkOrder(plugins: VitePlugin[]): void {
   const later = plugins.slice(plugins.findIndex(isOurs)).find((it) => !isOurs(it) && it.transform?.order === "post");
@@ -80,7 +89,8 @@ export function lastVitePlugin(name: string, routeFor: (isForServer: boolean) =>
       runtime = { sources: everyFormat(served), isImported, global: { name: global, url: served } };
     }
     const build = options?.ssr ? "server" : "client";
-    return transformModule(this, transformer, { id, code, root, runtime, isCovered, build });
+    const needsMap = config?.command !== "build" || makesMap((environment?.config ?? config).build);
+    return transformModule(this, transformer, { id, code, root, runtime, isCovered, build, needsMap });
   }
 
   return {

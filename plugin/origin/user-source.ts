@@ -69,7 +69,7 @@ export function parsedFile(babel: Babel, ast: t.File, code: string, cwd: string,
 function parseAs(babel: Babel, code: string, names: string[]): t.File | undefined {
   for (const name of names) {
     try {
-      return parse(babel, code, name, name);
+      return parse(babel, code, name, name, code.includes("onwrite-ignore"));
     } catch {
       // The tool that compiles the file reports its syntax errors.
     }
