@@ -1,16 +1,10 @@
 // Reports an array's mutators, and writes to its `length`, as splices.
-import { publishSplice } from "../delivery/publish.ts";
+import { isSameItem, publishSplice } from "../delivery/publish.ts";
 import { forEachItem, MAX_SCAN, putItem, sliceItems } from "../state/array-items.ts";
-import { apply, descriptorOf, is, type Method, type Site } from "../state/values.ts";
+import { apply, descriptorOf, type Method, type Site } from "../state/values.ts";
 import { planSplice } from "./splice-plan.ts";
 
 const { min, max } = Math;
-
-function isSameItem(a: unknown[], indexA: number, b: unknown[], indexB: number): boolean {
-  const first = descriptorOf(a, indexA);
-  const second = descriptorOf(b, indexB);
-  return !first === !second && is(first?.value, second?.value);
-}
 
 /**
  * Reports one splice, given the items that were at `start` before the change. Equal items at both ends are left out:
@@ -28,9 +22,9 @@ function reportDifference(
   const shortest = min(added.length, removed.length, MAX_SCAN);
   let head = 0;
   let tail = 0;
-  while (head < shortest && isSameItem(added, head, removed, head)) head++;
-  while (head + tail < shortest && isSameItem(added, added.length - 1 - tail, removed, removed.length - 1 - tail))
-    tail++;
+  const fromEnd = (items: unknown[]) => descriptorOf(items, items.length - 1 - tail);
+  while (head < shortest && isSameItem(descriptorOf(added, head), descriptorOf(removed, head))) head++;
+  while (head + tail < shortest && isSameItem(fromEnd(added), fromEnd(removed))) tail++;
   if (head + tail === max(added.length, removed.length)) return;
   const trim = (items: unknown[]) => (head + tail ? sliceItems(items, head, items.length - tail) : items);
   publishSplice(array, length, start + head, trim(added), trim(removed), site);

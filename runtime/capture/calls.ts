@@ -55,7 +55,7 @@ const isReflective = (method: unknown) =>
  * Each is treated as the built-in that it replaces. For any other function this gives `""`.
  */
 function replacedBuiltInName(method: Method, receiver: object, callee: string): string {
-  const name = callee.slice(callee.lastIndexOf(".") + 1);
+  const name = /\w*$/.exec(callee)![0];
   const prototypes = [Array.prototype, Map.prototype, Set.prototype, Date.prototype];
   const isInstalled = prototypes.some((prototype) => Reflect.get(prototype, name) === method);
   return isInstalled || (isProxy(receiver) && attempt(isArray, receiver)) ? name : "";
@@ -66,24 +66,20 @@ function callerNamed(name: string): Caller {
   const ofArrays = ARRAY_MUTATORS.test(name);
   const ofTypedArrays = TYPED_ARRAY_MUTATORS.test(name);
   const ofEntries = COLLECTION_MUTATORS.test(name);
-  const isUpsert = name.startsWith("getOrInsert");
+  const isUpsert = /^getOrInsert/.test(name);
   const ofDates = DATE_MUTATORS.test(name);
 
-  function mutatorFor(receiver: object, args: unknown[]): Mutate | undefined {
+  function mutatorFor(receiver: object, args: unknown[]): Mutate | false {
     if (ofArrays && attempt(isArray, receiver)) {
       // A mutator can change any index. Index 0 stands for them all: with `true`, a listener of any index counts.
       const isDirect = hears(registries.get(receiver), 0, true);
       if (isDirect) return mutateArray;
-      return isHeard(receiver, 0, true) ? (isProxy(receiver) ? mutateProxiedArray : mutateArray) : undefined;
+      return isHeard(receiver, 0, true) && (isProxy(receiver) ? mutateProxiedArray : mutateArray);
     }
-    if (ofTypedArrays && isView(receiver)) return isHeard(receiver, 0, true) ? mutateTypedArray : undefined;
+    if (ofTypedArrays && isView(receiver)) return isHeard(receiver, 0, true) && mutateTypedArray;
     if (ofEntries && hasEntries(receiver))
-      return name === "clear" || isHeard(receiver, args[0], true)
-        ? isUpsert
-          ? getOrInsert
-          : mutateEntries
-        : undefined;
-    return ofDates && isHeard(receiver, "time") && timeOf(receiver) !== undefined ? mutateDate : undefined;
+      return (name === "clear" || isHeard(receiver, args[0], true)) && (isUpsert ? getOrInsert : mutateEntries);
+    return ofDates && isHeard(receiver, "time") && timeOf(receiver) !== undefined && mutateDate;
   }
 
   return (method, receiver, args, site) => {

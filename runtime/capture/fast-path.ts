@@ -4,7 +4,8 @@ import { deliver } from "../delivery/queue.ts";
 import { inMicrotask } from "../state/host.ts";
 import type { CachedAudience, Registry } from "../state/shared-types.ts";
 import { shared as importedShared } from "../state/shared.ts";
-import { attempt, type Site } from "../state/values.ts";
+import type { Change } from "../state/types.ts";
+import { attempt, recordKey, toIndex, type Site } from "../state/values.ts";
 import { noteUnchanged, readerOf, type Finish, type ReadProperty } from "./accessors.ts";
 import { beginWrite, type Access } from "./properties.ts";
 
@@ -112,6 +113,12 @@ export function beforeStore(target: object, key: unknown, site: Site, access: Ac
   return beforeUncachedStore(target, key, site, access, value, registry);
 }
 
+/** The key may be an index, as in `list["0"]` or `o[0]`. */
+function publishStore(change: Change<object>, key: PropertyKey): void {
+  change.key = recordKey(change.target, key);
+  publish(change, key, true);
+}
+
 export function afterStore(write: Write, assigned: unknown): void {
   if (typeof write === "function") return write(assigned);
   const { target, key, audience, site, read, oldValue } = write;
@@ -127,6 +134,6 @@ export function afterStore(write: Write, assigned: unknown): void {
     value === oldValue ? value !== 0 || Object.is(value, oldValue) : value !== value && oldValue !== oldValue;
   if (isSame) return noteUnchanged(key, value);
   const change = { type: "update" as const, target, key, value, oldValue, site };
-  if (audience === undefined) publish(change, key, true);
+  if (audience === undefined) publishStore(change, toIndex(key));
   else deliver(audience, change, audience.version);
 }

@@ -35,8 +35,8 @@ function planByPosition(name: string, length: number, args: unknown[]): SplicePl
     const { start, end } = range(position(0, 0), args.length === 1 ? length : integer(1, 0));
     return { start, end, added: sliceItems(args, 2, args.length) };
   }
-  if (name === "fill") return range(position(1, 0), position(2, length) - position(1, 0));
-  if (name === "copyWithin") return range(position(0, 0), position(2, length) - position(1, 0));
+  if (name === "fill" || name === "copyWithin")
+    return range(position(name === "fill" ? 1 : 0, 0), position(2, length) - position(1, 0));
   return range(0, length);
 }
 

@@ -5,6 +5,7 @@
 // So each subclass instance that joins a tree is compared with its node again: whenever an object outside the trees is
 // written (it may be `tags`), and a last time in a microtask.
 import { inMicrotask } from "../state/host.ts";
+import { privateReaders } from "../state/private-fields.ts";
 import { getPrototypeOf, isPlain, isProxy } from "../state/values.ts";
 import type { TreeNode } from "./tree.ts";
 import type { PendingWork } from "./walk.ts";
@@ -14,7 +15,7 @@ const MAX_WAITING = 4;
 /** A constructor seldom makes more writes outside the trees than this. After them, only the last check is left. */
 const MAX_RECHECKS = 100;
 
-const waiting: (() => void)[] = [];
+const waiting: ((isLast?: boolean) => void)[] = [];
 let rechecksLeft = 0;
 
 function isOfSubclass(object: object): boolean {
@@ -24,7 +25,7 @@ function isOfSubclass(object: object): boolean {
 }
 
 function recheckForLastTime(): void {
-  for (const check of waiting.splice(0)) check();
+  for (const check of waiting.splice(0)) check(true);
 }
 
 /** Only an object that a write attached, or one just below it, can be a `this` under construction. */
@@ -35,8 +36,16 @@ export function noteUnderConstruction(work: PendingWork, recheck: (node: TreeNod
     if (!isOfSubclass(object)) continue;
     if (!waiting.length) inMicrotask(recheckForLastTime);
     rechecksLeft = MAX_RECHECKS;
-    waiting.push(() => node.tree?.root && recheck(node, object));
-    if (waiting.length > MAX_WAITING) waiting.shift()!();
+    // Defining a field adds a key, unless it is private. Counting keys is much quicker than comparing.
+    const hasPrivateFields = privateReaders(object);
+    let keyCount = 0;
+    waiting.push((isLast) => {
+      if (!node.tree?.root) return;
+      const lastCount = keyCount;
+      keyCount = Reflect.ownKeys(object).length;
+      if (isLast || hasPrivateFields || keyCount !== lastCount) recheck(node, object);
+    });
+    if (waiting.length > MAX_WAITING) waiting.shift()!(true);
   }
 }
 

@@ -54,9 +54,12 @@ export function directJobs(registry: Registry | undefined, key: unknown, change:
   return addJobForKey(globalRegistry, key, change, addJobForKey(registry, key, change, jobs));
 }
 
+/** Compares two items by their descriptors, so that a hole differs from `undefined`. */
+export const isSameItem = (a: MaybeDescriptor, b: MaybeDescriptor): boolean => !a === !b && is(a?.value, b?.value);
+
 /** The record for an item that a splice takes from `before` to `after`. Nothing if it stays the same. */
 export function itemChange({ target, site }: Change, index: number, before: MaybeDescriptor, after: MaybeDescriptor) {
-  if (!before === !after && is(before?.value, after?.value)) return undefined;
+  if (isSameItem(before, after)) return undefined;
   return record(after ? (before ? "update" : "add") : "delete", target, index, after?.value, before?.value, site);
 }
 

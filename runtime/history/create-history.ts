@@ -184,10 +184,8 @@ export function createHistory(root: object, options: HistoryOptions = {}): Histo
   subscription.notify = () => {};
   subscription.addCleanup(onEnd);
   if (signal) subscription.addCleanup(onAbort(signal, stop));
-  const { ignored, onJoin } = recorder;
-  subscription.addCleanup(
-    ownForest().plant(root, undefined, subscription, undefined, { ignored, onJoin, isCompared: timeline.hasWritten }),
-  );
+  const { ignored, onJoin, isCompared } = recorder;
+  subscription.addCleanup(ownForest().plant(root, undefined, subscription, undefined, { ignored, onJoin, isCompared }));
   if (signal?.aborted) stop();
   else start(subscription, root);
   return history;

@@ -5,6 +5,7 @@
 //   now      a b x e
 //
 // An item outside the hunks that `list[i] = v` has overwritten is a slot, under the index that it had before.
+import { isSameItem } from "../delivery/publish.ts";
 import { forEachItem, MAX_SCAN, putItem, sliceItems } from "../state/array-items.ts";
 import { descriptorOf, is, isArray, type Site } from "../state/values.ts";
 import type { Edit, SlotEdit, SpliceEdit } from "./edits.ts";
@@ -12,7 +13,6 @@ import { hasItemsAt, MAX_ARGUMENTS } from "./items.ts";
 import { ITEMS_MOVED, refuse } from "./refusals.ts";
 import { revertEdit } from "./revert-edit.ts";
 import { SlotsDiff } from "./slots-diff.ts";
-import type { State } from "./slots.ts";
 
 const { max, min } = Math;
 
@@ -30,8 +30,6 @@ interface Hunk {
 const endOf = ({ start, items }: Hunk) => start + items.length;
 
 const lengthBefore = ({ length, added, removed }: SpliceEdit) => length - added.length + removed.length;
-
-const isSameItem = (a: State, b: State) => !a === !b && is(a?.value, b?.value);
 
 /** Puts a hunk's pieces together. */
 function oldItemsOf({ pieces, oldStart, oldEnd }: Hunk): unknown[] {

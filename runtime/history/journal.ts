@@ -6,18 +6,10 @@ import { shared } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
 import { isObject, isProxy } from "../state/values.ts";
 import { hasChanged, lookBefore, type Before } from "./before-write.ts";
-import { checkDataKey, forgetDataKeys, isKnownDataKey } from "./data-keys.ts";
 import { editOf, privateAccessors, storeEdit, type Edit } from "./edits.ts";
+import { checkDataKey, findFollowed, forgetDataKey, forgetOrders, isKnownDataKey, type Followed } from "./followed.ts";
 import { sortKeys } from "./key-order.ts";
 import { ENTRIES, PROPERTIES, type OrderedSlots } from "./slots.ts";
-
-/** A history, as the journal sees it. */
-export interface Recorder {
-  isStopped: boolean;
-  /** Returns `jobs`, with any of its own in front. */
-  record(change: Change<object>, edit: Edit, jobs: Job | undefined): Job | undefined;
-  runLater(change: Change): RunLater | undefined;
-}
 
 /** One record that came while a transaction was running. */
 export interface LoggedWrite {
@@ -28,8 +20,6 @@ export interface LoggedWrite {
   isCancelled: boolean;
 }
 
-/** For each object, the histories whose trees it is in, or has been in. */
-const recorders = /* @__PURE__ */ new WeakMap<object, Recorder[]>();
 /** While a transaction or an undo runs: its records, and the objects that have been given a `KeyOrder` meanwhile. */
 let running: { writes: LoggedWrite[]; listed: object[] } | undefined;
 /** True in a transaction, which logs the writes to every object. An undo needs only the objects of its history. */
@@ -39,29 +29,7 @@ let before: Before | undefined;
 /** The object that keys are about to be deleted from. */
 let deletingFrom: object | undefined;
 
-/** Nothing keeps what we know of an object's keys up to date while it is not followed. */
-function forgetKeys(target: object): void {
-  forgetDataKeys(target);
-  PROPERTIES.orders.delete(target);
-  ENTRIES.orders.delete(target);
-}
-
-function recordersOf(target: object): Recorder[] | undefined {
-  const all = recorders.get(target);
-  if (!all || (all.length === 1 ? !all[0]!.isStopped : !all.some(({ isStopped }) => isStopped))) return all;
-  const live = all.filter(({ isStopped }) => !isStopped);
-  if (live.length) recorders.set(target, live);
-  else if (recorders.delete(target)) forgetKeys(target);
-  return recorders.get(target);
-}
-
-/** Most objects have one history. It comes as a list of one, so that they can all share that list. */
-export function addRecorder(target: object, onlyRecorder: [Recorder]): void {
-  const others = recordersOf(target);
-  if (!others?.includes(onlyRecorder[0])) recorders.set(target, others ? [...others, ...onlyRecorder] : onlyRecorder);
-}
-
-const has = (target: object) => !!recordersOf(target) || followsAll;
+const has = (target: object) => !!findFollowed(target) || followsAll;
 
 function beforeDeletion(target: object, { orders }: OrderedSlots): void {
   deletingFrom = target;
@@ -73,11 +41,13 @@ function beforeDeletion(target: object, { orders }: OrderedSlots): void {
 function beforeWrite(target: object, key: unknown, access: unknown): void {
   before = deletingFrom = undefined;
   if (typeof access === "object") privateAccessors.add(key);
-  if (access === "own") forgetDataKeys(target);
-  if (!has(target) || isProxy(target)) return;
+  const followed = findFollowed(target);
+  if (!(followed || followsAll) || isProxy(target)) return;
   if (access === "entry") return beforeDeletion(target, ENTRIES);
   before = lookBefore(target, key as PropertyKey, access);
-  if (access !== "own" || !before.descriptor) return;
+  if (access !== "own") return;
+  if (followed) forgetDataKey(followed, key);
+  if (!before.descriptor) return;
   // Indexes are always in numeric order, so they need no `KeyOrder`.
   if (typeof key === "number") deletingFrom = target;
   else beforeDeletion(target, PROPERTIES);
@@ -86,34 +56,34 @@ function beforeWrite(target: object, key: unknown, access: unknown): void {
 /** If it says yes, the write takes the fast path, and `beforeWrite` is not called. */
 function holdsData(target: object, key: unknown, access: unknown): boolean {
   before = undefined;
-  if ((access !== "set" && typeof access !== "function") || !recordersOf(target)) return false;
-  return isKnownDataKey(target, key) || checkDataKey(target, key);
+  const followed = access === "set" || typeof access === "function" ? findFollowed(target) : undefined;
+  return !!followed && (isKnownDataKey(target, followed, key) || checkDataKey(target, followed, key));
 }
 
-function editFor(change: Change<object>): Edit | undefined {
+function editFor(change: Change<object>, channelKey: unknown, followed: Followed | undefined): Edit | undefined {
   const { target, key, type } = change;
   const known = before && before.target === target && before.key === key && hasChanged(before) ? before : undefined;
-  if (!known && type === "update" && isKnownDataKey(target, key)) return storeEdit(change);
+  if (!known && type === "update" && followed && isKnownDataKey(target, followed, channelKey)) return storeEdit(change);
   const edit = editOf(change, known, deletingFrom === target);
   // A property's deletion is over after one record. A map's `clear` has more to come.
   if (known) deletingFrom = undefined;
   return edit;
 }
 
-function follow(record: Change, _key: unknown, jobs: Job | undefined): Job | undefined {
+function follow(record: Change, key: unknown, jobs: Job | undefined): Job | undefined {
   const change = record as Change<object>;
-  const histories = recordersOf(change.target);
-  if (histories || (followsAll && isObject(change.target))) {
-    const edit = editFor(change);
+  const followed = findFollowed(change.target);
+  if (followed || (followsAll && isObject(change.target))) {
+    const edit = editFor(change, key, followed);
     running?.writes.push({ change, edit, lastJob: shared.last, isCancelled: false });
-    if (edit && histories) for (const recorder of histories) jobs = recorder.record(change, edit, jobs);
+    if (edit && followed) for (const recorder of followed.recorders) jobs = recorder.record(change, edit, jobs);
   }
   before = undefined;
   return jobs;
 }
 
 function runLater(change: Change): RunLater[] {
-  return recordersOf(change.target as object)?.flatMap((recorder) => recorder.runLater(change) ?? []) ?? [];
+  return findFollowed(change.target as object)?.recorders.flatMap((recorder) => recorder.runLater(change) ?? []) ?? [];
 }
 
 const journal: Follower = { has, holdsData, beforeWrite, follow, runLater, next: undefined };
@@ -129,7 +99,6 @@ export function openJournal(): void {
 export function closeJournal(): void {
   if (--users) return;
   removeFollower(journal);
-  forgetDataKeys();
   before = deletingFrom = undefined;
 }
 
@@ -147,7 +116,7 @@ export function withWrites<Result>(needsAll: boolean, run: (writes: LoggedWrite[
   } finally {
     closeJournal();
     [running, followsAll] = [outer, followedAll];
-    if (!outer) for (const target of listed) if (!recordersOf(target)) forgetKeys(target);
+    if (!outer) for (const target of listed) if (!findFollowed(target)) forgetOrders(target);
   }
 }
 

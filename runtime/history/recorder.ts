@@ -10,7 +10,7 @@ import { internalSubscription, shared } from "../state/shared.ts";
 import type { Change, Options } from "../state/types.ts";
 import { Modes } from "./answers.ts";
 import type { Edit } from "./edits.ts";
-import { addRecorder, type Recorder } from "./journal.ts";
+import { addRecorder, type Followed, type Recorder } from "./followed.ts";
 import type { Role, Timeline } from "./timeline.ts";
 
 interface Settings extends Pick<Options, "ignore"> {
@@ -37,7 +37,7 @@ export class HistoryRecorder implements Recorder {
   readonly #updateFlags: () => void;
   /** Calls `#updateFlags` ahead of all listeners of a write. */
   readonly #flagsAudience: Audience;
-  readonly #asList: [Recorder] = [this];
+  readonly #alone: Followed = { recorders: [this], dataKeys: undefined };
   #isEndScheduled = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -52,9 +52,16 @@ export class HistoryRecorder implements Recorder {
 
   /** The tree calls this for each object that comes into it. */
   readonly onJoin = (object: object, tree: Tree): void => {
-    if (object !== this.#history) addRecorder(object, this.#asList);
+    if (object !== this.#history) addRecorder(object, this.#alone);
     this.#timeline.onJoin(object, tree, this.modes.current === "skip");
   };
+
+  /** The tree compares an object with its node at the object's first write in a step, to catch up with unseen changes. */
+  readonly isCompared = (object: object): boolean => this.#makesNoStep || this.#timeline.hasWritten(object);
+
+  get #makesNoStep(): boolean {
+    return this.#settings.manual && !this.#timeline.isHeld;
+  }
 
   record(change: Change<object>, edit: Edit, jobs: Job | undefined): Job | undefined {
     if (change.value === this.#history || isIgnored(this.ignored, change.target, change.key)) return jobs;
@@ -68,13 +75,13 @@ export class HistoryRecorder implements Recorder {
     if (edit.slots?.isDoubtful || isDeriving()) return "incidental";
     const mode = this.modes.current;
     if (mode) return ROLES[mode];
-    return this.#settings.manual && !this.#timeline.isHeld ? "incidental" : "edit";
+    return this.#makesNoStep ? "incidental" : "edit";
   }
 
   /** A `watch` callback that this change wakes runs later. Its writes have to count as the change does. */
   runLater({ target, key }: Change): RunLater | undefined {
     if (!this.#timeline.isInTree(target as object) || isIgnored(this.ignored, target, key)) return undefined;
-    const mode = this.modes.waking ?? (this.#settings.manual && !this.#timeline.isHeld ? undefined : "step");
+    const mode = this.modes.waking ?? (this.#makesNoStep ? undefined : "step");
     return mode && ((run) => this.modes.run(mode, run));
   }
 

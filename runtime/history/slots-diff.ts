@@ -12,7 +12,14 @@ function isSameState(a: State, b: State): boolean {
 
 /** `state`, with the attributes of `other` if it has none of its own. */
 const completed = (state: State, other: State): State =>
-  isBareValue(state) && other?.writable !== undefined ? { ...other, value: state!.value } : state;
+  other?.writable !== undefined && isBareValue(state)
+    ? {
+        value: state!.value,
+        writable: other.writable,
+        enumerable: other.enumerable!,
+        configurable: other.configurable!,
+      }
+    : state;
 
 /**
  * What differs in the slots of one kind, in one object. It has one edit for each key, from the state before the key's
@@ -25,7 +32,10 @@ export class SlotsDiff {
   add(edit: SlotEdit, key = edit.key): void {
     const first = this.edits.get(key);
     // Several histories can get the same edit, so each changes a copy.
-    if (!first) return void this.edits.set(key, { ...edit, key });
+    if (!first) {
+      const { slots, site, old, now, rank, length } = edit;
+      return void this.edits.set(key, { slots, key, site, old, now, rank, length });
+    }
     // A key that was added has no place to go back to. One that was deleted twice goes back to its first.
     if (first.old) first.rank ??= edit.rank;
     first.old = completed(first.old, edit.old);

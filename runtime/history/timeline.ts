@@ -60,7 +60,9 @@ export class Timeline {
   readonly isInTree = (object: object): boolean => !!nodeOf(this.#tree!, object);
 
   /** Whether the newest diff has had a write to this object. */
-  readonly hasWritten = (object: object): boolean => !!this.#reversal || this.#newest.objects.has(object);
+  hasWritten(object: object): boolean {
+    return !!this.#reversal || this.#newest.objects.has(object);
+  }
 
   get #newest(): Diff {
     return this.#open.newest?.diff ?? this.#waiting;
