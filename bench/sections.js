@@ -8,6 +8,7 @@ import * as derived from "./derived.js";
 import * as growth from "./growth.js";
 import * as history from "./history.js";
 import { LIBRARIES } from "./libraries.js";
+import { MODELS } from "./models.js";
 import * as realCode from "./real-code.js";
 import * as sizes from "./sizes.js";
 
@@ -156,6 +157,26 @@ export const SECTIONS = {
         `Edit, undo and redo of ${label}, among 100,000 objects`,
         `${onwrite.toFixed(1)} µs; ${ratios.join(", ")}; ${times(onwrite / small)} as among 1,000`,
       );
+    }
+  },
+
+  async models({ show }) {
+    const writes = await compare(["history", "deep"], (use) => ["history", "repeatedWrite", use]);
+    show(
+      "A repeated write under a history",
+      `${whole(writes.history)} ns; ${times(writes.history / writes.deep)} one under \`deep\``,
+    );
+    await history.prepareModels();
+    const results = {};
+    for (const name of Object.keys(MODELS)) {
+      results[name] = await compare(["plain", "history", "computed"], (use) => ["history", "model", name, use]);
+      assert.equal(new Set(Object.values(results[name]).map(({ painted }) => painted)).size, 1);
+    }
+    for (const [measure, use] of [
+      ["Real models, edited and repainted under a history, against plain", "history"],
+      ["Real models, edited and repainted by a computed value, against plain", "computed"],
+    ]) {
+      show(measure, byPackage(mapValues(results, (each) => each[use].milliseconds / each.plain.milliseconds)));
     }
   },
 

@@ -13,7 +13,7 @@ const REGISTER = ["--import", "babel-plugin-onwrite/register"];
 describe.concurrent("the docs", () => {
   describe.each([
     ["docs/runtime.md", {}],
-    ["docs/history.md", { properties: ["*", "#*"] }],
+    ["docs/history.md", { properties: ["*", "#*"], include: ["example.js", "**/node_modules/three/**"] }],
     ["docs/reactive.md", { reads: true }],
   ])("%s", (name, options) => {
     const programs = [...page(name).matchAll(/```js\n(.*?)```\n\n```text\n(.*?)```/gs)];

@@ -21,9 +21,8 @@ const TOOLS = `vite vitest rollup rolldown webpack @rspack/core babel-loader jes
   @vitejs/plugin-vue @vitejs/plugin-react @sveltejs/vite-plugin-svelte @babel/cli @babel/preset-env @babel/preset-typescript
   @babel/preset-react @rollup/plugin-commonjs @rollup/plugin-node-resolve @types/node @types/react esbuild
   typescript ts-node reflect-metadata mocha @babel/register ts-jest @swc/jest @swc/core metro metro-runtime
-  babel-plugin-react-compiler @rolldown/plugin-babel next thread-loader pnpm vite5 vite6 vite7 express immer axios redux mobx`.split(
-  /\s+/,
-);
+  babel-plugin-react-compiler @rolldown/plugin-babel next thread-loader pnpm vite5 vite6 vite7 express immer axios redux mobx
+  three chess.js postcss graphology`.split(/\s+/);
 
 async function tarball(folder) {
   await outputOf(run("npm", ["pack", "--ignore-scripts", "--pack-destination", folder], { cwd: root }));

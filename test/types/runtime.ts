@@ -117,6 +117,11 @@ const sending = patches(station, (operations) => applyPatches({}, operations), {
 sending.flush();
 applyPatches(station, [{ op: "move", from: "/a", path: "/b" }], { from: sending });
 transaction(station, () => 1).toFixed();
+const editor = createHistory(station, { manual: true });
+editor.step(() => 1) satisfies number;
+editor.step(async () => 1) satisfies Promise<number>;
+editor.skip(() => "") satisfies string;
+(editor.begin() satisfies Disposable).cancel();
 observe(createHistory(station, { limit: 10 }), "canUndo", ({ value }) => value satisfies boolean);
 // @ts-expect-error it is read-only
 doubled.value = 1;
