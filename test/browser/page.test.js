@@ -71,6 +71,45 @@ test.each(["dev", "build"])("TodoMVC, under React Compiler, shows the line behin
   }
 });
 
+test("in TodoMVC, a drag is one step, and Escape cancels it and keeps the redo", async () => {
+  const folder = createProject({});
+  cpSync(path.join(root, "examples/todomvc"), folder, { recursive: true });
+  const page = await open(folder, "build");
+  const [tea, water, cup] = ["Buy tea", "Boil water", "Find a cup"];
+  const shows = (...titles) => expect.poll(() => page.locator("li span").allTextContents(), POLL).toEqual(titles);
+  async function dragDown(title, ...rows) {
+    await page.hover(`[title="Drag ${title}"]`);
+    await page.mouse.down();
+    for (const row of rows) await page.hover(`li:nth-child(${row}) .handle`);
+  }
+
+  for (const title of [tea, water, cup]) {
+    await page.fill("[name=title]", title);
+    await page.press("[name=title]", "Enter");
+    await expect.poll(() => page.inputValue("[name=title]"), POLL).toBe("");
+  }
+  await dragDown(tea, 2, 3);
+  await shows(water, cup, tea);
+  await page.setViewportSize({ width: 880, height: 470 });
+  await keepScreenshot(page, "todomvc-drag");
+  await page.mouse.up();
+  await page.click("text=Undo");
+  await shows(tea, water, cup);
+
+  await dragDown(water, 3);
+  await shows(tea, cup, water);
+  await page.keyboard.press("Escape");
+  await page.hover("li:nth-child(1) .handle");
+  await page.mouse.up();
+  await shows(tea, water, cup);
+  // A drag that ends where it began is no step either.
+  await dragDown(tea, 2, 1);
+  await page.mouse.up();
+  await page.click("text=Redo");
+  await shows(water, cup, tea);
+  expect(await page.locator(".dragged").count()).toBe(0);
+});
+
 test.each(["dev", "build"])(
   "the cart redraws only what changed, says why, and guards its quantities: %s",
   async (mode) => {

@@ -1,5 +1,6 @@
 import { useCauses } from "babel-plugin-onwrite/react";
 import { memo, useState, type KeyboardEvent } from "react";
+import { drag, pointer } from "./drag.ts";
 import { history, list } from "./store.ts";
 import { FILTERS, type Todo } from "./todos.ts";
 import { Why } from "./Why.tsx";
@@ -25,10 +26,23 @@ function Editor({ todo, onClose }: { todo: Todo; onClose: () => void }) {
   );
 }
 
+function Handle({ todo }: { todo: Todo }) {
+  return (
+    <b
+      className={pointer.dragged === todo ? "handle dragged" : "handle"}
+      title={`Drag ${todo.title}`}
+      onPointerDown={({ button }) => button === 0 && drag(todo)}
+    >
+      ≡
+    </b>
+  );
+}
+
 const Item = memo(function Item({ todo }: { todo: Todo }) {
   const [isEditing, setEditing] = useState(false);
   return (
-    <li className={todo.isDone ? "done" : ""}>
+    <li className={todo.isDone ? "done" : ""} data-id={todo.id}>
+      <Handle todo={todo} />
       <input type="checkbox" aria-label={`Done: ${todo.title}`} checked={todo.isDone} onChange={() => todo.toggle()} />
       {isEditing ? (
         <Editor todo={todo} onClose={() => setEditing(false)} />
@@ -105,7 +119,10 @@ export function App() {
         <Items />
         <Footer />
       </main>
-      <p>Each part shows the line that made it render. Double-click a todo to edit it.</p>
+      <p>
+        Each part shows the line that made it render. Double-click a todo to edit it. Drag ≡ to move it: that is one
+        step, and Escape cancels it.
+      </p>
     </>
   );
 }

@@ -43,6 +43,14 @@ export class TodoList {
     this.todos = this.todos.filter((other) => other !== todo);
   }
 
+  /** Puts `todo` where `other` is. */
+  move(todo: Todo, other: Todo): void {
+    const [from, to] = [this.todos.indexOf(todo), this.todos.indexOf(other)];
+    if (from === to || from < 0) return;
+    this.todos.splice(from, 1);
+    this.todos.splice(to, 0, todo);
+  }
+
   toggleAll(): void {
     const isDone = this.left > 0;
     for (const todo of this.todos) todo.isDone = isDone;
