@@ -1,12 +1,18 @@
 // The first promise: code compiled by a release, and a copy of its runtime, keep working beside today's.
 // What each release shipped is frozen in fixtures/releases/.
+import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import path from "node:path";
+import { text } from "node:stream/consumers";
 import { pathToFileURL } from "node:url";
+import { Worker } from "node:worker_threads";
 import onwrite from "babel-plugin-onwrite";
+import { build } from "esbuild";
+import { JSDOM } from "jsdom";
 import { describe, expect, test } from "vitest";
+import { root } from "./support/babel.js";
 import { compileSource, RELEASES_FOLDER } from "./support/releases.js";
-import { node, outputOf } from "./support/process.js";
 import { scratchFolder, writeFiles } from "./support/scratch.js";
 
 const RELEASES = readdirSync(RELEASES_FOLDER).filter((name) => /^[0-9a-f]{7}$/.test(name));
@@ -116,14 +122,31 @@ const MIXES = AGES.flatMap((plugin) =>
   ),
 );
 
+// Each mix needs a realm of its own. A worker that loads a few bundled files is the cheapest one that links real modules.
+const today = scratchFolder();
+const ENTRIES = { runtime: "runtime/index", internal: "runtime/internal", reactive: "reactive/index" };
+await build({
+  entryPoints: Object.entries(ENTRIES).map(([out, file]) => ({ out, in: path.join(root, `dist/${file}.js`) })),
+  outdir: today,
+  bundle: true,
+  splitting: true,
+  format: "esm",
+});
+
+async function outputOf(file) {
+  const worker = new Worker(file, { stdout: true, execArgv: [] });
+  const [output] = await Promise.all([text(worker.stdout), once(worker, "exit")]);
+  return output;
+}
+
 test("every release is there", () => {
   expect(RELEASES).toEqual(expect.arrayContaining(["876368f", "927f288", "5a07998"]));
 });
 
 describe.each(RELEASES)("release %s", (commit) => {
   const frozen = (name) => path.join(RELEASES_FOLDER, commit, name);
-  const specifier = (age, entry) =>
-    age === "old" ? pathToFileURL(frozen(`${entry}.js`)).href : `babel-plugin-onwrite/${entry}`;
+  const fileOf = (age, entry) => (age === "old" ? frozen(`${entry}.js`) : path.join(today, `${entry}.js`));
+  const specifier = (age, entry) => pathToFileURL(fileOf(age, entry)).href;
 
   describe.each(PROGRAMS.filter(({ needs }) => existsSync(frozen(needs))))("$name", async (program) => {
     const folder = scratchFolder();
@@ -145,7 +168,7 @@ describe.each(RELEASES)("release %s", (commit) => {
           "\n",
         ),
       });
-      return outputOf(node([`${name}.js`], { cwd: folder }));
+      return outputOf(path.join(folder, `${name}.js`));
     }
 
     const released = await run({ plugin: "old", internal: "old", copies: ["old", "old"], isInternalFirst: true });
@@ -158,3 +181,72 @@ describe.each(RELEASES)("release %s", (commit) => {
     );
   });
 });
+
+/** `one` and `two` are the same components, each compiled by its own plugin and on its own runtime. */
+const RENDER = `
+import { act, createElement as h } from "react";
+import { createRoot } from "react-dom/client";
+const cart = { rows: [{ price: 1 }], owner: { name: "a" } };
+const Hooks = () => [hooks.useObserved(cart, "rows").length, hooks.useComputed(() => cart.unread ?? 0, [])].join();
+const container = document.createElement("p");
+const root = createRoot(container);
+const show = (write) => (act(() => void write()), log(container.innerHTML, one.renders.splice(0), two.renders.splice(0)));
+show(() => root.render(h("div", null, ...[one.Rows, one.Owner, two.Rows, two.Owner, Hooks].map((type) => h(type, { cart })))));
+for (const { edits } of [one, two]) for (const edit of edits) show(() => edit(cart));
+show(() => root.unmount());`;
+
+/** Components of an age on the React entries of an age. Today's plugin calls functions that a release may lack. */
+const PARTS = ["old on old", "old on new", "new on new"];
+const REACT_MIXES = PARTS.flatMap((one, index) =>
+  PARTS.slice(index).flatMap((two) => AGES.map((graph) => ({ one, two, graph }))),
+);
+
+describe.each(RELEASES.filter((commit) => existsSync(path.join(RELEASES_FOLDER, commit, "components.js"))))(
+  "components of release %s",
+  async (commit) => {
+    const folder = scratchFolder();
+    const frozen = (name) => path.join(RELEASES_FOLDER, commit, name);
+    const compiled = {
+      old: readFileSync(frozen("components.js"), "utf8"),
+      new: compileSource("components.js", onwrite),
+    };
+    const entry = (age, name) =>
+      JSON.stringify(age === "old" ? frozen(`${name.replace("/", "-")}.js`) : `babel-plugin-onwrite/${name}`);
+    const { window } = new JSDOM();
+    Object.assign(globalThis, { window, document: window.document, IS_REACT_ACT_ENVIRONMENT: true });
+    globalThis.navigator ??= window.navigator;
+
+    /** `graph` is the age of the copy that makes the graph. The hooks are of the other age, unless all is old. */
+    async function run({ one, two, graph }, hooks = graph === "old" ? "new" : "old") {
+      for (const [name, part] of Object.entries({ one, two })) {
+        const [plugin, runtime] = part.split(" on ");
+        const code = compiled[plugin].replace(/"babel-plugin-onwrite\/(.*)"/g, (_, rest) => entry(runtime, rest));
+        writeFiles(folder, { [`${name}.js`]: code });
+      }
+      const contents = `import * as one from "./one.js"; import * as two from "./two.js";
+        import * as hooks from ${entry(hooks, "react")}; import { computed } from ${entry(graph, "reactive")};
+        computed(() => {}); ${RENDER}`;
+      const options = {
+        bundle: true,
+        write: false,
+        format: "cjs",
+        ignoreAnnotations: true,
+        external: ["react", "react-dom"],
+      };
+      const { outputFiles } = await build({ ...options, stdin: { contents, resolveDir: folder } });
+      const lines = [];
+      // Loading React and a DOM for each mix would be slow. The copies meet on `globalThis`, so each mix gets its own.
+      const start = new Function("globalThis", "require", "log", outputFiles[0].text);
+      start({ process }, createRequire(import.meta.url), (...words) => lines.push(words.join(" ")));
+      return lines.join("\n");
+    }
+
+    const released = await run({ one: PARTS[0], two: PARTS[0], graph: "old" }, "old");
+
+    test("work by themselves", () => expect(released).toMatch(/title="8"><li>1 now 6<.*<b>b<\/b>2,0</s));
+
+    test.each(REACT_MIXES)("$one beside $two, in the $graph graph", async (mix) =>
+      expect(await run(mix)).toBe(released),
+    );
+  },
+);
