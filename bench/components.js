@@ -13,7 +13,7 @@ export const WORK = {
   clear: "clear",
 };
 
-/** How each library makes state, wraps a component, reads in one, hands a row on, and changes the state. */
+/** How each library makes state, wraps a component, reads in one, hands a row on, changes the state, and tells React. */
 const LIBRARIES = {
   onwrite: { head: "const state = (o) => o, wrap = memo, change = (run) => run();", read: (name) => name },
   "mobx-react-lite": {
@@ -26,9 +26,17 @@ const LIBRARIES = {
     read: (name) => `useSnapshot(${name})`,
     pass: "store.rows[index]",
   },
+  // The limit: each row is told by hand, as fast as React can be.
+  "no library": {
+    head: `import { useReducer } from "react";
+      const state = (o) => o, wrap = memo, change = (run) => run();
+      const useOwner = (o) => ((o.render = useReducer((count) => count + 1, 0)[1]), o);`,
+    read: (name) => `useOwner(${name})`,
+    tell: (name) => `${name}.render();`,
+  },
 };
 
-const sourceFor = ({ head, read, pass = "row" }) => `import { memo } from "react";
+const sourceFor = ({ head, read, pass = "row", tell = () => "" }) => `import { memo } from "react";
 import { flushSync } from "react-dom";
 import { createRoot } from "react-dom/client";
 ${head}
@@ -47,23 +55,26 @@ flushSync(() => createRoot(document.body.appendChild(document.createElement("div
 const shown = document.querySelector("tbody").children;
 
 let ids = 0, turn = 0;
-const fill = () => (store.rows = Array.from({ length: 1000 }, () => ({ id: ++ids, label: "row", isSelected: false })));
-const empty = () => (store.rows = []);
+const fill = () => { store.rows = Array.from({ length: 1000 }, () => ({ id: ++ids, label: "row", isSelected: false })); ${tell("store")} };
+const empty = () => { store.rows = []; ${tell("store")} };
 const STEPS = {
   create: { before: empty, step: fill, isShown: () => shown.length === 1000 },
   update: {
     repeats: 10,
-    step() { for (let index = 0; index < 1000; index += 10) store.rows[index].label = "row " + turn; },
+    step() { for (let index = 0; index < 1000; index += 10) { store.rows[index].label = "row " + turn; ${tell("store.rows[index]")} } },
     isShown: () => shown[990].lastChild.textContent === "row " + turn,
   },
   select: {
     repeats: 50,
-    step() { store.rows[(turn - 1) % 1000].isSelected = false; store.rows[turn % 1000].isSelected = true; },
+    step() {
+      const last = store.rows[(turn - 1) % 1000], next = store.rows[turn % 1000];
+      last.isSelected = false; next.isSelected = true; ${tell("last")} ${tell("next")}
+    },
     isShown: () => shown[turn % 1000].className === "selected",
   },
   swap: {
     repeats: 2,
-    step() { const { rows } = store, second = rows[1]; rows[1] = rows[998]; rows[998] = second; },
+    step() { const { rows } = store, second = rows[1]; rows[1] = rows[998]; rows[998] = second; ${tell("store")} },
     isShown: () => shown[1].firstChild.textContent === String(store.rows[1].id),
   },
   clear: { step: empty, isShown: () => shown.length === 0 },
