@@ -30,7 +30,8 @@ const waiting = new Set<() => void>();
 
 /** Call it in each render. `cascade` is the one that woke the component, if any did. */
 export function joinPass(cascade?: Cascade): void {
-  if (pass.hasCommitted) {
+  // An effect may make an element with a ref too, and that is no render.
+  if (pass.hasCommitted && !pass.writer) {
     pass.hasCommitted = false;
     pass.cascade = { passes: 0 };
     pass.startedAt = existingEngine()?.current.run ?? 0;

@@ -1,5 +1,6 @@
 // Gzipped bytes that a bundle gets of the runtime. Raise a budget only for something that is worth it to every user.
 import { expect, test, vi } from "vitest";
+import * as components from "../bench/components.js";
 import { bundleOf, gzippedSize, USES } from "../bench/sizes.js";
 
 const BUDGETS = { key: 9_100, deep: 13_100, history: 22_200, sync: 22_200 };
@@ -9,6 +10,10 @@ vi.stubEnv("VITEST", "");
 
 test.each(Object.keys(USES))("the bundle for %s is within its budget", async (name) => {
   expect(gzippedSize(await bundleOf(name))).toBeLessThanOrEqual(BUDGETS[name]);
+});
+
+test("the bundle for React components is within its budget", () => {
+  expect(components.size("onwrite")).toBeLessThanOrEqual(19_000);
 });
 
 test("the smaller observe hears a key, and checks its arguments", async () => {

@@ -15,7 +15,8 @@ export const MAX_ROUNDS = 1000;
 const MAX_LISTENER_WRITES = 1_000_000;
 
 /** The `order` of the job that runs the effects. It is above any listener's, so effects run after those of equal priority. */
-export const EFFECTS_ORDER = 2 ** 53;
+// 2 ** 53, written out so that a bundler can drop it.
+export const EFFECTS_ORDER = 0x20_0000_0000_0000;
 
 /** Never equals `shared.version`. Pass it for an audience that may hold ended subscriptions. */
 export const NO_VERSION = -1;
