@@ -92,9 +92,10 @@ export const SECTIONS = {
 
   async components({ show }) {
     const ratios = [];
-    for (const [work, { onwrite, ...peers }] of Object.entries(await components.times())) {
+    for (const [work, { onwrite, "no library": limit, ...peers }] of Object.entries(await components.times())) {
       ratios.push(onwrite / Math.min(...Object.values(peers)));
       const against = Object.entries(peers).map(([name, time]) => `${times(onwrite / time)} ${name}`);
+      against.push(`${times(onwrite / limit)} React with no library`);
       show(`Components: ${components.WORK[work]}`, `${onwrite.toFixed(2)} ms; ${against.join(", ")}`);
     }
     show("Components: the geometric mean", `${times(geometricMean(ratios))} the faster of mobx-react-lite and valtio`);
