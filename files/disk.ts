@@ -1,6 +1,7 @@
-// What the plugin asks of the disk.
 import { existsSync, readFileSync } from "node:fs";
 import { stripBom } from "./bom.ts";
+
+export const isOnDisk = (filename: string): boolean => existsSync(filename);
 
 /** The file's text on disk, if `code` is something else. */
 export function differingText(filename: string, code: string): string | undefined {

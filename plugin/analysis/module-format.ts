@@ -1,7 +1,6 @@
-import { existsSync } from "node:fs";
 import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
-import { packageType } from "../../files/package-type.ts";
+import { isOnDisk, packageType } from "../../files/for-plugin.ts";
 
 export const INTERNAL = "babel-plugin-onwrite/internal";
 
@@ -70,11 +69,11 @@ export function moduleFormat(program: NodePath<t.Program>, pass: PluginPass): "i
   if (/\.m[jt]s$/.test(filename) || program.node.body.some(isModuleSyntax) || needsModule(program)) return "import";
 
   if (isBundledByMetro(pass)) return "require";
-  const isOnDisk = existsSync(filename);
-  if (isOnDisk && packageType(filename) === "module") return "import";
+  const isFile = isOnDisk(filename);
+  if (isFile && packageType(filename) === "module") return "import";
   if (usesCommonJs(program)) return "require";
 
   // Nothing in the file tells. Rollup and its kin know only `import`; webpack, like Node, goes by the package.
   if (caller?.supportsStaticESM && caller.name !== "babel-loader") return "import";
-  return isOnDisk || caller?.supportsStaticESM === false || program.node.sourceType === "script" ? "require" : "import";
+  return isFile || caller?.supportsStaticESM === false || program.node.sourceType === "script" ? "require" : "import";
 }

@@ -1,17 +1,16 @@
 // `onwrite explain`: the three stages of compiling one file, with the reason for each write that is left alone.
 import { readFileSync } from "node:fs";
 import path from "node:path";
-import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { structuredPatch } from "diff";
 import { stripBom } from "../../../files/bom.ts";
 import { relativeName } from "../../../files/paths.ts";
 import { loadBabel } from "../../../integrations/babel.ts";
 import { compile } from "../../../integrations/compile.ts";
-import { unwrap } from "../../../plugin/analysis/syntax.ts";
+import { inSourceOrder, nearMisses, outcomeOf } from "../../../plugin/explain.ts";
 import { readOptions } from "../../../plugin/options.ts";
 import { parse, syntaxOf } from "../../../plugin/origin/parse.ts";
-import type { Decision } from "../../../plugin/types.ts";
+import type { Decision, Types } from "../../../plugin/types.ts";
 import { escapeControls, plural, shorten } from "../../../tracer/core/text.ts";
 import { hasColour, palette, type Palette } from "../../../tracer/protocol/terminal.ts";
 import { unreadable } from "../../usage-error.ts";
@@ -23,22 +22,6 @@ function readSource(file: string): string {
   } catch (error) {
     throw unreadable(file, error);
   }
-}
-
-/** Things that look like writes and that no visitor takes. They are the usual reason for a missing event. */
-function nearMisses(ast: t.File): Decision[] {
-  const found: Decision[] = [];
-  const note = ({ node }: NodePath, reason: string) =>
-    found.push({ visitor: node.type, node, reason, line: node.loc!.start.line, column: node.loc!.start.column + 1 });
-  const VARIABLE = "it changes a variable, and only properties can be observed";
-  const FIELD = "a field's initial value is a definition, not a write";
-  loadBabel().traverse(ast, {
-    AssignmentExpression: (write) => void (unwrap(write.node.left).type === "Identifier" && note(write, VARIABLE)),
-    UpdateExpression: (write) => void (unwrap(write.node.argument).type === "Identifier" && note(write, VARIABLE)),
-    ClassProperty: (field) => void (field.node.value && note(field, FIELD)),
-    ClassPrivateProperty: (field) => void (field.node.value && note(field, FIELD)),
-  });
-  return found;
 }
 
 function describeParse(ast: t.File, code: string, filename: string): string[] {
@@ -68,12 +51,13 @@ function describeDecisions(
   { cyan, green, yellow }: Palette,
 ): string[] {
   if (!decisions.length) return ["No visitor found a write or a read."];
-  return decisions
-    .sort((a, b) => a.line - b.line || a.column - b.column)
-    .flatMap(({ line, column, visitor, node, reason, why }) => [
+  return decisions.sort(inSourceOrder).flatMap((decision) => {
+    const { line, column, visitor, node, reason } = decision;
+    return [
       `${cyan(`${name}:${line}:${column}`)}  ${visitor}  ${excerpt(code, node)}`,
-      `    ${reason ? yellow(`left alone: ${escapeControls(reason)}`) : green(why ? `tracked as a component: ${why}` : "instrumented")}`,
-    ]);
+      `    ${(reason ? yellow : green)(escapeControls(outcomeOf(decision)))}`,
+    ];
+  });
 }
 
 function describeDiff(before: string, after: string, { dim, green, red }: Palette): string[] {
@@ -97,7 +81,7 @@ export async function explain(file: string, flags: { watch?: string[] }): Promis
   const { properties, dynamic, sites, reads, components } = readOptions(options);
 
   const ast = parse(loadBabel(), code, filename, name);
-  const decisions = nearMisses(ast);
+  const decisions = nearMisses(loadBabel().types as Types, ast.program, code);
   const after = compile({
     code,
     filename,
