@@ -1,4 +1,5 @@
 // Starts the tracer in one process or worker below the command. preload.cts loads it before the program.
+import { subscribe } from "node:diagnostics_channel";
 import { existsSync } from "node:fs";
 import { types } from "node:util";
 import { isMainThread } from "node:worker_threads";
@@ -44,6 +45,11 @@ function start(session: Session): void {
   const addToVite = async (config: object, command: string, isPreview: unknown) =>
     (await import("./hosts/vite-plugins.ts")).withTracing(session, output, config, command, isPreview);
   Object.defineProperty(globalThis, VITE_HOOK, { value: addToVite });
+
+  if (session.command === "why") {
+    for (const channel of ["tracing:net.server.listen:asyncStart", "net.server.socket"])
+      subscribe(channel, () => addNote(session, { kind: "listening", name: "" }));
+  }
 
   process.on("exit", () => {
     tracer.finish();

@@ -39,10 +39,14 @@ export function blockPrinter(results: Results, subject?: string): (block: Counte
   const width = Math.max(Math.min((isTerminal && process.stderr.columns) || 120, 120), 60);
   const codeAt = codeReader(results);
 
-  function changeLines({ path, from, to }: Counted, count: number, made: string | undefined): string[] {
+  function changeLines({ path, from, to, past, copied }: Counted, count: number, made: string | undefined): string[] {
     const [name, before, after] = [path === subject ? "" : shorten(path, 60), from ?? "", to].map(escapeControls);
     const line = `${name && `${bold(name)}  `}${before && `${red(before)} → `}${green(after!)}`;
-    const remarks = [count > 1 && `the first of ${count.toLocaleString("en-US")}`, made && `made at ${cutSite(made)}`];
+    const remarks = [
+      count > 1 && `the first of ${count.toLocaleString("en-US")}`,
+      past && (copied ? "perhaps copied from here" : "before it got this name"),
+      made && `made at ${cutSite(made)}`,
+    ];
     const remark = remarks.filter(Boolean).join("; ");
     if (!remark) return [`  ${line}`];
     const fits = `  ${name}  ${before} → ${after}    ${remark}`.length <= width;

@@ -1,4 +1,4 @@
-// What the command prints while the program runs: the lines of processes that cannot print them, and progress.
+// What the command prints while the program runs: the lines of processes that cannot print them, progress, and news.
 import { closeSync, openSync, readSync } from "node:fs";
 import { escapeControls } from "../../tracer/core/text.ts";
 import { compileUnderWay } from "../../tracer/protocol/notes.ts";
@@ -6,6 +6,7 @@ import { spoolFile, type Session } from "../../tracer/protocol/session.ts";
 import { writeFully } from "../../tracer/protocol/terminal.ts";
 
 const INTERVAL_MS = 20;
+const NEWS_INTERVAL_MS = 400;
 
 /** Returns the function that copies what is new in the spool to stderr. */
 function followSpool(spool: number): () => void {
@@ -34,12 +35,14 @@ function followProgress(session: Session): () => void {
 }
 
 /** Returns the function that prints the rest and stops. */
-export function startRelay(session: Session): () => void {
+export function startRelay(session: Session, news?: () => string): () => void {
   const spool = openSync(spoolFile(session), "a+");
   const tasks = [followSpool(spool), ...(session.isTerminal ? [followProgress(session)] : [])];
   const work = () => tasks.forEach((task) => task());
   const timer = setInterval(work, INTERVAL_MS);
+  const newsTimer = news && setInterval(() => writeFully(2, news()), NEWS_INTERVAL_MS);
   return () => {
+    clearInterval(newsTimer);
     clearInterval(timer);
     work();
     // Windows cannot remove a folder that holds an open file.

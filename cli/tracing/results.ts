@@ -10,11 +10,22 @@ export interface Results extends ReturnType<typeof readCounts> {
   notes: Notes;
   /** The words that name the program on the command line. */
   program: string[];
+  /** How the program failed, such as "exit code 1". Absent while it runs, and if it succeeded or was stopped. */
+  failure?: string | undefined;
 }
 
-export const readResults = (session: Session, program: string[]): Results => ({
+/** Ctrl-C and `kill` are how a server ends. A shell, or npm, turns them into these codes. */
+const STOPS: unknown[] = ["SIGINT", "SIGTERM", "SIGHUP", 129, 130, 143];
+
+export function failureOf(code: number | null, signal: string | null): string | undefined {
+  if (STOPS.includes(signal ?? code)) return undefined;
+  return signal ?? (code ? `exit code ${code}` : undefined);
+}
+
+export const readResults = (session: Session, program: string[], failure?: string): Results => ({
   session,
   program,
+  failure,
   ...readCounts(session),
   notes: readNotes(session),
 });
@@ -60,6 +71,15 @@ export function describeUnreached({ notes }: Results): string[] {
   return [
     "No file of the project was loaded through Node, so nothing was traced. Another runtime, a bundle's own loader, or a process that drops NODE_OPTIONS is out of reach.",
   ];
+}
+
+/** Why finding nothing proves nothing in this run, if that is so. `hasUntraced` says that the caller knows of a gap. */
+export function doubtAbout(results: Results, hasUntraced = false): string | undefined {
+  const { failure, notes } = results;
+  if (failure) return `the program failed with ${failure}`;
+  if (!notes("tracedFile").length) return "none of the program was traced";
+  const isPartial = hasUntraced || describeUnreached(results).length > 0 || failedHooks(notes).length > 0;
+  return isPartial ? "not all of the program was traced" : undefined;
 }
 
 /** Another command for the same program, as it would be typed into a shell. */

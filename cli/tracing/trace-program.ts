@@ -17,7 +17,7 @@ import { UsageError } from "../usage-error.ts";
 import { checkCondition } from "./check-condition.ts";
 import type { Flags } from "./flags.ts";
 import { startRelay } from "./relay.ts";
-import { failedToStart, readResults, type Results } from "./results.ts";
+import { failedToStart, failureOf, readResults, type Results } from "./results.ts";
 import { commandFor, spawnProgram } from "./spawn-program.ts";
 import { findToolPackages } from "./tool-packages.ts";
 
@@ -91,12 +91,16 @@ export interface Conclusion {
   hasFailed?: boolean;
 }
 
-/** `program` is a file or a command, and its arguments. `conclude` is called once it has ended. */
+/**
+ * `program` is a file or a command, and its arguments. `conclude` is called once it has ended. `news` is called now and
+ * then while it runs, and gives what to print.
+ */
 export async function traceProgram(
   name: Session["command"],
   [target, ...args]: [string, ...string[]],
   flags: Flags,
   conclude: (results: Results) => Conclusion | Promise<Conclusion>,
+  news?: (results: Results) => string,
 ): Promise<void> {
   if (flags.watch?.includes("")) throw new UsageError(`${name === "run" ? "--watch" : name} needs a property name.`);
   // Without Babel, fail here and not inside the program.
@@ -114,11 +118,12 @@ export async function traceProgram(
   if (name !== "audit") session.json = trace;
   warnOfOtherRuntime(command, session);
 
-  const stopRelay = startRelay(session);
+  const program = command === target ? ["--", target, ...args] : [target, ...args];
+  const stopRelay = startRelay(session, news && (() => news(readResults(session, program))));
   let code, signal;
   try {
     [code, signal] = await spawnProgram(command, commandArgs, session).finally(stopRelay);
-    const results = readResults(session, command === target ? ["--", target, ...args] : [target, ...args]);
+    const results = readResults(session, program, failureOf(code, signal));
     if (!failedToStart(results, code)) {
       const { text, findings, hasFailed } = await conclude(results);
       writeFully(2, text);

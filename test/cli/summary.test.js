@@ -2,6 +2,7 @@ import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { adviceFor } from "../../cli/commands/run/advice.ts";
 import { summarise } from "../../cli/commands/run/summary.ts";
+import { blockPrinter } from "../../cli/tracing/blocks.ts";
 import { checkCondition } from "../../cli/tracing/check-condition.ts";
 import { failedToStart } from "../../cli/tracing/results.ts";
 import { scratchFolder, writeFiles } from "../support/scratch.js";
@@ -75,4 +76,18 @@ test("--when may use the record, globals and its own variables, and nothing else
   expect(() => checkCondition("item > 0")).toThrow('uses "item"');
   expect(() => checkCondition("value = 0")).toThrow("assigns");
   expect(() => checkCondition("value <")).toThrow("is not a JavaScript expression");
+});
+
+test("a block keeps the end of a long site and of a long test's name, and puts the code below the site", () => {
+  const folder = "deep/".repeat(30);
+  const results = resultsOf({
+    tracedFile: [path.join(writeFiles(root, { [`${folder}a.js`]: "o.n = 1;" }), folder, "a.js")],
+  });
+  const change = { path: "o.n", to: "1", count: 1, site: `${folder}a.js:1:1`, test: `${"suite ".repeat(30)}title` };
+  expect(blockPrinter(results)([change])).toEqual([
+    "  o.n  1",
+    `  by    …${change.site.slice(-89)}`,
+    "          o.n = 1;",
+    `  test  "…${change.test.slice(-89)}"`,
+  ]);
 });

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import path from "node:path";
 import { describe, expect, test } from "vitest";
-import { hostsFolder } from "../support/babel.js";
+import { hostsFolder, root } from "../support/babel.js";
 import { compareTraced, runTraced } from "../support/hosts.js";
 import { createProject, installed, link, onwrite } from "../support/project.js";
 
@@ -13,6 +13,17 @@ const LIBRARY = {
 exports.deep = (options) => { options.retry.count = 2; };
 exports.later = (options) => setTimeout(() => { options.late = true; });
 exports.merge = (to, from) => { for (const key in from) to[key] = from[key]; };
+exports.put = (to, path, value) => {
+  const keys = path.split("."), last = keys.pop();
+  keys.reduce((at, key) => (at[key] ??= {}), to)[last] = String(value);
+};
+exports.drop = (list, isDone) => { list.splice(list.findIndex(isDone), 1); };
+exports.each = (list, visit) => { while (list.length) visit(list.shift()); };
+exports.defaults = (given, defaults) => Object.assign(defaults, given);
+exports.update = (options) => { options.port = 80; };
+exports.flip = (bytes) => { bytes.reverse(); };
+exports.read = (bytes) => { bytes[0] = 7; };
+exports.rank = (list, limit) => list.sort().filter((n) => n < limit);
 exports.check = (errors) => { errors.push("bad"); };
 exports.visit = (node) => { node.seen = true; node[Symbol.for("id")] = 1; delete node.seen; };
 exports.create = () => ({ count: 0 });
@@ -74,6 +85,70 @@ new Function("Array.prototype.unseen = 1")(); delete Array.prototype.unseen;`,
     });
     const { stderr } = await compareTraced(20, cwd, ["app.cjs"], { flags: ["audit", "--fail"] });
     expect(stderr).toBe("\nonwrite: no findings.\n");
+  });
+
+  test("tells a write that was asked for by the call's data, and not by its name", async () => {
+    const cwd = createProject({
+      ...LIBRARY,
+      "app.cjs": `const lib = require("lib");
+const user = {}, rows = [1, 2, 3], blank = new Uint8Array(2);
+lib.put(user, "address.city", 1);
+user.later = {}; lib.put(user, "later.city", true);
+lib.merge(user, ...[{ age: null }]);
+lib.drop(rows, (n) => n === 1);
+lib.read(blank);
+const DEFAULTS = { port: 1 }, options = { port: 2 }, bytes = Buffer.from("ab"), times = [3, 2, 1], queue = [1];
+lib.defaults(options, DEFAULTS);
+lib.update(options, () => {});
+lib.flip(bytes);
+lib.rank(times, 3);
+lib.each(queue, () => {});`,
+    });
+    expect(found(await compareTraced(20, cwd, ["app.cjs"], { flags: ["audit"] }))).toEqual([
+      "argument DEFAULTS.port app.cjs:9:5",
+      "argument bytes[0] app.cjs:11:5",
+      "argument options.port app.cjs:10:5",
+      "argument queue[0] app.cjs:13:5",
+      "argument times app.cjs:12:5",
+    ]);
+  });
+
+  test("finds a package's setting that a test leaves changed, and none that tests look after", async () => {
+    const cwd = createProject({
+      "package.json": "{}",
+      "pool.js": `const open = new Map();
+exports.connect = (name) => {
+  const known = open.get(name);
+  if (known) return known;
+  open.set(name, {});
+};`,
+      "a.test.js": `const { marked } = require("marked"), { connect } = require("./pool.js");
+describe("modes", () => {
+  after(() => { delete process.env.MODE; });
+  it("is calm", () => { process.env.MODE = "calm"; connect("a"); });
+  it("is loud", () => { process.env.MODE = "loud"; });
+});
+describe("marked", () => {
+  it("is tidy", () => { marked.setOptions({ breaks: true }); marked.parse("a"); marked.setOptions({ breaks: false }); });
+  it("leaves", () => { marked.setOptions({ gfm: false }); });
+  it("follows", () => { marked.parse("b"); });
+});`,
+    });
+    link(path.join(root, "node_modules/marked"), cwd, "marked");
+    const result = await runTraced(20, cwd, ["audit"], [installed("mocha/bin/mocha.js"), "a.test.js"]);
+    expect([result.code, found(result)]).toEqual([0, ["test marked.defaults a.test.js:9:31"]]);
+  });
+
+  test("gives no verdict on a program that failed, or that it could not see", async () => {
+    const cwd = createProject({ "app.js": "process.exitCode = 3;" });
+    expect(await onwrite(cwd, ["audit", "app.js"])).toMatchObject({
+      code: 3,
+      stderr: expect.stringContaining("no verdict.\nThe audit is incomplete: the program failed with exit code 3."),
+    });
+    expect(await onwrite(cwd, ["audit", "--fail", "--", process.execPath, "--eval", "1"])).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining("no verdict.\nThe audit is incomplete: none of the program was traced."),
+    });
   });
 
   test("fails for what is not accepted, and saves only that", async () => {

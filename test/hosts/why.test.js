@@ -1,9 +1,10 @@
 import { readdirSync } from "node:fs";
 import path from "node:path";
-import { describe, expect, test } from "vitest";
+import { describe, expect, test, vi } from "vitest";
 import { hostsFolder } from "../support/babel.js";
-import { compareTraced } from "../support/hosts.js";
-import { createProject, installed, link, onwrite } from "../support/project.js";
+import { compareTraced, runTraced } from "../support/hosts.js";
+import { start } from "../support/process.js";
+import { binary, createProject, installed, link, onwrite } from "../support/project.js";
 
 const why = (cwd, name, args = ["app.cjs"], flags = []) =>
   compareTraced(20, cwd, args, { flags: ["why", name, ...flags] });
@@ -129,6 +130,167 @@ const page = { evaluate: (task) => require("vm").runInNewContext("(" + task + ")
 console.log(page.evaluate((o) => { o.list = [String(1)]; return o.list[0]; }));`,
     });
     expect((await why(cwd, "cart")).stdout).toContain("cart.items.total is not a function");
+  });
+
+  /** The first block of the answer. */
+  const firstBlock = ({ stderr }) => stderr.split(/\n\n/)[1];
+
+  test("finds a change that was made before the object got its name", async () => {
+    const cwd = createProject({
+      "node_modules/models/index.js": `const DEFAULTS = { tags: [], limit: 10 };
+exports.make = () => { const made = {}; for (const key in DEFAULTS) made[key] = DEFAULTS[key]; return made; };
+exports.configure = (options) => Object.assign(DEFAULTS, options);`,
+      "app.cjs": `const { make, configure } = require("models");
+const first = make();
+first.tags.push("x");
+configure({ limit: 200 });
+const second = make();
+class Cart { constructor() { this.total = 0; this.total = 1; } }
+const cart = new Cart();`,
+    });
+    const tags = await why(cwd, "second.tags");
+    expect(tags.stderr).toBe(`
+second.tags was changed in 1 place.
+
+  second.tags[0]  inserted "x"    before it got this name; made at node_modules/models/index.js:1:26
+  by    app.cjs:3:1  first.tags.push("x");
+`);
+    expect(tags.changes.filter(({ past }) => past)).toMatchObject([{ site: "app.cjs:3:1" }]);
+    expect((await why(cwd, "second.limit")).stderr).toMatch(
+      /written to another object before.\n\n.*limit {2}10 → 200 {4}perhaps copied from here\n.*index.js:3:34.*\n {2}from {2}app.cjs:4:1/,
+    );
+    expect((await why(cwd, "cart")).stderr).toContain("No change of cart was seen.");
+  });
+
+  test("keeps no object alive for the sake of a past", async () => {
+    const cwd = createProject({
+      "app.cjs": `const holder = { old: null, list: [], map: new Map() }, references = [];
+function fresh() { const object = {}; references.push(new WeakRef(object)); return object; }
+(() => {
+  holder.old = fresh(); holder.old = 1;
+  holder.list.push(fresh()); holder.list.pop();
+  holder.map.set(fresh(), fresh()); holder.map.clear();
+  const written = fresh(); written.self = written; written.n = 1;
+})();
+setTimeout(() => { gc(); console.log(references.length, references.filter((each) => each.deref()).length); });`,
+    });
+    expect((await why(cwd, "other", ["--expose-gc", "app.cjs"])).stdout).toBe("5 0\n");
+  });
+
+  test("ranks an overwrite above private keys, and another package above one that sets itself up", async () => {
+    const cwd = createProject({
+      "node_modules/big/index.js": `function Big() {}
+Big.prototype = { plus: null }; Big.prototype.plus = () => {};
+Big.ROUND = 1; Big.Big = Big; module.exports = Big;`,
+      "node_modules/plugin/index.js": `require("big").DEBUG = true;
+exports.prepare = (o) => {\n  o._a = 1;\n  o._b = 2;\n  o._c = 3;\n  o.size = 9;\n};`,
+      "app.mjs":
+        'import Big from "big";\nimport { prepare } from "plugin";\nconst box = { size: 1 };\nprepare(box, Big);',
+    });
+    expect(firstBlock(await why(cwd, "box", ["app.mjs"]))).toMatch(/^ {2}box.size {2}1 → 9/);
+    expect(firstBlock(await why(cwd, "Big", ["app.mjs"]))).toMatch(/^ {2}Big.DEBUG {2}\(absent\) → true.*\n.*plugin/);
+  });
+
+  test("compares the web's classes by what their methods show", async () => {
+    const cwd = createProject({
+      "app.cjs": `const sent = { headers: new Headers(), form: new FormData() };
+sent.headers.set("a", "1");
+sent.form.append("b", "2");`,
+    });
+    const { changes } = await why(cwd, "sent");
+    expect(changes.filter(({ born }) => !born).map(({ path, value, site }) => [path, value, site])).toEqual([
+      ["sent.headers.a", "1", "app.cjs:2:14"],
+      ["sent.form.b", "2", "app.cjs:3:11"],
+    ]);
+  });
+
+  test.for(["commonjs", "module"])("names the line of a decorator, in a package of type %s", async (type) => {
+    const cwd = createProject({
+      "package.json": JSON.stringify({ type }),
+      "tsconfig.json": '{ "compilerOptions": { "experimentalDecorators": true } }',
+      "node_modules/orm/index.js": `exports.Table = () => (made) => { made.table = 1; };
+exports.Sealed = function Sealed(made) { made.sealed = true; };
+exports.Column = (prototype, key) => { prototype.column = key; };`,
+      "app.ts": `import { Column, Sealed, Table } from "orm";
+
+@Sealed
+@Table({
+  name: "carts",
+})
+class Cart {
+  @Column
+  total = 0;
+}`,
+    });
+    const { changes } = await runTraced(20, cwd, ["why", "Cart"], ["app.ts"]);
+    expect(
+      changes
+        .filter(({ born }) => !born)
+        .map(({ key, caller }) => `${key} ${caller}`)
+        .sort(),
+    ).toEqual(["column app.ts:8:3", "sealed app.ts:3:1", "table app.ts:4:1"]);
+  });
+
+  test("says no change only of a run that it saw", async () => {
+    const cwd = createProject({
+      "app.cjs": "const settings = { pageSize: 1 }, cart = {};\nprocess.exitCode = Number(process.argv[2]);",
+      "routes/list.js": "settings.pageSize = 50;",
+      "routes/other.js": "cart_settings.n = 1;",
+    });
+    const { stderr } = await onwrite(cwd, ["why", "settings", "app.cjs", "0"]);
+    expect(stderr).toContain("settings may have changed unseen: not all of the program was traced.");
+    expect(stderr).toContain("Not traced, though the name is in there: routes/list.js.");
+    expect((await onwrite(cwd, ["why", "cart", "app.cjs", "2"])).stderr).toContain(
+      "cart may have changed unseen: the program failed with exit code 2.",
+    );
+  });
+
+  test("gives the flags that find a variable inside a dependency", async () => {
+    const cwd = createProject({
+      "node_modules/ids/index.js": "let first = 0, counter = 0;\nexports.next = () => ++counter;",
+      "app.cjs": 'require("ids").next();',
+    });
+    const [, command] = /To follow it: onwrite (.*)/.exec((await onwrite(cwd, ["why", "counter", "app.cjs"])).stderr);
+    expect((await onwrite(cwd, command.split(" "))).stderr).toContain("counter  0 → 1  node_modules/ids/index.js:2:22");
+    expect((await onwrite(cwd, command.replace("counter", "first").split(" "))).stderr).not.toContain("onwrite why");
+  });
+
+  test("for a server, prints each new writing line at once, and the answer at the end", async () => {
+    const cwd = createProject({
+      "server.cjs": `const settings = { size: 1 };
+const server = require("node:http").createServer((request, response) => {
+  if (request.url === "/grow") settings.size++;
+  else delete settings.size;
+  response.end();
+});
+server.listen(0, "127.0.0.1", () => console.log("port", server.address().port));`,
+    });
+    const server = start([binary(), "why", "settings", "server.cjs"], { cwd, env: { XDG_CACHE_HOME: cwd } });
+    const printed = (text) => vi.waitFor(() => expect(server.output).toMatch(text), { timeout: 100_000 });
+    try {
+      await printed(/port \d+\n/);
+      const get = (route) => fetch(`http://127.0.0.1:${/port (\d+)/.exec(server.output)[1]}/${route}`);
+      await get("grow");
+      await printed("settings.size  1 → 2  server.cjs:3:32\n");
+      await get("grow");
+      await get("drop");
+      await printed("settings.size  3 → (deleted)  server.cjs:4:8\n");
+      expect(server.output).not.toContain("2 → 3");
+    } finally {
+      await server.stop();
+    }
+    expect(server.output).toContain("settings was changed in 2 places.");
+  });
+
+  test("under Jest, gives no test's name to a write in a later beforeAll", async () => {
+    const cwd = createProject({
+      "package.json": "{}",
+      "a.test.js": `const state = { n: 0 };
+describe("first", () => { it("counts", () => { state.n = 1; }); });
+describe("second", () => { beforeAll(() => { state.n = 2; }); beforeEach(() => { state.n = 3; }); it("waits", () => {}); });`,
+    });
+    const { changes } = await runTraced(20, cwd, ["-w", "n"], [installed("jest/bin/jest.js")]);
+    expect(changes.map(({ test }) => test)).toEqual(["first counts", undefined, "second waits"]);
   });
 
   const TESTS = (load) => `${load}

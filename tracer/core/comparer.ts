@@ -4,7 +4,7 @@ import { record } from "../../runtime/delivery/publish.ts";
 import { forEachEntry, timeOf, typedLength } from "../../runtime/state/natives.ts";
 import type { Change } from "../../runtime/state/types.ts";
 import { attempt, descriptorOf, hasEntries, is, isArray, isProxy, isView } from "../../runtime/state/values.ts";
-import { isDate, textOfUrl } from "./object-kinds.ts";
+import { hiddenStateReader, isDate } from "./object-kinds.ts";
 import type { TraceEntry } from "./types.ts";
 
 /** How many values are copied: of one object, and in all. */
@@ -44,9 +44,10 @@ function contentsOf(object: object, keys: string[] | undefined): Contents {
   } else if (hasEntries(object)) forEachEntry(object, add);
   else if (isDate(object)) add(timeOf(object), "time");
   else {
-    const url = textOfUrl(object);
-    if (url === undefined) Object.getOwnPropertyNames(object).forEach(addOwn);
-    else add(url, "text");
+    const entries = hiddenStateReader(object)?.(object);
+    if (!entries) Reflect.ownKeys(object).forEach(addOwn);
+    // A form, or `set-cookie`, may have one key several times.
+    for (const [key, value] of entries ?? []) add(contents.has(key) ? `${contents.get(key)}, ${value}` : value, key);
   }
   return contents;
 }

@@ -63,8 +63,9 @@ export function idOf(object: object): string {
 
 /**
  * The label of an object that a variable holds. For plain data, `state` says more than `Object#1`. An instance keeps
- * its id, because a variable such as `req` holds a different one in each call.
+ * its id, because a variable such as `req` holds a different one in each call. A function's own name is often
+ * that of a wrapper.
  */
 export const variableLabel = (name: string, object: object): string =>
-  ownName(object) ??
+  (typeof object === "function" ? name : ownName(object)) ??
   (variableOf(object) || /^(Object|Array|Map|Set|Proxy)$/.test(className(withoutProxy(object))) ? name : idOf(object));

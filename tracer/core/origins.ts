@@ -7,8 +7,10 @@ import { keyText } from "./preview.ts";
 
 export interface Origin {
   site: string;
-  /** Whether it was made as a module loaded, and so is shared by all tests. Only `audit` asks. */
+  /** Whether it was made as a module loaded, and so is shared by all tests and requests. */
   isOfModule?: boolean;
+  /** When it was made, by the clock of past.ts. Only `why` asks. */
+  time?: number;
 }
 
 /** A walk visits this many objects at most. */

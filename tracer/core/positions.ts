@@ -5,7 +5,7 @@
 import { valueAt } from "../../runtime/deep/children.ts";
 import { forEachEntry } from "../../runtime/state/natives.ts";
 import { attempt, isArray, isMap, isObject, isProxy, isView, toIndex } from "../../runtime/state/values.ts";
-import { isCollection } from "./object-kinds.ts";
+import { hiddenStateReader, isCollection } from "./object-kinds.ts";
 import { idOf, ownName } from "./object-names.ts";
 import { keyText } from "./preview.ts";
 import type { WatchPath } from "./query.ts";
@@ -30,8 +30,8 @@ export interface PathPosition {
 
 export type NewPosition = Pick<PathPosition, "watchPath" | "depth" | "parent" | "key"> & { owner: object | undefined };
 
-/** Gets each object that is given a position, and the path's next step. At the path's end or below, there is none. */
-export type OnPlaced = (object: object, nextStep: string | undefined) => void;
+/** Gets each object that is given a position. */
+export type OnPlaced = (object: object, position: PathPosition) => void;
 
 const positions = new WeakMap<object, PathPosition[]>();
 const references = new WeakMap<object, WeakRef<object>>();
@@ -78,8 +78,8 @@ export function* holdersOf(start: PathPosition | undefined): Generator<object> {
 export function labelOf(object: object, start: PathPosition): string {
   let text = "";
   for (let position = start; ; position = position.parent) {
-    const name = ownName(object);
-    if (name || !position.owner) return (name ?? (position.key as string)) + text;
+    const name = position.owner ? ownName(object) : (position.key as string);
+    if (name || !position.owner) return name + text;
     object = position.owner.deref()!;
     text = keyText(object, position.key) + text;
     if (!position.parent) return idOf(object) + text;
@@ -97,7 +97,7 @@ export function markReplaced(oldValue: unknown, owner: object | undefined, key: 
 }
 
 function childrenOf(object: object, step: string | undefined): [key: unknown, child: unknown][] {
-  if (isProxy(object) || isView(object)) return [];
+  if (isProxy(object) || isView(object) || hiddenStateReader(object)) return [];
   const isOneKey = step !== undefined && !step.includes("*");
   const keys: unknown[] = isOneKey ? [step] : (attempt(Reflect.ownKeys, object) ?? []);
   const children = keys.map((key): [unknown, unknown] => [
@@ -140,7 +140,7 @@ export function placeOnPath(root: object, start: NewPosition, isDeep: boolean, o
     const isLast = at.depth >= end && !isDeep;
     const parent = (!isLast || isCollection(object)) && addPosition(object, at);
     if (!parent) continue;
-    onPlaced(object, watchPath.steps[at.depth]);
+    onPlaced(object, parent);
     if (isLast) continue;
     for (const [key, child] of childrenOf(object, watchPath.steps[at.depth])) {
       if (isObject(child) && watchPath.matches[at.depth]?.(key) !== false)

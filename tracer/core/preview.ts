@@ -6,8 +6,21 @@ import { className } from "./object-names.ts";
 import { escapeControls, isName, shorten } from "./text.ts";
 
 const MAX_LENGTH = 60;
-const MAX_ENTRIES = 6;
+export const MAX_ENTRIES = 6;
 const MAX_DEPTH = 2;
+
+/** Takes the place of an object that must not be kept alive, and is shown as that object was. */
+export class Previewed {
+  readonly #text: string;
+
+  constructor(text: string) {
+    this.#text = text;
+  }
+
+  static of = (object: object): Previewed => new Previewed(preview(object));
+
+  static textOf = (object: object): string | undefined => (#text in object ? object.#text : undefined);
+}
 
 function list(entries: Iterable<unknown>, show: (entry: never) => string): string {
   const shown = [];
@@ -19,6 +32,8 @@ function list(entries: Iterable<unknown>, show: (entry: never) => string): strin
 
 function showObject(object: object, depth: number): string {
   if (isProxy(object)) return "[Proxy]";
+  const known = Previewed.textOf(object);
+  if (known) return known;
   if (typeof object === "function") return `[function ${showKey(peek(object, "name") || "anonymous")}]`;
   if (isDate(object))
     return Date.prototype.toJSON.call(new Date(Date.prototype.getTime.call(object))) ?? "Invalid Date";

@@ -1,12 +1,12 @@
 // Starts the tracer in a thread or a page. `run` and `why` follow names (watcher.ts), and `audit` follows what is
-// shared (auditor.ts). The runtime reports only writes to properties. For the rest, the visitors in `transform/` add
+// shared (audit/). The runtime reports only writes to properties. For the rest, the visitors in `transform/` add
 // calls to the `api` below, which compiled code finds in a global.
 import { record } from "../../runtime/delivery/publish.ts";
 import { shared } from "../../runtime/state/shared.ts";
 import type { Change } from "../../runtime/state/types.ts";
 import { descriptorOf, is } from "../../runtime/state/values.ts";
 import { createAliasCalls } from "./aliases.ts";
-import { startAuditor } from "./auditor.ts";
+import { startAuditor } from "./audit/auditor.ts";
 import { nameGlobals } from "./object-names.ts";
 import { TRACER_GLOBAL, type Query } from "./query.ts";
 import { Reporter, type Environment } from "./reporter.ts";

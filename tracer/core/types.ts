@@ -13,6 +13,12 @@ export interface Details {
   test?: string | undefined;
   /** It is no write: the name got its first value, in a literal, a field or a declaration. */
   born?: true | undefined;
+  /** It was made before the object got the watched name. */
+  past?: true | undefined;
+  /** It is a change of another object, from which the watched value may have been copied. */
+  copied?: true | undefined;
+  /** It was made while the object was new, before the user's code could have used it. */
+  setup?: true | undefined;
   /** Where the changed object was made. */
   made?: string | undefined;
   /** The last call in the user's code that the changed object was passed to. */
@@ -78,6 +84,8 @@ export type NoteKind =
   | "tracerFailed"
   // The name says why the program cannot be traced.
   | "unreachable"
+  // A process listens on a port, so it may never end.
+  | "listening"
   | "devServerStarted"
   | "pageOpened"
   | "syntaxError"

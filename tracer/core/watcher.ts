@@ -2,19 +2,29 @@
 import { addFollower } from "../../runtime/delivery/followers.ts";
 import { record } from "../../runtime/delivery/publish.ts";
 import { ALL_BITS, openGate } from "../../runtime/state/gate.ts";
+import { inMicrotask } from "../../runtime/state/host.ts";
 import { audiencesChanged, shared } from "../../runtime/state/shared.ts";
 import type { Change } from "../../runtime/state/types.ts";
-import { attempt, descriptorOf, is, isObject, isProxy } from "../../runtime/state/values.ts";
+import { attempt, descriptorOf, is, isObject, isProxy, isView } from "../../runtime/state/values.ts";
 import { on } from "../../runtime/subscriptions/on-off.ts";
 import { Comparer } from "./comparer.ts";
 import { Matcher, type Match } from "./matcher.ts";
 import { idOf, nameObject, variableLabel } from "./object-names.ts";
-import { originOf, setOrigin } from "./origins.ts";
-import { hasPosition, holdersOf, markReplaced, peekValue } from "./positions.ts";
-import { GLOBAL_NAMES, parseWatchPaths, type Query } from "./query.ts";
+import { originOf } from "./origins.ts";
+import { Past } from "./past.ts";
+import {
+  hasPosition,
+  holdersOf,
+  labelOf,
+  markReplaced,
+  peekValue,
+  positionsOf,
+  type PathPosition,
+} from "./positions.ts";
+import { GLOBAL_NAMES, parseWatchPaths, type Query, type WatchPath } from "./query.ts";
 import type { Reporter } from "./reporter.ts";
 import { isInDependency } from "./text.ts";
-import type { Details } from "./types.ts";
+import type { Details, StackFrame } from "./types.ts";
 
 /** A name with the site where it is defined; an empty name stands for a spread. */
 type Definition = [name: string, site: string];
@@ -27,7 +37,7 @@ const kindOf = (value: unknown) => (value === null ? "null" : value !== value ? 
 /** Where the user's code made the change's target or, failing that, the nearest object that holds it. */
 function madeAt({ change, position }: Match): string | undefined {
   const objects = isObject(change.target) ? [change.target, ...holdersOf(position)] : [];
-  return objects.map((object) => originOf(object)?.site).find(Boolean);
+  return objects.map((object) => originOf(object)?.site).find((site) => site && !isInDependency(site));
 }
 
 export function startWatcher(query: Query, reporter: Reporter) {
@@ -57,34 +67,59 @@ export function startWatcher(query: Query, reporter: Reporter) {
   }
 
   const comparer = new Comparer(
-    (change, compared) => reportMatches(change, { compared }),
+    (change, compared) => reportMatches(matcher.match(change), { compared }),
     () => reporter.note("comparedInPart"),
   );
 
-  const matcher = new Matcher(watchPaths, query.isDeep, (object, nextStep) => {
+  const past = isWhy ? new Past(environment, query.hasStack) : undefined;
+
+  const matcher = new Matcher(watchPaths, query.isDeep, (object, position) => {
     hearAllKeys();
-    if (isWhy) comparer.add(object, nextStep?.includes("*") ? undefined : nextStep);
+    if (!isWhy) return;
+    const nextStep = position.watchPath.steps[position.depth];
+    comparer.add(object, nextStep?.includes("*") ? undefined : nextStep);
+    reportPast(object, position);
   });
+
+  /** An object has come onto a watched path. Its earlier writes count, as far as they are on that path too. */
+  function reportPast(object: object, position: PathPosition): void {
+    const { watchPath, depth } = position;
+    const isOnPath = ({ type, key }: Pick<Change, "type" | "key">) =>
+      type === "splice" ? depth + 1 >= watchPath.steps.length : (watchPath.matches[depth]?.(key) ?? true);
+    for (const { change, details, frames } of past!.recall(object, isOnPath))
+      report({ watchPath, change, position, label: () => labelOf(object, position) }, details, frames);
+    const step = watchPath.steps[depth];
+    // Far below the name, a key and a value are too often equal by chance.
+    if (depth >= watchPath.steps.length - 1 && depth <= watchPath.steps.length && !isProxy(object) && !isView(object))
+      reportCopied(watchPath, object, step === undefined || step === "*" ? Object.keys(object) : [step]);
+  }
+
+  function reportCopied(watchPath: WatchPath, object: object, keys: PropertyKey[]): void {
+    for (const { change, label, details, frames } of past!.recallCopied(object, keys))
+      report({ watchPath, change, label: () => label! }, details, frames);
+  }
 
   /**
    * `why` keeps one example for each site and variant. So a write of `NaN` is shown even if that line wrote a number
    * first.
    */
-  function variantOf({ type, key, value, oldValue, site }: Change, { made, born, compared }: Details): string {
+  function variantOf(
+    { type, key, value, oldValue, site }: Change,
+    { made, born, compared, past, copied, setup }: Details,
+  ): string {
     const keys = keysBySite.get(site) ?? keysBySite.set(site, new Set()).get(site)!;
     if (typeof key === "string" && keys.size < MAX_KEYS) keys.add(key);
-    return `${keys.has(key) && key} ${born ? "born" : type} ${kindOf(oldValue)} ${kindOf(value)} ${!made} ${compared}`;
+    return `${keys.has(key) && key} ${born ? "born" : type} ${kindOf(oldValue)} ${kindOf(value)} ${!made} ${compared} ${past} ${copied} ${setup}`;
   }
 
-  function report(match: Match, more?: Details): void {
+  function report(match: Match, more?: Details, frames?: StackFrame[]): void {
     const { watchPath, change, label = () => idOf(change.target as object) } = match;
-    const details = { ...more, test: environment.testName(), made: isWhy ? madeAt(match) : undefined };
+    const details = { test: environment.testName(), made: isWhy ? madeAt(match) : undefined, ...more };
     const variant = isWhy ? variantOf(change, details) : undefined;
-    reporter.report({ change, label, watch: watchPath.text, variant, details });
+    reporter.report({ change, label, watch: watchPath.text, variant, details, frames });
   }
 
-  function reportMatches(change: Change, more?: Details): void {
-    const matches = matcher.match(change);
+  function reportMatches(matches: Match[], more?: Details): void {
     if (matches.length) report(matches[0]!, more);
     for (let index = 1; index < matches.length; index++) reporter.note("alsoMatched", matches[index]!.watchPath.text);
   }
@@ -96,10 +131,17 @@ export function startWatcher(query: Query, reporter: Reporter) {
   /** One change can arrive by each of the three routes in `listen`. It is handled the first time. */
   const handle = reporter.safely((change: Change) => {
     if (change === lastHandled || reporter.isReporting || (shared.held && queued.has(change))) return;
+    // It would keep its objects alive.
+    if (!lastHandled) inMicrotask(() => (lastHandled = undefined));
     lastHandled = change;
     if (!isObject(change.target)) return;
     comparer.explain(change);
-    reportMatches(change);
+    const matches = matcher.match(change);
+    if (!past || !change.site) return reportMatches(matches);
+    if (!matches.length) return past.keep(change);
+    past.forget(change);
+    reportMatches(matches, { setup: past.isSetUp(change) || undefined });
+    if (!isProxy(change.target)) reportCopied(matches[0]!.watchPath, change.target, [change.key as string]);
   });
 
   function listen(): void {
@@ -114,8 +156,9 @@ export function startWatcher(query: Query, reporter: Reporter) {
     };
     // Writes to a path's first key, on any object.
     for (const { steps } of watchPaths) on(steps[0]!.includes("*") ? "*" : steps[0]!, handle, { priority: Infinity });
-    // Writes to any key of an object that is on a path.
-    addFollower({ has: hasPosition, follow: (change, _, jobs) => (handle(change), jobs), next: undefined });
+    // Writes to any key of an object that is on a path or, under `why`, may come onto one.
+    const has = past ? (object: object) => past.follows(object) || hasPosition(object) : hasPosition;
+    addFollower({ has, follow: (change, _, jobs) => (handle(change), jobs), next: undefined });
     if (query.isDeep || watchPaths.some(({ steps }) => steps.length > 1)) hearAllKeys();
   }
 
@@ -179,7 +222,12 @@ export function startWatcher(query: Query, reporter: Reporter) {
     }
   });
 
-  const remember = reporter.safely(setOrigin);
+  const remember = reporter.safely((...args: Parameters<Past["onMade"]>) => past!.onMade(...args));
+  /** A class gets its name before its origin, and only with that does the work of its decorators count. */
+  const reportDecorated = reporter.safely((made: object) => {
+    for (const object of [made, peekValue(made, "prototype")].filter(isObject))
+      for (const position of positionsOf(object)) reportPast(object, position);
+  });
   const beforeCall = reporter.safely((site: string) => !reporter.isReporting && comparer.beforeCall(site));
   const afterCall = reporter.safely((site: string) => comparer.afterCall(site));
 
@@ -191,7 +239,8 @@ export function startWatcher(query: Query, reporter: Reporter) {
     },
     /** After a variable has been given its first value. */
     declared(name: string, value: unknown, bornAt?: string): void {
-      if (isWhy && isObject(value)) {
+      if (past && isObject(value)) {
+        past.onUserStep();
         nameObject(value, name);
         placeOwnKeys(value);
       }
@@ -215,15 +264,20 @@ export function startWatcher(query: Query, reporter: Reporter) {
     },
     /** After an object has been made. For a dependency's literal, no other call tells what it holds. */
     made<Value>(value: Value, site: string, name?: string, isDeep?: boolean): Value {
+      remember(value, site, name, isDeep);
       if (isInDependency(site)) placeOwnKeys(value, site);
-      else remember(value, { site }, name, isDeep);
+      else if (typeof value === "function") reportDecorated(value);
       return value;
     },
-    /** A dependency is compiled once for both `why` and `audit`, so it makes this call, which only `audit` needs. */
-    loading(): void {},
+    /** With 1 at the start of a module, and with -1 at its end. */
+    loading: (step: number): void => past!.onLoading(step),
     /** Before a statement of the user's that makes a call. `afterCall` gets the result. */
-    beforeCall: (site: string): string | undefined => (beforeCall(site) ? site : undefined),
+    beforeCall(site: string): string | undefined {
+      past!.onUserStep();
+      return beforeCall(site) ? site : undefined;
+    },
     afterCall<Result>(site: string | undefined, result: Result): Result {
+      past!.onUserStep();
       if (site) afterCall(site);
       return result;
     },

@@ -41,6 +41,10 @@ interface JestRuntime {
 /** Where `expect` keeps its state, on a test's global object. */
 const MATCHERS = Symbol.for("$$jest-matchers-object");
 
+/** The description of the symbol under which jest-circus keeps its state. Each realm has a symbol of its own. */
+const CIRCUS_STATE = "JEST_STATE_SYMBOL";
+const circusKeys = new WeakMap<object, symbol | undefined>();
+
 interface ExpectState {
   /** The test that started last. */
   currentTestName?: string;
@@ -104,6 +108,18 @@ function wrapTransform(
 
 const expectState = () => (currentRealm() as { [MATCHERS]?: { state?: ExpectState } })[MATCHERS]?.state;
 
+/** `expect` keeps a test's name after the test has ended. jest-circus, which runs the tests, knows better. */
+function isBetweenTests(): boolean {
+  const realm = currentRealm();
+  if (!circusKeys.get(realm))
+    circusKeys.set(
+      realm,
+      Object.getOwnPropertySymbols(realm).find(({ description }) => description === CIRCUS_STATE),
+    );
+  const key = circusKeys.get(realm);
+  return !!key && (Reflect.get(realm, key) as { currentlyRunningTest?: unknown })?.currentlyRunningTest === null;
+}
+
 export function followJest({ settings, tracer }: RunnerContext): TestRunner {
   let wrapped: JestTransform | undefined;
   let hasTeardownHook = false;
@@ -141,7 +157,7 @@ export function followJest({ settings, tracer }: RunnerContext): TestRunner {
     testName() {
       // Vitest's `expect` keeps its state under the same symbol.
       const state = wrapped && expectState();
-      return state?.currentConcurrentTestName?.() ?? state?.currentTestName;
+      return state && (state.currentConcurrentTestName?.() ?? (isBetweenTests() ? undefined : state.currentTestName));
     },
   };
 }

@@ -4,23 +4,17 @@ import { createRequire } from "node:module";
 import { runInThisContext } from "node:vm";
 import { threadId } from "node:worker_threads";
 import { relativeName } from "../../files/paths.ts";
+import { StackBudget } from "../core/stack-budget.ts";
 import { escapeControls, isInDependency } from "../core/text.ts";
 import type { CountKey, Describe, StackFrame, TraceEntry } from "../core/types.ts";
 import { Counter, type Example } from "../protocol/counts.ts";
 import { addNote } from "../protocol/notes.ts";
 import { spoolFile, streamIdentity, type Session } from "../protocol/session.ts";
-import { palette, writeFully, type Palette } from "../protocol/terminal.ts";
+import { changeLine, palette, writeFully, type Palette } from "../protocol/terminal.ts";
 import { TRACE_VERSION, traceLine } from "../protocol/trace-file.ts";
 import { LineLimiter } from "./line-limiter.ts";
 import { countPrintedLine } from "./shared-pipe.ts";
 import { foldedFrames, frameText, locationOf, MAX_CALLERS } from "./stack.ts";
-
-/**
- * Finding the user's line behind a dependency's write takes a stack trace, which is slow. For changes that are only
- * counted, and neither printed nor saved, we take this many in all, and after that a few for each site.
- */
-const MAX_STACKS = 2000;
-const STACKS_PER_SITE = 20;
 
 // Taken before a test's fake timers can replace them.
 const now = performance.now.bind(performance);
@@ -53,8 +47,8 @@ export class Output {
   #isQuiet: boolean;
   #hasStopped = false;
   #isFlushDue = false;
-  #stacksTaken = 0;
-  readonly #stacksBySite = new Map<string, number>();
+  /** For finding the user's line behind a dependency's write, where the change is neither printed nor saved. */
+  readonly #stacks = new StackBudget();
 
   constructor(session: Session) {
     this.#session = session;
@@ -72,19 +66,12 @@ export class Output {
     else if (this.#terminal === 2 && !this.#session.isTerminal) countPrintedLine();
   }
 
-  #printEntry({ path, from, to, site, test }: TraceEntry, { caller, frames }: CallContext): void {
-    const { bold, cyan, dim, green, red } = this.#colours;
-    const parts = [
-      bold(escapeControls(path)),
-      from === undefined ? green(escapeControls(to)) : `${red(escapeControls(from))} → ${green(escapeControls(to))}`,
-      cyan(escapeControls(site)),
-      ...(caller ? [`from ${cyan(escapeControls(caller))}`] : []),
-      ...(test ? [dim(`in ${escapeControls(JSON.stringify(test))}`)] : []),
-    ];
+  #printEntry(entry: TraceEntry, { caller, frames }: CallContext): void {
+    const { dim } = this.#colours;
     const callers = frames
       ? foldedFrames(this.#session.root, frames).map((line) => `${dim(`    ${escapeControls(line)}`)}\n`)
       : [];
-    this.#print(`${parts.join("  ")}\n${callers.join("")}`);
+    this.#print(`${changeLine({ ...entry, caller }, this.#colours)}\n${callers.join("")}`);
   }
 
   #lineOf(entry: TraceEntry, { caller, frames, page }: CallContext): Example {
@@ -92,18 +79,12 @@ export class Output {
     return { version: TRACE_VERSION, pid: process.pid, thread: threadId, ...entry, stack, caller, page } as Example;
   }
 
-  #mayTakeStack(site: string): boolean {
-    if (this.#stacksTaken++ < MAX_STACKS) return true;
-    const taken = this.#stacksBySite.get(site) ?? 0;
-    return taken < STACKS_PER_SITE && !!this.#stacksBySite.set(site, taken + 1);
-  }
-
   #report(countKey: CountKey, describe: Describe, getFrames: () => StackFrame[], page: number | undefined): void {
     const { command, root, json, hasStack, hasBreak } = this.#session;
     if (countKey.outcome !== "shown") return this.count(countKey, 1);
     const isPrinted = !this.#isQuiet && (this.#limiter?.admits(countKey.site) ?? true);
     const isDescribed = isPrinted || json !== undefined;
-    const needsCaller = isInDependency(countKey.site) && (isDescribed || this.#mayTakeStack(countKey.site));
+    const needsCaller = isInDependency(countKey.site) && (isDescribed || this.#stacks.take(countKey.site));
     let frames: StackFrame[] | undefined;
     // The innermost frame is the write, which the site names already.
     const callers = () => (frames ??= getFrames().slice(1));

@@ -8,6 +8,7 @@ import { packageOf } from "../../integrations/filter.ts";
 import { OWN_FOLDER } from "../../integrations/own-files.ts";
 import { isInDependency, plural } from "../core/text.ts";
 import type { StackFrame } from "../core/types.ts";
+import { atDecorator, isDecoratorHelper } from "./decorators.ts";
 
 export const MAX_FRAMES = 200;
 export const MAX_CALLERS = 10;
@@ -41,27 +42,47 @@ export function registerRunnerMap(filename: string, read: () => object | undefin
   });
 }
 
-/** Maps a frame to the source. tsx wraps a file in a function, whose call is in no source and gives `undefined`. */
+/** Maps a frame to the source. It gives nothing for code that a compiler added, such as a helper or tsx's wrapper. */
 function inSource(name: string, frame: StackFrame): StackFrame | undefined {
-  const mapped = runnerMaps.get(name)?.()?.(frame);
-  if (mapped) return { ...frame, line: mapped.line, column: mapped.column };
+  if (runnerMaps.has(name)) {
+    const mapper = runnerMaps.get(name)!();
+    const mapped = mapper ? mapper(frame) : frame;
+    return mapped && { ...frame, line: mapped.line, column: mapped.column };
+  }
   // A dependency's frames are folded into one line, so reading its map would be wasted.
-  const map = runnerMaps.has(name) || isInDependency(frame.file) ? undefined : findSourceMap(name);
-  const entry = map?.findEntry(frame.line - 1, frame.column - 1);
-  if (!entry || !("originalSource" in entry)) return frame;
-  if (!frame.name && entry.generatedLine !== frame.line - 1) return undefined;
+  const map = isInDependency(frame.file) ? undefined : findSourceMap(name);
+  if (!map) return frame;
+  const entry = map.findEntry(frame.line - 1, frame.column - 1);
+  if (!("originalSource" in entry) || (!frame.name && entry.generatedLine !== frame.line - 1)) return undefined;
   const file = sourceFile(entry.originalSource ?? "", frame.file) ?? frame.file;
   return { name: frame.name, file, line: entry.originalLine + 1, column: entry.originalColumn + 1 };
 }
 
 /** The program's frames, innermost first, at their lines in the source. */
 export function programFrames(): StackFrame[] {
+  /** After a decorator's helper, the name of the function that it called. */
+  let decorator: string | undefined;
+  let previous: StackFrame | undefined;
   return callSites().flatMap((site) => {
     const name = site.getFileName() ?? "";
     const file = toPath(name);
     if (!path.isAbsolute(file) || file.startsWith(OWN_FOLDER)) return [];
-    const [line, column] = [site.getLineNumber()!, site.getColumnNumber()!];
-    return inSource(name, { name: site.getFunctionName() ?? "", file, line, column }) ?? [];
+    const raw = {
+      name: site.getFunctionName() ?? "",
+      file,
+      line: site.getLineNumber()!,
+      column: site.getColumnNumber()!,
+    };
+    if (previous && isDecoratorHelper(raw.name)) {
+      decorator ??= previous.name.split(".").at(-1);
+      return [];
+    }
+    // The first frame is the write. Callers count on that, so it stays even if it has no place in the source.
+    let frame = inSource(name, raw) ?? (previous ? undefined : raw);
+    if (frame && decorator !== undefined && !isInDependency(file))
+      [frame, decorator] = [atDecorator(frame, decorator), undefined];
+    previous = frame ?? previous;
+    return frame ?? [];
   });
 }
 

@@ -1,5 +1,7 @@
 import { writeSync } from "node:fs";
 import { isatty, WriteStream } from "node:tty";
+import { escapeControls } from "../core/text.ts";
+import type { TraceEntry } from "../core/types.ts";
 
 export const hasColour = (descriptor: number): boolean =>
   isatty(descriptor) && !process.env.NO_COLOR && process.env.TERM !== "dumb";
@@ -10,6 +12,19 @@ export function palette(isOn: boolean) {
 }
 
 export type Palette = ReturnType<typeof palette>;
+
+/** `Account#2.balance  100 → NaN  fees.ts:6:3`, and then the user's line and the test, if there are any. */
+export function changeLine(change: TraceEntry & { caller?: string | undefined }, colours: Palette): string {
+  const { path, from, to, site, caller, test } = change;
+  const { bold, cyan, dim, green, red } = colours;
+  return [
+    bold(escapeControls(path)),
+    from === undefined ? green(escapeControls(to)) : `${red(escapeControls(from))} → ${green(escapeControls(to))}`,
+    cyan(escapeControls(site)),
+    ...(caller ? [`from ${cyan(escapeControls(caller))}`] : []),
+    ...(test ? [dim(`in ${escapeControls(JSON.stringify(test))}`)] : []),
+  ].join("  ");
+}
 
 let windowsConsole: WriteStream | undefined;
 

@@ -23,6 +23,9 @@ export interface TraceLine {
   born?: boolean;
   page?: number;
   // Only `why` and `audit` write these.
+  past?: boolean;
+  copied?: boolean;
+  setup?: boolean;
   made?: string;
   passed?: string;
   compared?: string;

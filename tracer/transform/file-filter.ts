@@ -6,7 +6,7 @@ import type { Session } from "../protocol/session.ts";
 
 /** Package managers, compilers, test runners and their helpers. A pattern such as `--include '*'` skips them. */
 export const TOOLS =
-  /^(npm|pnpm|yarn|corepack|tsx|ts-node|esbuild|vite|vitest|vite-node|rolldown|rollup|typescript|prettier|mocha|jasmine(-core)?|ava|tape?|uvu|chai|should|expect|nyc|c8|jsdom|happy-dom|(playwright|puppeteer)(-core)?|pretty-format|jest(-.*)?|tiny(pool|spy|rainbow|bench)|babel-.*|@(babel|jest|vitest|vitejs|swc|rolldown|jridgewell|tapjs|playwright|testing-library)\/.*)$/;
+  /^(npm|pnpm|yarn|corepack|tsx|ts-node|esbuild|vite|vitest|vite-node|rolldown|rollup|next|typescript|prettier|mocha|jasmine(-core)?|ava|tape?|uvu|chai|should|expect|nyc|c8|jsdom|happy-dom|(playwright|puppeteer)(-core)?|pretty-format|jest(-.*)?|tiny(pool|spy|rainbow|bench)|babel-.*|@(babel|jest|vitest|vitejs|swc|next|rolldown|jridgewell|tapjs|playwright|testing-library)\/.*)$/;
 
 /** Whether a process's main script is a tool that only starts or serves the program, as npm and Vite do. */
 export const isLauncher = (script: string): boolean =>

@@ -114,7 +114,7 @@ function planForAudit(hasTests: boolean): Plan {
   return planOf("audit", ALL_WRITES, [
     ignoreVisitors,
     hasTests && testVisitors,
-    argumentVisitors,
+    argumentVisitors(hasTests),
     aliasVisitors,
     originVisitors(true, hasTests),
     assignmentVisitors(names),

@@ -2,7 +2,7 @@ import { Option, type Command } from "commander";
 import { INCLUDE_MORE, takesProgram, type Flags } from "../../tracing/flags.ts";
 
 const FLAGS = [
-  new Option("--fail", "exit with code 1 if there is a finding"),
+  new Option("--fail", "exit with code 1 if there is a finding, or if nothing could be traced"),
   INCLUDE_MORE,
   new Option("--json <file>", "also write each finding's changes to this file, as lines of JSON"),
   new Option("--html <file>", "also write the findings as one page"),

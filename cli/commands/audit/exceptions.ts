@@ -13,14 +13,27 @@ export function isAccepted({ site, caller = site }: Counted, lineAt: LineAt): bo
 
 const CACHE = /cache|memo(?!ry)|interned|warned/i;
 
-/** `x ??= …`, `x || (x = …)`, and a write shortly below `if (!x)` or `if (!map.has(key))`. */
-function isLazyDefault({ path, type, oldValue, site }: Counted, lineAt: LineAt): boolean {
-  if (type !== "add" && oldValue !== undefined && oldValue !== null && oldValue !== false) return false;
-  const name = path
+/** The last name in a path, as the source of a pattern. */
+const patternOfName = (path: string) =>
+  path
     .replace(/\[.*|#\d+/g, "")
     .split(".")
     .at(-1)!
     .replace(/\W/g, ".");
+
+const MAX_LINES_FROM_LOOK_UP = 15;
+
+/** A new entry in a map whose code has just looked for it, and would have returned what it found. */
+function fillsCache({ path, type, site }: Counted, lineAt: LineAt): boolean {
+  const above = Array.from({ length: MAX_LINES_FROM_LOOK_UP }, (_, at) => lineAt(site, at - MAX_LINES_FROM_LOOK_UP));
+  const lookUp = new RegExp(`(\\w+) = (this\\.)?${patternOfName(path)}\\.get\\(.*\\breturn\\b[^;]*\\b\\1\\b`, "s");
+  return type === "add" && lookUp.test(above.join("\n"));
+}
+
+/** `x ??= …`, `x || (x = …)`, and a write shortly below `if (!x)` or `if (!map.has(key))`. */
+function isLazyDefault({ path, type, oldValue, site }: Counted, lineAt: LineAt): boolean {
+  if (type !== "add" && oldValue !== undefined && oldValue !== null && oldValue !== false) return false;
+  const name = patternOfName(path);
   const isMissing = new RegExp(`if \\((!\\(?[\\w.]*\\b${name}\\b|.*\\b${name}\\b.* ===? (undefined|null|"undefined"))`);
   return (
     /\?\?=|\|\|=|(\|\||\?\?) *\(/.test(lineAt(site)) ||
@@ -41,5 +54,10 @@ export function isIntended(change: Counted, lineAt: LineAt): boolean {
   if (finding === "test" && change.type === "add" && change.to === "undefined") return true;
   if (finding !== "test" || isTestFile(caller ?? site) || /^(process|globalThis)\b/.test(path)) return false;
   // A module's own bookkeeping outlives every test, and is meant to.
-  return CACHE.test(path) || HANDS_OUT_NUMBER.test(lineAt(site)) || isLazyDefault(change, lineAt);
+  return (
+    CACHE.test(path) ||
+    fillsCache(change, lineAt) ||
+    HANDS_OUT_NUMBER.test(lineAt(site)) ||
+    isLazyDefault(change, lineAt)
+  );
 }

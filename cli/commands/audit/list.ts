@@ -3,7 +3,7 @@ import { plural } from "../../../tracer/core/text.ts";
 import { palette } from "../../../tracer/protocol/terminal.ts";
 import { FINDINGS } from "../../findings.ts";
 import { blockPrinter, examplesOf, toBlocks, toText } from "../../tracing/blocks.ts";
-import { describeGaps, describeUnreached, type Results } from "../../tracing/results.ts";
+import { describeGaps, describeUnreached, doubtAbout, type Results } from "../../tracing/results.ts";
 import type { Conclusion } from "../../tracing/trace-program.ts";
 import { lineReader } from "../../tracing/traced-source.ts";
 import { isAccepted, isIntended } from "./exceptions.ts";
@@ -23,8 +23,15 @@ export function listFindings(results: Results, mayFail: boolean): Conclusion {
     return blocks.length ? [[bold(heading)], ...blocks.map(print)] : [];
   });
   const accepted = toBlocks(suspects.filter((change) => !findings.includes(change))).length;
-  const total = `onwrite: ${count ? plural(count, "finding") : "no findings"}${accepted ? `, and ${accepted} accepted` : ""}.`;
-  paragraphs.push([bold(total) + (count ? dim(" To accept one, put // onwrite-ignore on your line.") : "")]);
+  const doubt = doubtAbout(results);
+  const total = count ? plural(count, "finding") : doubt ? "no verdict" : "no findings";
+  const verdict = `onwrite: ${total}${accepted ? `, and ${accepted} accepted` : ""}.`;
+  paragraphs.push([
+    bold(verdict) + (count ? dim(" To accept one, put // onwrite-ignore on your line.") : ""),
+    ...(doubt ? [`The audit is incomplete: ${doubt}.`] : []),
+  ]);
   const text = toText(results, paragraphs, [...describeGaps(results), ...describeUnreached(results)]);
-  return { text, findings, hasFailed: mayFail && count > 0 };
+  // In CI, an audit that saw nothing would pass for ever.
+  const sawNothing = !results.notes("tracedFile").length;
+  return { text, findings, hasFailed: mayFail && (count > 0 || sawNothing) };
 }

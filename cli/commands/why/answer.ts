@@ -1,37 +1,14 @@
 // What `onwrite why` prints: the few places that changed the value, the likeliest first.
-import { escapeControls, isInDependency, plural } from "../../../tracer/core/text.ts";
+import { escapeControls, plural } from "../../../tracer/core/text.ts";
 import { palette } from "../../../tracer/protocol/terminal.ts";
 import { blockPrinter, examplesOf, toBlocks, toText, type Counted } from "../../tracing/blocks.ts";
 import { didYouMean } from "../../tracing/near-spellings.ts";
-import { commandLine, describeGaps, describeUnreached, type Results } from "../../tracing/results.ts";
+import { describeGaps, describeUnreached, doubtAbout, type Results } from "../../tracing/results.ts";
+import { describePackageVariables, describeUntraced } from "./elsewhere.ts";
+import { isOwn, surpriseOf } from "./ranking.ts";
 
 /** Blocks are shown while the answer has fewer lines than this. */
 const SCREEN = 20;
-
-/** In a trace, a value that JSON cannot hold is an object. */
-const typeOf = (value: unknown) => (value === null ? "null" : typeof value);
-
-/**
- * The score by which changes are ranked. People ask about a change that they did not expect, so each sign of an
- * unexpected one adds points.
- */
-function surpriseOf({ type, object, site, made, caller, oldValue, value, from, to, compared }: Counted): number {
-  const isByOther = isInDependency(site) || !!compared;
-  const hadValue = type === "update" && oldValue !== undefined && oldValue !== null;
-  const signs: [boolean, number][] = [
-    // The object is the user's own, and not one that happens to have the same key.
-    [!!made || !isByOther, 8],
-    [to === "NaN" && from !== "NaN", 6],
-    [isByOther && !!made, 4],
-    [type === "delete" || (hadValue && typeOf(oldValue) !== typeOf(value)), 3],
-    // A new key on another object is often only a constructor at work.
-    [type !== "add" || !!made, 2],
-    // A package fills its prototypes as it loads.
-    [!object.endsWith(".prototype"), 2],
-    [!!caller, 1],
-  ];
-  return signs.reduce((sum, [holds, points]) => sum + (holds ? points : 0), 0);
-}
 
 /**
  * Stack traces are slow, so the tracer takes only so many, and later writes of a dependency have no caller. Each gets
@@ -44,13 +21,14 @@ function withCallers(changes: Counted[]): Counted[] {
   );
 }
 
-function whyNone(name: string, results: Results): string[] {
-  const unreached = describeUnreached(results);
-  if (unreached.length) return unreached;
-  if (results.counts.length) return [];
-  const spellings = didYouMean(name, results);
-  const inPackage = commandLine(["run", "--watch", name, "--variables", "--include", "PACKAGE"], results);
-  return spellings.length ? spellings : [`If it is a variable inside a dependency, try: ${inPackage}`];
+const placesOf = (changes: Counted[]) => plural(new Set(changes.map(({ site }) => site)).size, "place");
+
+function headingOf(name: string, shown: Counted[], doubt: string | undefined): string {
+  const own = shown.filter(({ copied }) => !copied);
+  if (own.some(({ born }) => !born)) return `${name} was changed in ${placesOf(own)}.`;
+  if (own.length < shown.length) return `${name} has a value that was written to another object before.`;
+  const verdict = doubt ? `${name} may have changed unseen: ${doubt}.` : `No change of ${name} was seen.`;
+  return own.length ? `${verdict} It got its value in ${placesOf(own)}.` : verdict;
 }
 
 export function answer(name: string, results: Results): string {
@@ -59,12 +37,11 @@ export function answer(name: string, results: Results): string {
   // A value that is born as NaN is as good an answer as any change.
   const changes = all.filter(({ born, to }) => !born || to === "NaN");
   const shown = (changes.length ? changes : all).toSorted((a, b) => surpriseOf(b) - surpriseOf(a));
-  const places = plural(new Set(shown.map(({ site }) => site)).size, "place");
-  const heading = changes.some(({ born }) => !born)
-    ? `${name} was changed in ${places}.`
-    : `No change of ${name} was seen.${shown.length ? ` It got its value in ${places}.` : ""}`;
+  // A change that only dependencies take part in may be of something else with the same name.
+  const isAnswered = changes.some(({ site, caller, made }) => caller || isOwn(site) || isOwn(made));
+  const untraced = isAnswered ? [] : describeUntraced(name, results);
 
-  const paragraphs = [[bold(escapeControls(heading))]];
+  const paragraphs = [[bold(escapeControls(headingOf(name, shown, doubtAbout(results, untraced.length > 0))))]];
   const print = blockPrinter(results, name);
   const blocks = toBlocks(shown);
   while (blocks.length && paragraphs.flat().length + paragraphs.length < SCREEN)
@@ -78,7 +55,10 @@ export function answer(name: string, results: Results): string {
   if (!changes.length) {
     if (results.notes("comparedInPart").length)
       remarks.push("There was too much to compare, so a change by a native method may be missed. Try a longer path.");
-    remarks.push(...results.notes("hiddenFiles").slice(0, 1), ...whyNone(name, results));
+    remarks.push(...results.notes("hiddenFiles").slice(0, 1), ...describeUnreached(results));
   }
+  remarks.push(...untraced);
+  if (!isAnswered) remarks.push(...describePackageVariables(name, results));
+  if (!untraced.length && !results.counts.length) remarks.push(...didYouMean(name, results));
   return toText(results, paragraphs, remarks);
 }

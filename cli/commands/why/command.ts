@@ -32,6 +32,7 @@ Examples:
       const words = programAfterFlags(command, [first, ...rest]);
       const { traceProgram } = await import("../../tracing/trace-program.ts");
       const { answer } = await import("./answer.ts");
+      const { followNews } = await import("./news.ts");
       const flags = { ...command.opts<Flags>(), watch: [name] };
-      await traceProgram("why", words, flags, (results) => ({ text: answer(name, results) }));
+      await traceProgram("why", words, flags, (results) => ({ text: answer(name, results) }), followNews());
     });

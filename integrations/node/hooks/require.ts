@@ -47,6 +47,9 @@ function warnOfUnseenImports(loader: Loader, code: string, filename: string): vo
   );
 }
 
+/** For `node --eval`, Node compiles a few lines of its own that set up globals such as `require`. */
+const NODES_WRAPPER = /^\[[\w ]+]-wrapper$/;
+
 const PROBE_FILE = fileURLToPath(new URL("./require-probe.cjs", import.meta.url));
 
 let hasSeenProbe = false;
@@ -68,7 +71,7 @@ export function hookRequire(loader: Loader): void {
   const { _compile: compile } = internals.prototype;
   internals.prototype._compile = function (code, filename, format) {
     if (filename === PROBE_FILE) return void (hasSeenProbe = true);
-    if (isIsolated()) return compile.call(this, code, filename, format);
+    if (isIsolated() || NODES_WRAPPER.test(filename)) return compile.call(this, code, filename, format);
     const isEntry = this.id === ".";
     if (isEntry && inIsolation(() => isModuleEntry(loader, code, filename)))
       return void import(pathToFileURL(filename).href);

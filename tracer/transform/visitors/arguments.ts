@@ -1,4 +1,4 @@
-// For `audit`: tells the tracer of each object that the user's code passes to a call that may enter a dependency.
+// For `audit`: tells the tracer the arguments of each call of the user's that may hand an object to a dependency.
 import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { isExportsObject } from "../../../plugin/analysis/commonjs-exports.ts";
@@ -9,35 +9,49 @@ import { calleeOf, callSite, callTracer, mayEdit, nameOf, type Call, type Visito
 import { isThrowaway } from "./origins.ts";
 
 /** These change no argument, or do so in writes that count as the user's own. */
-const NO_DEPENDENCY = /^(Object|Reflect|JSON|Array|Math|Promise|console|eval|expect|assert|jest|vi)\b|^require$/;
+const NO_DEPENDENCY = /^(Object|Reflect|JSON|Array|Math|Promise|console|eval|expect|assert|jest|vi|require|import)\b/;
 
-/** A function with such a name is there to change its first argument: `_.set`, `mergeWith`, `sinon.stub`. */
-const FILLS =
-  /(^|[._])(deep|object|make(Auto)?)?(assign|merge|extend|defaults|mixin|d?set|unset|update|fill|pull|remove|push|append|insert|delegates?|decorate|mutate|(apply)?patch(es)?|stub|spy|mock|replace|reactive|observable)(In|With|Deep|All|At|By|Descriptors|On)*\d*$|InPlace$/i;
+/** What the code calls an argument, if it can look at that object again. */
+function nameOfArgument(argument: t.Node, path: NodePath): string | undefined {
+  const bare = unwrap(argument);
+  const isUseless = bare.type === "Identifier" && (bare.name === "undefined" || isThrowaway(bare.name, path));
+  return isUseless || isExportsObject(bare) ? undefined : nameOf(bare);
+}
 
-/**     median(scores)   →   median(passed(scores, "scores", SITE)) */
-function visitCall(path: NodePath<Call>, context: Context): void {
+/**
+ *     set(user, "name", f())   →   set(passed(user, SITE, 0, "user"), passed("name", SITE, 1), passed(f(), SITE, 2))
+ *
+ * The other arguments say whether a write to the first was asked for. In a test, any argument may become a setting.
+ */
+function visitCall(path: NodePath<Call>, context: Context, hasTests: boolean): void {
   const { t } = context;
   const { node } = path;
   const callee = calleeOf(node);
   if (callee.type === "Import" || NO_DEPENDENCY.test(describeCallee(callee))) return;
-  const names = node.arguments.map((argument) => {
-    const bare = unwrap(argument);
-    const isUseless = bare.type === "Identifier" && (bare.name === "undefined" || isThrowaway(bare.name, path));
-    return isUseless || isExportsObject(bare) ? undefined : nameOf(bare);
-  });
-  const site = names.some(Boolean) && callSite(context, path);
+  const names = node.arguments.map((argument) => nameOfArgument(argument, path));
+  const needsAll = !!names[0] || (hasTests && !!path.getFunctionParent());
+  const site = (needsAll || names.some(Boolean)) && node.arguments.length > 0 && callSite(context, path);
   if (!site || !mayEdit(context, path)) return;
-  const fills = FILLS.test(nameOf(callee) ?? "");
+  const pass = (value: t.Expression, index: number, name?: string) =>
+    callTracer(context, "passed", [
+      value,
+      t.cloneNode(site),
+      t.numericLiteral(index),
+      ...(name ? [t.stringLiteral(name)] : []),
+    ]);
   node.arguments = node.arguments.map((argument, index) => {
-    if (!names[index]) return argument;
-    const args = [argument as t.Expression, t.stringLiteral(names[index]), t.cloneNode(site)];
-    return callTracer(context, "passed", fills && !index ? [...args, t.booleanLiteral(true)] : args);
+    if (
+      !(needsAll || names[index]) ||
+      (t.isFunction(unwrap(argument)) && !names[0]) ||
+      isExportsObject(unwrap(argument))
+    )
+      return argument;
+    if (t.isSpreadElement(argument)) return index ? t.spreadElement(pass(argument.argument, index)) : argument;
+    return pass(argument as t.Expression, index, names[index]);
   });
 }
 
-export const argumentVisitors: Visitors = {
-  CallExpression: { exit: visitCall },
-  OptionalCallExpression: { exit: visitCall },
-  NewExpression: { exit: visitCall },
-};
+export function argumentVisitors(hasTests: boolean): Visitors {
+  const exit = (path: NodePath<Call>, context: Context) => visitCall(path, context, hasTests);
+  return { CallExpression: { exit }, OptionalCallExpression: { exit }, NewExpression: { exit } };
+}

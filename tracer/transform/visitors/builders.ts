@@ -43,7 +43,7 @@ export function combine(list: Visitors[]): Visitor<Context> {
   return combined as unknown as Visitor<Context>;
 }
 
-/** Builds `__onwriteTrace.method(…)`. The methods are the `api` in core/tracer.ts, watcher.ts and auditor.ts. */
+/** Builds `__onwriteTrace.method(…)`. The methods are the `api` in core/tracer.ts, watcher.ts and audit/auditor.ts. */
 export function callTracer({ t, runtime }: Context, method: string, args: t.Expression[]): t.CallExpression {
   // In a page, the runtime's module also starts the tracer. Asking for any of its exports adds the import.
   runtime.get("listening");

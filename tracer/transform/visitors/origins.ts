@@ -4,7 +4,7 @@ import type { NodePath } from "@babel/core";
 import type * as t from "@babel/types";
 import { isExportsObject } from "../../../plugin/analysis/commonjs-exports.ts";
 import { isMember, propertyName, staticKey, unwrap, withWrappers } from "../../../plugin/analysis/syntax.ts";
-import { describeCallee } from "../../../plugin/builders/callee-text.ts";
+import { describeCallee, innerOf } from "../../../plugin/builders/callee-text.ts";
 import type { Context } from "../../../plugin/context.ts";
 import { isName } from "../../core/text.ts";
 import { callSite, callTracer, isReadByTools, mayEdit, nameOf, siteOf, wrap, type Visitors } from "./builders.ts";
@@ -13,7 +13,7 @@ type Block = t.Program | t.BlockStatement;
 
 /** Built-ins that give a new object. All that the first two give is new, down to the last level. */
 const DEEP_MAKER = /^(JSON\.parse|structuredClone)$/;
-const MAKER = /^(Object\.(create|fromEntries|keys|values|entries)|Array\.from)$/;
+const MAKER = /^(Object\.(create|fromEntries|keys|values|entries)|Array\.from|Buffer\.(from|concat))$/;
 const MAKING_METHOD = /^(map|flatMap|filter|slice|concat|split|toSorted)$/;
 
 /**
@@ -114,7 +114,8 @@ export function originVisitors(isOwn: boolean, hasTests = false): Visitors {
     const { callee } = path.node;
     const text = describeCallee(callee);
     // `Object.assign({}, …)` gives its first argument, which has no name yet.
-    const isCopy = isOwn && text === "Object.assign";
+    const [first] = path.node.arguments;
+    const isCopy = isOwn && text === "Object.assign" && !!first && unwrap(innerOf(first)).type === "ObjectExpression";
     const isMaker = MAKER.test(text) || (isMember(callee) && MAKING_METHOD.test(staticKey(callee) ?? ""));
     if (isMaker || isCopy || DEEP_MAKER.test(text))
       mark(path, context, () => callSite(context, path), DEEP_MAKER.test(text));

@@ -6,7 +6,7 @@ import type * as t from "@babel/types";
 import { staticString, unwrap } from "../../../plugin/analysis/syntax.ts";
 import { blockOf } from "../../../plugin/builders/temporaries.ts";
 import type { Context } from "../../../plugin/context.ts";
-import type { Phase } from "../../core/auditor.ts";
+import type { Phase } from "../../core/audit/test-state.ts";
 import { calleeOf, callSite, callTracer, mayEdit, nameOf, type Visitors } from "./builders.ts";
 
 /** `it`, `test.only`, `t.test`, `it.each(rows)`. */

@@ -1,12 +1,21 @@
 // A change that is undone in time is no mistake. So `audit` holds each suspect change here, with the value from before
 // it, and later asks what is left of it.
-import { record } from "../../runtime/delivery/publish.ts";
-import { entryOf, hasEntry, timeOf } from "../../runtime/state/natives.ts";
-import type { Change } from "../../runtime/state/types.ts";
-import { descriptorOf, hasEntries, is, isArray, isProxy, peek } from "../../runtime/state/values.ts";
-import { isCollection, isDate } from "./object-kinds.ts";
-import { isData } from "./origins.ts";
-import { preview } from "./preview.ts";
+import { record } from "../../../runtime/delivery/publish.ts";
+import { entryOf, hasEntry, timeOf } from "../../../runtime/state/natives.ts";
+import type { Change } from "../../../runtime/state/types.ts";
+import {
+  descriptorOf,
+  hasEntries,
+  is,
+  isArray,
+  isPlain,
+  isProxy,
+  isView,
+  peek,
+} from "../../../runtime/state/values.ts";
+import { isCollection, isDate } from "../object-kinds.ts";
+import { isData } from "../origins.ts";
+import { preview } from "../preview.ts";
 
 /** Stands for all items of an array, which are compared as one. */
 const ITEMS = Symbol();
@@ -15,7 +24,7 @@ const ITEMS = Symbol();
 type Held = { value: unknown } | undefined;
 
 export const keyOf = ({ target, type, key }: Change): unknown =>
-  isArray(target) && (type === "splice" || typeof key === "number") ? ITEMS : key;
+  (isArray(target) || isView(target)) && (type === "splice" || typeof key === "number") ? ITEMS : key;
 
 /** Whether we can tell later that a change was undone. We cannot behind a setter, a private name or a Proxy. */
 export function isReadable({ type, target, key }: Change): boolean {
@@ -41,12 +50,20 @@ function heldBefore(change: Change): Held {
   return { value: [...items.slice(0, start), ...(before as unknown[]), ...items.slice(end)] };
 }
 
-/**
- * Clean-up often puts back an equal object, such as a new `[]`, and not the same one. Two objects count as equal if
- * their previews are, and those leave nothing out.
- */
-const isAlike = (a: unknown, b: unknown) =>
-  is(a, b) || (isData(a) && isData(b) && preview(a) === preview(b) && !/…|\[[A-Za-z]/.test(preview(a)));
+const MAX_DEPTH = 4;
+
+/** Clean-up often puts back an equal object, such as a new `[]` or a copy of the defaults, and not the same one. */
+function isAlike(a: unknown, b: unknown, depth = 0): boolean {
+  if (is(a, b)) return true;
+  if (!isData(a) || !isData(b) || depth > MAX_DEPTH) return false;
+  if (!(isArray(a) ? isArray(b) : isPlain(a) && isPlain(b)))
+    return preview(a) === preview(b) && !/…|\[[A-Za-z]/.test(preview(a));
+  const keys = Object.keys(a);
+  return (
+    keys.length === Object.keys(b).length &&
+    keys.every((key) => key in b && isAlike(peek(a, key), peek(b, key), depth + 1))
+  );
+}
 
 function netChange(target: object, key: unknown, before: Held, site: string | undefined): Change | undefined {
   const after = heldNow(target, key);

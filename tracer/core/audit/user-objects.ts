@@ -1,45 +1,48 @@
-// For `audit`: which objects are the user's, so that a dependency should leave them alone.
-import { growthOf } from "../../runtime/delivery/publish.ts";
-import { sizeOf } from "../../runtime/state/natives.ts";
-import type { Change } from "../../runtime/state/types.ts";
-import { getPrototypeOf, hasEntries, isArray, isProxy } from "../../runtime/state/values.ts";
-import { nameObject, variableOf } from "./object-names.ts";
-import { isData, originOf, walkData } from "./origins.ts";
-import { isInDependency, packageAt, parseSite } from "./text.ts";
-import type { StackFrame } from "./types.ts";
+// Which objects are the user's, so that a dependency should leave them alone.
+import { growthOf } from "../../../runtime/delivery/publish.ts";
+import { sizeOf } from "../../../runtime/state/natives.ts";
+import type { Change } from "../../../runtime/state/types.ts";
+import { getPrototypeOf, hasEntries, isArray, isProxy } from "../../../runtime/state/values.ts";
+import { isTypedArray } from "../object-kinds.ts";
+import { nameObject, variableOf } from "../object-names.ts";
+import { isData, originOf, walkData } from "../origins.ts";
+import { isInDependency, packageAt, parseSite } from "../text.ts";
+import type { StackFrame } from "../types.ts";
+import { isAskedFor, type Call } from "./calls.ts";
 
-/** The last call that the user's code passed an object to. The data below the object has the same one. */
-interface Call {
-  root: WeakRef<object>;
-  site: string;
-  /** Whether the function's name says that it is there to change this argument, as `merge` does. */
-  isToFill: boolean;
+/** An argument, and the last call that it was passed to. The data below it shares this record. */
+interface Use {
+  argument: WeakRef<object>;
+  call: Call;
 }
 
-/** Packages whose whole job is to write to the objects that they are given. */
-const WRITES_BY_DESIGN =
-  /^(@vue\/.*|vue|mobx|valtio|immer|sinon|(.*[-./])?(assign|merge|extend|defaults|mixin|d?set)([-.]?(deep|in|with|shallow|value|descriptors))?)$/;
+/** These keep their state in the objects that they are given, and write to them outside any call of the user's. */
+const ADOPTS_OBJECTS = /^(@vue\/.*|vue|mobx|valtio|immer|sinon)$/;
 
-const calls = new WeakMap<object, Call>();
+const uses = new WeakMap<object, Use>();
 
 /** The collections that a dependency was given empty, as in `validate(input, errors)`. */
 const outputs = new WeakSet<object>();
 
-export function recordCall(argument: object, name: string, site: string, isToFill: boolean): void {
-  const last = calls.get(argument);
+/** A typed array cannot be empty and then grow. One that holds only zeros is there to be filled. */
+const isBlank = (view: object) => !Uint8Array.prototype.some.call(view, Boolean);
+
+export function recordUse(argument: object, name: string, call: Call): void {
+  const last = uses.get(argument);
   // Walking the same argument again would make each call cost the size of all that it holds.
-  if (last?.root.deref() === argument) return void Object.assign(last, { site, isToFill });
-  const call = { root: new WeakRef(argument), site, isToFill };
+  if (last?.argument.deref() === argument) return void (last.call = call);
+  const use = { argument: new WeakRef(argument), call };
   walkData(argument, name, (object, text) => {
-    calls.set(object, call);
+    uses.set(object, use);
     nameObject(object, text);
     return isData(object) || isOfUserClass(object);
   });
+  if (isTypedArray(argument) && isBlank(argument)) outputs.add(argument);
 }
 
-export const lastCallWith = (object: object): string | undefined => calls.get(object)?.site;
+export const lastCallWith = (object: object): string | undefined => uses.get(object)?.call.site;
 
-const isMadeByUser = (object: object) => !isInDependency(originOf(object)?.site ?? "node_modules/");
+export const isMadeByUser = (object: object): boolean => !isInDependency(originOf(object)?.site ?? "node_modules/");
 
 /** Whether the user's code declares the object's class, and each class that it extends. */
 function isOfUserClass(object: object): boolean {
@@ -53,7 +56,7 @@ function isOfUserClass(object: object): boolean {
  * change to it does no harm.
  */
 export const mayBeUserObject = (object: object): boolean =>
-  !!variableOf(object) && (isData(object) || isOfUserClass(object));
+  !!variableOf(object) && (isData(object) || isTypedArray(object) || isOfUserClass(object));
 
 /** Whether the user asked for this write by a dependency. */
 export function isRequested(change: Change): boolean {
@@ -61,7 +64,11 @@ export function isRequested(change: Change): boolean {
   const size = isArray(target) ? target.length : hasEntries(target) ? sizeOf(target) : undefined;
   const isFirstItem = size === growthOf(change) || (isArray(target) && size === 1 && change.type === "add");
   if (isFirstItem) outputs.add(target);
-  return outputs.has(target) || !!calls.get(target)?.isToFill || WRITES_BY_DESIGN.test(packageAt(change.site!) ?? "");
+  return (
+    outputs.has(target) ||
+    ADOPTS_OBJECTS.test(packageAt(change.site!) ?? "") ||
+    isAskedFor(change, uses.get(target)?.call)
+  );
 }
 
 /**
