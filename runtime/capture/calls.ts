@@ -55,7 +55,7 @@ const isReflective = (method: unknown) =>
  * Each is treated as the built-in that it replaces. For any other function this gives `""`.
  */
 function replacedBuiltInName(method: Method, receiver: object, callee: string): string {
-  const name = /\w*$/.exec(callee)![0];
+  const name = callee.slice(callee.lastIndexOf(".") + 1);
   const prototypes = [Array.prototype, Map.prototype, Set.prototype, Date.prototype];
   const isInstalled = prototypes.some((prototype) => Reflect.get(prototype, name) === method);
   return isInstalled || (isProxy(receiver) && attempt(isArray, receiver)) ? name : "";

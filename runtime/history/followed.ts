@@ -79,7 +79,7 @@ const isAmbiguous = (target: object, key: unknown) =>
   isArray(target) ? key === "length" : hasEntries(target) || (key === "time" && timeOf(target) !== undefined);
 
 export const isKnownDataKey = (target: object, { dataKeys }: Followed, key: unknown): boolean =>
-  dataKeys?.has(key) || (typeof key === "number" && isView(target));
+  dataKeys?.has(key) || (typeof key === "number" && key >>> 0 === key && isView(target));
 
 /** Looks whether the key is an own data property, and keeps the answer if it is. */
 export function checkDataKey(target: object, { recorders, dataKeys }: Followed, key: unknown): boolean {

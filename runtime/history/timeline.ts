@@ -5,14 +5,16 @@
 // `waiting` has the writes that make no step, such as the filling of a cache. They become part of the next step, or are
 // taken back with the next undo or redo.
 import { nodeOf, type Tree } from "../deep/tree.ts";
-import { onRollback } from "../delivery/savepoint.ts";
 import { shared } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
+import { isView } from "../state/values.ts";
 import { Detached } from "./detached.ts";
 import { Diff, keepIn } from "./diff.ts";
 import type { Edit } from "./edits.ts";
 import { OpenStep, type Part } from "./open-step.ts";
 import { Reversal } from "./reversal.ts";
+import { asBufferEdit, isSharedBuffer } from "./shared-buffers.ts";
+import { Uncommitted } from "./uncommitted.ts";
 
 /**
  * What a write is to a history.
@@ -33,8 +35,7 @@ export class Timeline {
   #detached = new Detached();
   /** While an undo, a redo or a cancelling runs. */
   #reversal: Reversal | undefined;
-  /** What came during a transaction. It has to wait until we know which writes that takes back. */
-  #uncommitted: { change?: Change; run(): void }[] = [];
+  readonly #uncommitted = new Uncommitted();
   #tree: Tree | undefined;
   readonly #limit: number;
 
@@ -43,12 +44,12 @@ export class Timeline {
   }
 
   get canUndo(): boolean {
-    this.#commit();
+    this.#uncommitted.commit();
     return this.#open.isEdited || this.#undos.length > 0;
   }
 
   get canRedo(): boolean {
-    this.#commit();
+    this.#uncommitted.commit();
     return !this.#open.isEdited && this.#redos.length > 0;
   }
 
@@ -57,7 +58,7 @@ export class Timeline {
     return this.#open.isHeld;
   }
 
-  readonly isInTree = (object: object): boolean => !!nodeOf(this.#tree!, object);
+  readonly isInTree = (object: object): boolean => !!nodeOf(this.#tree!, object) || isSharedBuffer(object);
 
   /** Whether the newest diff has had a write to this object. */
   hasWritten(object: object): boolean {
@@ -78,11 +79,19 @@ export class Timeline {
 
   /** Returns whether `canUndo` or `canRedo` may have changed. */
   record(change: Change<object>, edit: Edit, role: Role): boolean {
-    const { target } = change;
-    if (this.#reversal) this.#reversal.record(target, edit);
-    else if (shared.savepoint) this.#postpone(() => this.#add(target, edit, role), change);
-    else return (this.#commit(), this.#add(target, edit, role));
-    return !this.#reversal;
+    const ofBuffer = role !== "skipped" && isView(change.target) && asBufferEdit(change.target, edit);
+    const object = ofBuffer ? ofBuffer[0] : change.target;
+    if (ofBuffer) edit = ofBuffer[1];
+    if (this.#reversal) {
+      this.#reversal.record(object, edit);
+      return false;
+    }
+    if (shared.savepoint) {
+      this.#uncommitted.add(change, this.#add.bind(this, object, edit, role));
+      return true;
+    }
+    this.#uncommitted.commit();
+    return this.#add(object, edit, role);
   }
 
   #add(object: object, edit: Edit, role: Role): boolean {
@@ -96,7 +105,7 @@ export class Timeline {
     if (role === "edit") part ??= this.#open.addPart(false);
     const diff = part?.diff ?? this.#waiting;
     diff.of(object).add(edit);
-    if (diff.needsSweep) diff.sweep(this.#detached, this.isInTree);
+    if (diff.needsSweep) this.#sweep(diff);
     if (!part) this.#hasAnswer ||= role === "answer" && !this.#redos.length;
     if (!part || part.isEdited || role === "incidental") return false;
     return (part.isEdited = true);
@@ -124,42 +133,44 @@ export class Timeline {
   }
 
   release(part: Part): void {
-    if (shared.savepoint) return this.#postpone(() => this.release(part));
-    this.#commit();
+    if (shared.savepoint) return this.#uncommitted.afterwards(() => this.release(part));
+    this.#uncommitted.commit();
     this.#open.release(part);
+    if (this.#newest.needsSweep) this.#sweep(this.#newest);
     this.closeUnlessHeld();
   }
 
   /** In a transaction it does nothing: a step cannot end before we know which of its writes stay. */
   closeUnlessHeld(): void {
-    this.#commit();
+    this.#uncommitted.commit();
     if (!this.#open.isHeld && !shared.savepoint) this.#close();
   }
 
   #close(): void {
-    if (this.#hasAnswer && this.#undos.length) {
-      this.#undos.at(-1)!.absorb(this.#waiting);
-      this.#waiting = new Diff();
-    }
+    if (this.#hasAnswer) this.#undos.at(-1)?.absorb(this.#takeWaiting());
     this.#hasAnswer = false;
     if (!this.#open.newest) return;
     const { isEdited } = this.#open;
-    const step = this.#open.diffsSince().reduceRight((earlier, later) => earlier.absorb(later));
+    const diff = this.#open.diffsSince().reduceRight((earlier, later) => earlier.absorb(later));
     this.#open.emptySince();
-    step.sweep(this.#detached, this.isInTree);
-    const isStep = isEdited && !step.isUnchanged();
-    if (!isStep) return void this.#waiting.absorb(step);
-    const hasWaiting = this.#waiting.objects.size > 0;
-    if (hasWaiting) this.#waiting.absorb(step).sweep(this.#detached, this.isInTree);
-    if (this.#undos.push(hasWaiting ? this.#waiting : step) > this.#limit) this.#undos.shift();
-    if (hasWaiting) this.#waiting = new Diff();
+    this.#sweep(diff);
+    if (!isEdited || diff.isUnchanged()) return void this.#waiting.absorb(diff);
+    const step = this.#waiting.objects.size ? this.#takeWaiting().absorb(diff) : diff;
+    if (step !== diff) this.#sweep(step);
+    if (this.#undos.push(step) > this.#limit) this.#undos.shift();
     this.#redos = [];
     this.#detached.settle();
   }
 
+  #takeWaiting(): Diff {
+    const waiting = this.#waiting;
+    this.#waiting = new Diff();
+    return waiting;
+  }
+
   /** The open step ends first, even if it is held. What is written after that is a new step. */
   undo(): void {
-    this.#commit();
+    this.#uncommitted.commit();
     this.#close();
     this.#travel(this.#undos, this.#redos);
   }
@@ -176,7 +187,7 @@ export class Timeline {
   #travel(from: Diff[], to: Diff[]): void {
     if (!from.length) return;
     const inverse = new Diff();
-    this.#waiting.sweep(this.#detached, this.isInTree);
+    this.#sweep(this.#waiting);
     this.#reverse((reversal) => {
       reversal.revert(this.#waiting);
       reversal.revert(from.at(-1)!, inverse, from === this.#redos);
@@ -188,7 +199,7 @@ export class Timeline {
 
   /** Takes back the changes since `hold` returned this part. */
   cancel(part: Part): void {
-    this.#commit();
+    this.#uncommitted.commit();
     this.#reverse((reversal) => this.#open.diffsSince(part).forEach((diff) => reversal.revert(diff)));
     this.#open.emptySince(part);
   }
@@ -203,7 +214,7 @@ export class Timeline {
   }
 
   clear(): void {
-    this.#uncommitted = this.#uncommitted.filter(({ change }) => !change);
+    this.#uncommitted.dropWrites();
     this.#open.emptySince();
     this.#undos = [];
     this.#redos = [];
@@ -211,16 +222,7 @@ export class Timeline {
     this.#detached = new Detached();
   }
 
-  #postpone(run: () => void, change?: Change): void {
-    const { length } = this.#uncommitted;
-    this.#uncommitted.push(change ? { change, run } : { run });
-    onRollback(this, ({ cancelled }) => {
-      for (const each of this.#uncommitted.splice(length))
-        if (!cancelled.has(each.change!)) this.#uncommitted.push(each);
-    });
-  }
-
-  #commit(): void {
-    if (this.#uncommitted.length && !shared.savepoint) for (const { run } of this.#uncommitted.splice(0)) run();
+  #sweep(diff: Diff): void {
+    diff.sweep(this.#detached, this.isInTree);
   }
 }

@@ -80,7 +80,7 @@ test("in TodoMVC, a drag is one step, and Escape cancels it and keeps the redo",
   async function dragDown(title, ...rows) {
     await page.hover(`[title="Drag ${title}"]`);
     await page.mouse.down();
-    for (const row of rows) await page.hover(`li:nth-child(${row}) .handle`);
+    for (const row of rows) await page.hover(`li:nth-child(${row}) .handle`, { force: true });
   }
 
   for (const title of [tea, water, cup]) {

@@ -336,6 +336,27 @@ test("a key that has taken the fast path is still undone after it is redefined",
   ]);
 });
 
+test("writes after a step's end, in the same transaction, join that step", async () => {
+  const o = { a: 0, b: 0 };
+  const history = historyOf(o, { manual: true });
+  transaction(o, () => (history.step(() => o.a++), o.b++));
+  await o.a++;
+  expect([after(history, "undo redo", () => `${o.a}${o.b}`), history.canRedo]).toEqual([["00", "11"], false]);
+});
+
+test("two typed arrays over the same bytes are undone in the order of their writes", () => {
+  const bytes = new Uint8Array(8);
+  const picture = { bytes, pixels: new Uint32Array(bytes.buffer) };
+  const history = historyOf(picture, { manual: true });
+  const states = [bytes.join()];
+  const step = (run) => (history.step(run), states.push(bytes.join()));
+  step(() => ((bytes[4] = 1), (picture.pixels[0] = 0x02020202), (bytes[0] = 3), (picture.pixels[1] = 4), bytes[0]++));
+  step(() => (picture.pixels.fill(5), (bytes[1] = 6), bytes.fill(7, 0, 2), (bytes[1] = 8), picture.pixels[0]++));
+  expect(after(history, "undo undo redo redo undo", () => bytes.join())).toEqual(
+    [1, 0, 1, 2, 1].map((at) => states[at]),
+  );
+});
+
 test("wrong arguments are refused", () => {
   const history = historyOf({});
   expect(() => createHistory({}, { manual: 1 })).toThrow("as manual");
