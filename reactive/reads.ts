@@ -1,6 +1,5 @@
 // What each kind of read depends on. It runs no getter and no trap.
 import { inheritedDescriptor } from "../runtime/capture/properties.ts";
-import { typeTests } from "../runtime/state/host.ts";
 import { FLATTENS } from "../runtime/state/read-kinds.ts";
 import {
   apply,
@@ -9,6 +8,7 @@ import {
   getPrototypeOf,
   hasEntries,
   isArray,
+  isDate,
   isMap,
   isObject,
   isProxy,
@@ -24,9 +24,6 @@ import { entrySourceFor, findSource, IS_DATA, KEYS, readAll, readSource, sourceF
 
 /** React's refs, which are not state. */
 export const refs = new WeakSet<object>();
-
-const isDate = (value: unknown): value is Date =>
-  typeof value === "object" && (typeTests?.isDate(value) ?? (!isProxy(value) && value instanceof Date));
 
 /** The prototype, if the program may write to it. */
 function writablePrototype(target: object): object | undefined {

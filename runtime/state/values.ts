@@ -59,6 +59,9 @@ const hasBrand = (prototype: { has(key: unknown): boolean }) => {
 export const isMap = (typeTests?.isMap ?? hasBrand(Map.prototype)) as (value: object) => value is Map<unknown, unknown>;
 export const isSet = (typeTests?.isSet ?? hasBrand(Set.prototype)) as (value: object) => value is Set<unknown>;
 
+export const isDate = (value: unknown): value is Date =>
+  typeof value === "object" && (typeTests?.isDate(value) ?? (!isProxy(value) && value instanceof Date));
+
 export const hasEntries = (value: object): value is Map<unknown, unknown> | Set<unknown> =>
   isMap(value) || isSet(value);
 

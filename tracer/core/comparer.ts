@@ -3,8 +3,8 @@
 import { record } from "../../runtime/delivery/publish.ts";
 import { forEachEntry, timeOf, typedLength } from "../../runtime/state/natives.ts";
 import type { Change } from "../../runtime/state/types.ts";
-import { attempt, descriptorOf, hasEntries, is, isArray, isProxy, isView } from "../../runtime/state/values.ts";
-import { hiddenStateReader, isDate } from "./object-kinds.ts";
+import { attempt, descriptorOf, hasEntries, is, isArray, isDate, isProxy, isView } from "../../runtime/state/values.ts";
+import { hiddenStateReader } from "./object-kinds.ts";
 import type { TraceEntry } from "./types.ts";
 
 /** How many values are copied: of one object, and in all. */

@@ -1,7 +1,6 @@
 // Turns the runtime's record of a change, which holds live objects, into an entry of plain data.
 import type { Change } from "../../runtime/state/types.ts";
-import { descriptorOf, hasEntries, isArray, isObject, isProxy } from "../../runtime/state/values.ts";
-import { isDate } from "./object-kinds.ts";
+import { descriptorOf, hasEntries, isArray, isDate, isObject, isProxy } from "../../runtime/state/values.ts";
 import { keyText, preview, previewItems, toJson } from "./preview.ts";
 import type { Details, TraceEntry } from "./types.ts";
 import { wordChange, type Wording } from "./wording.ts";

@@ -7,6 +7,7 @@ import {
   getPrototypeOf,
   hasEntries,
   isArray,
+  isDate,
   isObject,
   isProxy,
   isView,
@@ -20,7 +21,6 @@ const nodeTests = typeTests as unknown as Record<string, Test | undefined> | und
 const testFor = (name: string, constructor: abstract new (...args: never[]) => unknown): Test =>
   nodeTests?.[name] ?? ((value) => !isProxy(value) && value instanceof constructor);
 
-export const isDate = testFor("isDate", Date);
 export const isError = testFor("isNativeError", Error);
 export const isRegExp = testFor("isRegExp", RegExp);
 

@@ -1,7 +1,16 @@
 // Where objects were made. Compiled code passes each literal, each `new` and the results of a few built-ins here.
 import { forEachEntry } from "../../runtime/state/natives.ts";
-import { attempt, isArray, isMap, isObject, isPlain, isProxy, hasEntries, peek } from "../../runtime/state/values.ts";
-import { isDate } from "./object-kinds.ts";
+import {
+  attempt,
+  isArray,
+  isDate,
+  isMap,
+  isObject,
+  isPlain,
+  isProxy,
+  hasEntries,
+  peek,
+} from "../../runtime/state/values.ts";
 import { nameObject } from "./object-names.ts";
 import { keyText } from "./preview.ts";
 

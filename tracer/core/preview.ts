@@ -1,7 +1,17 @@
 // Shows values without running any of the program's code. `util.inspect` would run a `Symbol.toStringTag` getter,
 // an error's `stack` getter and a Proxy's traps further up a prototype chain.
-import { attempt, hasEntries, isMap, isObject, isProxy, isSet, isView, peek } from "../../runtime/state/values.ts";
-import { isDate, isError, isRegExp, withoutProxy } from "./object-kinds.ts";
+import {
+  attempt,
+  hasEntries,
+  isDate,
+  isMap,
+  isObject,
+  isProxy,
+  isSet,
+  isView,
+  peek,
+} from "../../runtime/state/values.ts";
+import { isError, isRegExp, withoutProxy } from "./object-kinds.ts";
 import { className } from "./object-names.ts";
 import { escapeControls, isName, shorten } from "./text.ts";
 

@@ -8,12 +8,13 @@ import {
   hasEntries,
   is,
   isArray,
+  isDate,
   isPlain,
   isProxy,
   isView,
   peek,
 } from "../../../runtime/state/values.ts";
-import { isCollection, isDate } from "../object-kinds.ts";
+import { isCollection } from "../object-kinds.ts";
 import { isData } from "../origins.ts";
 import { preview } from "../preview.ts";
 
