@@ -13,7 +13,8 @@ const babelCli = (cwd, ...args) => outputOf(node([installed("@babel/cli/bin/babe
 test.concurrent.for(["module", "commonjs"])(
   "@babel/cli compiles the README's example as %s",
   async (type, { expect }) => {
-    const example = /```js\n(import .*?)```/s.exec(readFileSync(path.join(root, "README.md"), "utf8"))[1];
+    const readme = readFileSync(path.join(root, "README.md"), "utf8").replaceAll("cart.mjs", "cart.js");
+    const example = /```js\n(import .*?)```/s.exec(readme)[1];
     const cwd = createProject({
       "package.json": JSON.stringify({ type }),
       "babel.config.json": CONFIG,

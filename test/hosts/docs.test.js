@@ -30,20 +30,21 @@ describe.concurrent("the docs", () => {
   });
 
   test.for([
-    ["Observe", "cart.js"],
-    ["Derive and render", "total.js"],
-    ["Undo", "board.js"],
+    ["# babel-plugin-onwrite", "cart.mjs"],
+    ["## Derive and render", "total.js"],
+    ["## Undo", "board.js"],
   ])("have a README whose example for %s prints what its comments say", async ([heading, file]) => {
-    const [, code] = /```js\n(.*?)```/s.exec(page("README.md").split(`## ${heading}\n`)[1]);
+    const [, code] = /```js\n(.*?)```/s.exec(page("README.md").split(`${heading}\n`)[1]);
     const printed = [...code.matchAll(/\/\/ (.*\n)/g)].map(([, line]) => line).join("");
     const env = { ONWRITE_OPTIONS: '{ "reads": true }' };
     expect(await outputOf(node([...REGISTER, file], { cwd: createProject({ [file]: code }), env }))).toBe(printed);
   });
 
   test("show the real output of the plugin", () => {
-    const [, written, compiled] = /You write:\n(.*)\n.*\n(.*)\n/.exec(page("README.md"));
-    const { code } = transform(`${written}\nvar cart;`, { filename: "cart.js", plugins: [plugin] });
-    expect(code).toContain(compiled);
+    const [, written, shown] = /`(this\.total [^`]*)` becomes:.*?```js\n(.*?)```/s.exec(page("docs/how-it-works.md"));
+    const source = `function add(price) {${"\n".repeat(11)}    ${written}\n}`;
+    const { code } = transform(source, { filename: "src/cart.ts", plugins: [plugin] });
+    expect(code).toContain(shown.trim().replace(/\s+/g, " "));
   });
 
   const BUILDERS = {
