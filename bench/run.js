@@ -23,6 +23,8 @@ const HEADLINES = [
   "Derived: the geometric mean",
   "Components: the geometric mean",
   "Edit, undo and redo",
+  "A first Vite build",
+  "A second Vite build",
   "A first `onwrite why`",
   "`observe` of one key",
   "A React app",

@@ -1,5 +1,6 @@
 // What the benchmark measures. Each section reports rows through `show`, and gives peers' figures to `showPeers`.
 import assert from "node:assert/strict";
+import * as build from "./build.js";
 import * as command from "./command.js";
 import { compare, ROUNDS } from "./compare.js";
 import * as components from "./components.js";
@@ -192,6 +193,16 @@ export const SECTIONS = {
     show("… of a file ten times as large", times(copies[10] / copies[1]));
   },
 
+  build({ show }) {
+    build.prepare();
+    const { plain, babel, first, second } = build.times();
+    show(
+      "A first Vite build of RxJS's sources",
+      `${first.toFixed(1)} s of CPU; ${times(first / babel)} one with a Babel pass that does nothing`,
+    );
+    show("A second Vite build", `${second.toFixed(2)} s of CPU; ${times(second / plain)} one without onwrite`);
+  },
+
   command({ show }) {
     command.prepare();
     show("`onwrite run --summary`: a million writes against one", times(command.flood()));
@@ -214,7 +225,10 @@ export const SECTIONS = {
     );
     show("… with `reads` on, against off", byPackage(await forPackages(realCode.readsSizeRatio)));
     for (const [name, { label }] of Object.entries(sizes.USES))
-      show(`${label}, with what compiled code imports`, kilobytes(sizes.gzippedSize(await sizes.bundleOf(name))));
+      show(
+        name === "babel" ? label : `${label}, with what compiled code imports`,
+        kilobytes(sizes.gzippedSize(await sizes.bundleOf(name))),
+      );
     show("`/reactive`, on top of `observe`", kilobytes(await realCode.reactiveSize()));
   },
 

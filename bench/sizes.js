@@ -2,10 +2,11 @@
 import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import onwrite from "babel-plugin-onwrite/esbuild";
-import { programFile, root, saveProgram } from "./tools.js";
+import { compiler, programFile, root, saveProgram } from "./tools.js";
 
 export const USES = {
   key: { label: "`observe` of one key", code: 'observe(o, "x", f)' },
+  babel: { label: "… compiled by a Babel config, and then bundled", code: 'observe(o, "x", f)', isByBabel: true },
   deep: { label: "`observe` with `deep`", code: "observe(o, f, { deep: true })" },
   history: { label: "`createHistory`", code: "createHistory(o)" },
   sync: { label: "`patches` and `applyPatches`", code: "[patches(o, f), applyPatches(o, [])]" },
@@ -13,16 +14,15 @@ export const USES = {
 
 /** The minified bundle of a program that makes this call, with all that compiled code can import. */
 export async function bundleOf(name) {
-  saveProgram(
-    `size-${name}`,
-    `import { applyPatches, createHistory, observe, patches } from "babel-plugin-onwrite/runtime";
+  const { code, isByBabel } = USES[name];
+  const source = `import { applyPatches, createHistory, observe, patches } from "babel-plugin-onwrite/runtime";
     export { listening, toKey, before, emit, slot, caller, privateFields, read, readAs, readEntry } from "babel-plugin-onwrite/internal";
-    export default (o, f = o.f) => ${USES[name].code};`,
-  );
+    export default (o, f = o.f) => ${code};`;
+  saveProgram(`size-${name}`, isByBabel ? (await compiler())(source, "size.js") : source);
   const { outputFiles } = await build({
     entryPoints: [programFile(`size-${name}`)],
     absWorkingDir: root,
-    plugins: [onwrite({ properties: ["*", "#*"] })],
+    plugins: isByBabel ? [] : [onwrite({ properties: ["*", "#*"] })],
     bundle: true,
     minify: true,
     format: "esm",

@@ -3,10 +3,11 @@ import { expect, test, vi } from "vitest";
 import * as components from "../bench/components.js";
 import { bundleOf, gzippedSize, USES } from "../bench/sizes.js";
 
-const BUDGETS = { key: 9_100, deep: 13_100, history: 22_200, sync: 22_200 };
+const BUDGETS = { key: 9_100, babel: 9_100, deep: 13_100, history: 22_200, sync: 22_200 };
 
-// Under Vitest the plugin leaves `observe` as it is, so that it can be mocked.
+// Under a test runner the plugin leaves `observe` as it is, so that it can be mocked.
 vi.stubEnv("VITEST", "");
+vi.stubEnv("NODE_ENV", "production");
 
 test.each(Object.keys(USES))("the bundle for %s is within its budget", async (name) => {
   expect(gzippedSize(await bundleOf(name))).toBeLessThanOrEqual(BUDGETS[name]);
