@@ -29,7 +29,7 @@ const LIBRARIES = {
   // The limit: each row is told by hand, as fast as React can be.
   "no library": {
     head: `import { useReducer } from "react";
-      const state = (o) => o, wrap = memo, change = (run) => run();
+      const state = (o) => o, wrap = memo, change = flushSync;
       const useOwner = (o) => ((o.render = useReducer((count) => count + 1, 0)[1]), o);`,
     read: (name) => `useOwner(${name})`,
     tell: (name) => `${name}.render();`,

@@ -2,7 +2,7 @@
 //
 // React is imported as a namespace, because its build for Server Components has none of these hooks.
 import * as React from "react";
-import { endTracking, RUNNING, startTracking, WATCHING, type Outer, type Owner } from "../reactive/graph.ts";
+import { endTracking, RUNNING, startTracking, WATCHING, type Owner, type RunNotes } from "../reactive/graph.ts";
 import { batch } from "../runtime/delivery/queue.ts";
 import { finalizationRegistry } from "../runtime/state/host.ts";
 import { shared } from "../runtime/state/shared.ts";
@@ -14,7 +14,8 @@ import { Instance, Render } from "./render.ts";
 /** A render, and the computed values that it has read. React holds this, and so keeps those alive. */
 interface OpenRender extends Owner {
   render: Render;
-  outer: Outer | undefined;
+  /** What `endTracking` goes back to. */
+  outer: [reader: unknown, owner: Owner | undefined, notes: RunNotes | undefined] | undefined;
 }
 
 /** The render that is running, if any. */
@@ -67,7 +68,8 @@ export function startRender(props: unknown, count: number, second: unknown, mayU
   joinPass(instance.isWoken ? instance.cascade : undefined);
   instance.isWoken = false;
 
-  open.outer = startTracking(current, render, open);
+  open.outer = [shared.reader, current.owner, current.notes];
+  startTracking(current, render, open);
   render.flags = RUNNING;
   render.seenAt = current.write;
   current.render = render;
@@ -82,7 +84,7 @@ export function endRender(open: OpenRender | undefined): void {
   const { current, afterOwnWrites, causesOf } = engine();
   const { render } = open;
   const instance = render.instance!;
-  endTracking(current, render, open, open.outer!);
+  endTracking(current, render, ...open.outer!);
   shared.held--;
   current.render = current.props = open.outer = undefined;
   // A render's own writes never make it run again. This only settles what they have marked.

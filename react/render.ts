@@ -13,6 +13,9 @@ import { afterSetups, COMMIT, pass, type Cascade } from "./commit.ts";
 import { engine } from "./engine.ts";
 import { isRepeat } from "./repeats.ts";
 
+/** React gives up on 50 passes that follow each other at once. From this one on, a microtask comes between them. */
+const MAX_NESTED_PASSES = 25;
+
 /** The state of one mounted component. The graph refers to it, so it holds nothing of React's unless it is subscribed. */
 export class Instance {
   /** Goes up when a render goes out of date. React renders again only for a snapshot that differs. */
@@ -46,10 +49,35 @@ export class Instance {
     if (this.committed?.isStale) listener();
     return () => (this.listener = undefined);
   };
-}
 
-/** React gives up on 50 passes that follow each other at once. From this one on, a microtask comes between them. */
-const MAX_NESTED_PASSES = 25;
+  /** Notes that these writes of the running pass have woken it, so that its next render continues their cascade. */
+  joinCascade(changes: Change[]): void {
+    if (this.cascade !== pass.cascade) this.sites = new Set();
+    this.cascade = pass.cascade;
+    this.isWoken = true;
+    for (const change of changes) this.sites!.add(siteOrKey(change));
+  }
+
+  /** `onLoop` is called if React has counted to 50 itself, in code that is not marked, such as `componentDidUpdate`. */
+  askForRender(onLoop: () => void): void {
+    const mustWait = pass.cascade.passes >= MAX_NESTED_PASSES;
+    const tellReact = () => {
+      if (mustWait) this.version++;
+      try {
+        this.listener?.();
+      } catch (error) {
+        if (!/update depth|#185/.test(String(error))) throw error;
+        this.version--;
+        onLoop();
+      }
+    };
+    if (!mustWait) this.version++;
+    // React does not let one component update another while it renders. If it gets here by itself, it sees the version.
+    const isInRender = pass.writer && pass.writer !== COMMIT;
+    if (mustWait || isInRender) inMicrotask(tellReact);
+    else tellReact();
+  }
+}
 
 /** The components that were found in a loop. Nothing wakes them until the running code has returned. */
 const stopped = new Set<Instance>();
@@ -95,10 +123,11 @@ export class Render extends Reader implements Runnable {
     const { causesOf, current } = engine();
     const all = causesOf(this, this.seenAt);
     this.seenAt = current.write;
-    // After any other write it is stale for good, and need hear no more.
+    // A write from outside makes it stale for good, and it need hear no more. One of React's may turn out not to count.
     if (writer || instance.causes) this.#keepWatching();
 
-    const changes = all.filter((change) => !this.#ignores(instance, change));
+    const changes = writer ? all.filter((change) => !this.#ignores(instance, change)) : all;
+    // What a component writes as it renders does not outdate its last render: the new one is about to replace that.
     if (writer === instance || (all.length && !changes.length)) return;
     const mayRepeat = writer && changes.length && instance.cascade === cascade && !this.isStale;
     if (mayRepeat) this.#outdateUnlessRepeat(changes);
@@ -111,7 +140,7 @@ export class Render extends Reader implements Runnable {
    */
   #ignores({ refContents }: Instance, change: Change): boolean | undefined {
     if (pass.writer === COMMIT) return refContents?.has(change.target as object);
-    return pass.writer && this.writes?.some((own) => own.target === change.target && placeOf(own) === placeOf(change));
+    return this.writes?.some((own) => own.target === change.target && placeOf(own) === placeOf(change));
   }
 
   #keepWatching(): void {
@@ -132,39 +161,17 @@ export class Render extends Reader implements Runnable {
   #outdate(changes: Change[]): void {
     const { instance } = this;
     if (!instance) return;
-    const { writer, cascade } = pass;
-    // A write from outside is news, so the passes before it were no loop.
-    if (!writer) cascade.passes = 0;
-    else if (!this.isStale || instance.isWoken) {
-      if (instance.cascade !== cascade) instance.sites = new Set();
-      instance.cascade = cascade;
-      instance.isWoken = true;
-      for (const change of changes) instance.sites!.add(siteOrKey(change));
-    }
     for (const change of changes) instance.causes?.add(change);
+    // A write from outside is news, so the passes before it were no loop.
+    if (!pass.writer) pass.cascade.passes = 0;
+    else if (!this.isStale || instance.isWoken) instance.joinCascade(changes);
     if (this.isStale) return;
 
     const stop = () => this.#stop(instance, changes);
-    if (cascade.passes > MAX_ROUNDS || stopped.has(instance)) return stop();
-    if (!(instance.guard ??= new LoopGuard()).admits(() => this.#outdate(changes), stop)) return this.#keepWatching();
-    this.isStale = true;
-    // React does not let one component update another while it renders. It will see the version if it gets there first.
-    const isInRender = isObject(writer);
-    const isNested = cascade.passes < MAX_NESTED_PASSES;
-    if (isNested) instance.version++;
-    const tellReact = () => {
-      if (!isNested) instance.version++;
-      try {
-        instance.listener?.();
-      } catch (error) {
-        // React has counted to 50, in code that we did not know for its own, such as `componentDidUpdate`.
-        if (!/update depth|#185/.test(error as string)) throw error;
-        instance.version--;
-        stop();
-      }
-    };
-    if (isNested && !isInRender) tellReact();
-    else inMicrotask(tellReact);
+    if (pass.cascade.passes > MAX_ROUNDS || stopped.has(instance)) return stop();
+    this.isStale = (instance.guard ??= new LoopGuard()).admits(() => this.#outdate(changes), stop);
+    if (this.isStale) instance.askForRender(stop);
+    else this.#keepWatching();
   }
 
   /** Leaves the screen as it is until the next change. A loop gets one error, however many components are in it. */

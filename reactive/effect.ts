@@ -51,31 +51,23 @@ class Effect extends Reader implements Runnable, Owner {
   nextQueued: Runnable | undefined;
   children: Owner["children"];
   onError: Subscription["onError"];
-  #cleanup: (() => unknown) | undefined;
-  #removeAbortListener: (() => void) | undefined;
+  cleanup: (() => unknown) | undefined;
+  removeAbortListener: (() => void) | undefined;
   /** The number of the last write before its last run ended. */
-  #ranAt = -1;
+  ranAt = -1;
   /** Absent once it has ended. */
-  #body: EffectFunction | undefined;
-  #parent: Owner | undefined;
-  #deferral: Deferral | undefined;
+  body: EffectFunction | undefined;
+  parent: Owner | undefined;
+  deferral: Deferral | undefined;
   /** It gets one once it has written to a key that woke it. */
-  #guard: LoopGuard | undefined;
+  guard: LoopGuard | undefined;
 
-  /** Runs `body` for the first time, and returns the function that ends the effect. */
-  start(body: EffectFunction, { signal, onError, deferral }: StartOptions, parent: Owner | undefined): () => void {
-    const end = () => this.#end();
-    this.#body = body;
+  constructor(body: EffectFunction, { onError, deferral }: StartOptions, parent: Owner | undefined) {
+    super();
+    this.body = body;
     this.onError = onError;
-    this.#parent = parent;
-    this.#deferral = deferral;
-    if (deferral) deferral.run = (causes) => batch(() => !isRunning(this) && this.#isChanged() && this.#run(causes));
-    retainSources();
-    if (signal?.aborted) end();
-    else if (signal) this.#removeAbortListener = onAbort(signal, end);
-    if (parent) (parent.children ??= []).push(end);
-    batch(() => this.#run([]));
-    return end;
+    this.parent = parent;
+    this.deferral = deferral;
   }
 
   override get isPure(): boolean {
@@ -88,37 +80,37 @@ class Effect extends Reader implements Runnable, Owner {
 
   runIfChanged(): void {
     // An effect that is about to be ended by its parent should not run first.
-    if (this.#parent instanceof Effect) this.#parent.runIfChanged();
-    if (this.flags & WATCHING || !this.#body) return;
-    if (this.#guard && !this.#isAdmitted(this.#guard)) this.#keepWatching();
-    else if (this.#deferral) this.#defer(this.#deferral);
-    else if (this.#isChanged()) this.#run(causesOf(this, this.#ranAt));
+    if (this.parent instanceof Effect) this.parent.runIfChanged();
+    if (this.flags & WATCHING || !this.body) return;
+    if (this.guard && !this.isAdmitted(this.guard)) this.keepWatching();
+    else if (this.deferral) this.defer(this.deferral);
+    else if (this.isChanged()) this.run(causesOf(this, this.ranAt));
   }
 
-  #isAdmitted(guard: LoopGuard): boolean {
+  isAdmitted(guard: LoopGuard): boolean {
     const retry = () => {
       this.flags &= ~WATCHING;
       batch(() => this.runIfChanged());
     };
-    return guard.admits(retry, () => handleError(this.onError, effectLoopError(causesOf(this, this.#ranAt))));
+    return guard.admits(retry, () => handleError(this.onError, effectLoopError(causesOf(this, this.ranAt))));
   }
 
-  #isChanged(): boolean {
+  isChanged(): boolean {
     const isChanged = hasChanged(this);
-    if (!isChanged && this.#body) this.flags = WATCHING;
-    return isChanged && !!this.#body;
+    if (!isChanged && this.body) this.flags = WATCHING;
+    return isChanged && !!this.body;
   }
 
   /** It stays marked for a later run, and hears of the changes until then. */
-  #keepWatching(): void {
+  keepWatching(): void {
     this.flags |= WATCHING;
     reopen(this);
   }
 
-  #defer(deferral: Deferral): void {
-    const causes = causesOf(this, this.#ranAt);
-    this.#ranAt = current.write;
-    this.#keepWatching();
+  defer(deferral: Deferral): void {
+    const causes = causesOf(this, this.ranAt);
+    this.ranAt = current.write;
+    this.keepWatching();
     try {
       deferral.notify(causes);
     } catch (error) {
@@ -126,34 +118,33 @@ class Effect extends Reader implements Runnable, Owner {
     }
   }
 
-  #run(causes: Change[]): void {
+  run(causes: Change[]): void {
     this.flags = WATCHING | RUNNING;
-    this.#cleanUp();
-    if (!this.#body) return;
+    this.cleanUp();
+    if (!this.body) return;
     const { write } = current;
     try {
-      const result = track(this, this, this.#body, causes);
-      if (typeof result === "function") this.#cleanup = result as () => unknown;
+      const result = track(this, this, this.body, causes);
+      if (typeof result === "function") this.cleanup = result as () => unknown;
       else if (this.onError && isThenable(result)) result.then(undefined, (error) => handleError(this.onError, error));
     } catch (error) {
       handleError(this.onError, error);
     }
     this.flags = WATCHING;
-    if (!this.#body) return this.#end();
+    if (!this.body) return this.end();
     const staleFlags = write === current.write && !this.ownWrites ? 0 : afterOwnWrites(this);
-    this.#ranAt = staleFlags ? write : current.write;
-    if (this.ownWrites?.written && !this.#guard && overlap(causes, causesOf(this, write)))
-      this.#guard = new LoopGuard();
+    this.ranAt = staleFlags ? write : current.write;
+    if (this.ownWrites?.written && !this.guard && overlap(causes, causesOf(this, write))) this.guard = new LoopGuard();
     if (!staleFlags) return;
     this.flags = staleFlags;
     enqueue(this);
   }
 
-  #cleanUp(): void {
-    const cleanup = this.#cleanup;
+  cleanUp(): void {
+    const cleanup = this.cleanup;
     endChildren(this);
     if (!cleanup) return;
-    this.#cleanup = undefined;
+    this.cleanup = undefined;
     try {
       untracked(cleanup);
     } catch (error) {
@@ -161,20 +152,30 @@ class Effect extends Reader implements Runnable, Owner {
     }
   }
 
-  /** An effect may end itself and then go on reading. In that case `#run` calls this again, to drop those reads too. */
-  #end(): void {
-    if (this.#body) releaseSources();
-    this.#removeAbortListener?.();
-    this.#body = this.#parent = this.#deferral = this.#removeAbortListener = undefined;
+  /** An effect may end itself and then go on reading. In that case `run` calls this again, to drop those reads too. */
+  end(): void {
+    if (this.body) releaseSources();
+    this.removeAbortListener?.();
+    this.body = this.parent = this.deferral = this.removeAbortListener = undefined;
     if (isRunning(this) && current.owner === this) return;
     this.flags = 0;
     this.depsTail = undefined;
     if (this.keptAliveCount) this.keptAlive = [];
     dropUnread(this);
-    this.#cleanUp();
+    this.cleanUp();
   }
 }
 
 /** `parent` ends it, before its own next run. */
-export const startEffect = (body: EffectFunction, options: StartOptions, parent?: Owner): (() => void) =>
-  new Effect().start(body, options, parent);
+export function startEffect(body: EffectFunction, options: StartOptions, parent?: Owner): () => void {
+  const { signal, deferral } = options;
+  const effect = new Effect(body, options, parent);
+  const end = effect.end.bind(effect);
+  if (deferral) deferral.run = (causes) => batch(() => !isRunning(effect) && effect.isChanged() && effect.run(causes));
+  retainSources();
+  if (signal?.aborted) effect.end();
+  else if (signal) effect.removeAbortListener = onAbort(signal, end);
+  if (parent) (parent.children ??= []).push(end);
+  batch(() => effect.run([]));
+  return end;
+}

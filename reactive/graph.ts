@@ -202,43 +202,48 @@ export function dropUnread(node: Reader): void {
   for (let edge = node.depsTail ? node.depsTail.nextDep : node.deps; edge;) edge = unlink(edge, node);
 }
 
-/** The tracking state of the function around a run. */
-export interface Outer {
-  reader: unknown;
-  owner: Owner | undefined;
-  notes: RunNotes | undefined;
-}
-
 /**
  * From now until `endTracking`, `node` depends on what is read. `state` is the `current` of the graph in use, which for
  * a component may be that of another copy.
  */
-export function startTracking(state: Current, node: Reader, owner: Owner): Outer {
-  const outer = { reader: shared.reader, owner: state.owner, notes: state.notes };
+export function startTracking(state: Current, node: Reader, owner: Owner): void {
   node.depsTail = undefined;
   node.runNumber = ++state.run;
   owner.keptAliveCount = 0;
   shared.reader = node;
   state.owner = owner;
   state.notes = undefined;
-  return outer;
 }
 
-export function endTracking(state: Current, node: Reader, owner: Owner, outer: Outer): void {
+/** Goes back to the function around this one. The caller has kept its three values: an object for them would be slow. */
+export function endTracking(
+  state: Current,
+  node: Reader,
+  reader: unknown,
+  owner: Owner | undefined,
+  notes: RunNotes | undefined,
+): void {
+  const { keptAlive, keptAliveCount } = state.owner!;
   if (node.ownWrites) node.ownWrites.made = state.notes?.made;
-  shared.reader = outer.reader;
-  state.owner = outer.owner;
-  state.notes = outer.notes;
+  shared.reader = reader;
+  state.owner = owner;
+  state.notes = notes;
   dropUnread(node);
-  if (owner.keptAlive.length > owner.keptAliveCount) owner.keptAlive.length = owner.keptAliveCount;
+  if (keptAlive.length > keptAliveCount) keptAlive.length = keptAliveCount;
 }
+
+// Local copies, as above.
+const start = startTracking;
+const end = endTracking;
 
 /** Runs `run`, and makes `node` depend on what it reads. */
 export function track<Input, Result>(node: Reader, owner: Owner, run: (input: Input) => Result, input: Input): Result {
-  const outer = startTracking(current, node, owner);
+  const { reader } = shared;
+  const { owner: outer, notes } = current;
+  start(current, node, owner);
   try {
     return run(input);
   } finally {
-    endTracking(current, node, owner, outer);
+    end(current, node, reader, outer, notes);
   }
 }

@@ -135,14 +135,16 @@ export function entrySourceFor(collection: object, aspect: keyof EntrySources, k
   return table.byObject.get(key)!;
 }
 
-const doNothing = () => {};
+/** A value that is read in a transaction may be taken back, and its reader has to run again. So `cleanOnRollback` is undone. */
+function keepDirtyOnRollback(source: Source): void {
+  for (let savepoint = shared.savepoint; savepoint; savepoint = savepoint.outer)
+    savepoint.callbacks.set(source, () => {});
+}
 
 /** Makes the running function depend on a source. */
 export function readSource(source: Source): void {
   if (source.flags & DIRTY) updateAndPropagate(source);
-  // In a transaction, this value may be taken back, and the reader then has to run again. So `cleanOnRollback` is undone.
-  for (let savepoint = shared.savepoint; savepoint !== undefined; savepoint = savepoint.outer)
-    savepoint.callbacks.set(source, doNothing);
+  if (shared.savepoint !== undefined) keepDirtyOnRollback(source);
   link(source, shared.reader as Reader, current.run);
 }
 
