@@ -1,17 +1,17 @@
-import { execFileSync } from "node:child_process";
+import { execFile } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, cpSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
+import { promisify } from "node:util";
 import { build, buildSync } from "esbuild";
 
 const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
 
 rmSync("dist", { recursive: true, force: true });
-// `npm run typecheck` checks the first. The second is checked here, without Node's types.
-for (const args of [["tsconfig.json", "--noCheck"], ["tsconfig.commonjs.json"]]) {
-  execFileSync(process.execPath, [tsc, "--project", ...args], { stdio: "inherit" });
-}
+// `npm run typecheck` checks the types.
+const emit = (project) => promisify(execFile)(process.execPath, [tsc, "--project", project, "--noCheck"]);
+await Promise.all(["tsconfig.json", "tsconfig.commonjs.json"].map(emit));
 writeFileSync("dist/commonjs/package.json", '{ "type": "commonjs", "sideEffects": false }\n');
 
 // Jest looks here before it mocks a module by itself. Under `automock`, compiled code still needs the real runtime.
@@ -47,7 +47,9 @@ const keepModuleUrls = (folder, ownUrl) => ({
   setup: (builder) =>
     builder.onLoad({ filter: /\.js$/ }, ({ path: file }) => {
       const name = path.relative(folder, file).replaceAll(path.sep, "/");
-      return { contents: readFileSync(file, "utf8").replaceAll("import.meta.url", `new URL("${name}", ${ownUrl}).href`) };
+      return {
+        contents: readFileSync(file, "utf8").replaceAll("import.meta.url", `new URL("${name}", ${ownUrl}).href`),
+      };
     }),
 });
 
@@ -65,7 +67,9 @@ await build({
 // Node takes about a millisecond for each module. Unbundled, that would be a third of what we add to a warm build.
 const BUNDLERS = "dist/integrations/bundlers";
 await build({
-  entryPoints: ["vite", "rollup", "rolldown", "webpack", "rspack", "esbuild", "loader"].map((name) => `${BUNDLERS}/${name}.js`),
+  entryPoints: ["vite", "rollup", "rolldown", "webpack", "rspack", "esbuild", "loader"].map(
+    (name) => `${BUNDLERS}/${name}.js`,
+  ),
   outdir: BUNDLERS,
   allowOverwrite: true,
   bundle: true,

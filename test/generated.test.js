@@ -2,11 +2,12 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { checkLaws, MAX_SET_ASIDE } from "../conformance/generated/laws.js";
 import { programs } from "../conformance/generated/programs.js";
+import { runs } from "./support/seeds.js";
 
 test.each([
-  ["alone", 400],
-  ["es5", 60],
-  ["minified", 60],
+  ["alone", runs(400)],
+  ["es5", runs(60)],
+  ["minified", runs(60)],
 ])("generated programs obey both laws: %s", async (pipeline, numRuns) => {
   let records = 0;
   let setAside = 0;

@@ -1,19 +1,17 @@
 // The first promise: code compiled by a release, and a copy of its runtime, keep working beside today's.
 // What each release shipped is frozen in fixtures/releases/.
-import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import path from "node:path";
-import { text } from "node:stream/consumers";
 import { pathToFileURL } from "node:url";
-import { Worker } from "node:worker_threads";
 import onwrite from "babel-plugin-onwrite";
 import { build } from "esbuild";
 import { JSDOM } from "jsdom";
 import { describe, expect, test } from "vitest";
-import { root } from "./support/babel.js";
+import { installBundledRuntime } from "./support/bundled-runtime.js";
 import { compileSource, RELEASES_FOLDER } from "./support/releases.js";
 import { scratchFolder, writeFiles } from "./support/scratch.js";
+import { runInWorker } from "./support/worker.js";
 
 const RELEASES = readdirSync(RELEASES_FOLDER).filter((name) => /^[0-9a-f]{7}$/.test(name));
 
@@ -122,22 +120,7 @@ const MIXES = AGES.flatMap((plugin) =>
   ),
 );
 
-// Each mix needs a realm of its own. A worker that loads a few bundled files is the cheapest one that links real modules.
-const today = scratchFolder();
-const ENTRIES = { runtime: "runtime/index", internal: "runtime/internal", reactive: "reactive/index" };
-await build({
-  entryPoints: Object.entries(ENTRIES).map(([out, file]) => ({ out, in: path.join(root, `dist/${file}.js`) })),
-  outdir: today,
-  bundle: true,
-  splitting: true,
-  format: "esm",
-});
-
-async function outputOf(file) {
-  const worker = new Worker(file, { stdout: true, execArgv: [] });
-  const [output] = await Promise.all([text(worker.stdout), once(worker, "exit")]);
-  return output;
-}
+const today = path.join(installBundledRuntime(scratchFolder()), "node_modules/babel-plugin-onwrite");
 
 test("every release is there", () => {
   expect(RELEASES).toEqual(expect.arrayContaining(["876368f", "927f288", "5a07998"]));
@@ -168,7 +151,7 @@ describe.each(RELEASES)("release %s", (commit) => {
           "\n",
         ),
       });
-      return outputOf(path.join(folder, `${name}.js`));
+      return runInWorker(path.join(folder, `${name}.js`)).then(({ stdout }) => stdout);
     }
 
     const released = await run({ plugin: "old", internal: "old", copies: ["old", "old"], isInternalFirst: true });

@@ -1,14 +1,15 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { copyFileSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import path from "node:path";
 import onwrite from "babel-plugin-onwrite";
 import { describe, expect, test } from "vitest";
 import { babel, isBabel8, resolveEntry, root, transform } from "../support/babel.js";
-import { node } from "../support/process.js";
+import { installBundledRuntime } from "../support/bundled-runtime.js";
 import { scratchFolder, writeFiles } from "../support/scratch.js";
+import { runInWorker } from "../support/worker.js";
 
 const fixtures = path.join(root, "fixtures");
-const scratch = scratchFolder();
-const listener = path.join(root, "test/support/print-changes.js");
+const scratch = installBundledRuntime(scratchFolder());
+copyFileSync(path.join(root, "test/support/print-changes.js"), path.join(scratch, "print-changes.js"));
 const ES5 = [resolveEntry("@babel/preset-env"), { targets: { ie: 11 }, modules: false }];
 const ISTANBUL = [resolveEntry("babel-plugin-istanbul"), { excludeNodeModules: false, exclude: [], extension: false }];
 let programs = 0;
@@ -42,14 +43,12 @@ for (const input of readdirSync(fixtures, { recursive: true }).filter((name) => 
       presets: [...presets, ...(options.presets ?? []).map(resolveEntry)],
     });
 
-  async function execute({ code }, flags = []) {
+  function execute({ code }, preload = "") {
     const name = `${programs++}.${isCommonJs ? "cjs" : "mjs"}`;
-    writeFiles(scratch, { [name]: code });
-    const result = await node([...flags, name], { cwd: scratch });
-    expect(result.code, result.stderr).toBe(0);
-    return result;
+    writeFiles(scratch, { [name]: code, [`start-${name}.js`]: `${preload} await import("./${name}");` });
+    return runInWorker(path.join(scratch, `start-${name}.js`));
   }
-  const heard = (built) => execute(built, ["--import", listener]);
+  const heard = (built) => execute(built, 'import "./print-changes.js";');
   let aloneRun;
   const heardAlone = () => (aloneRun ??= heard(build([ours])));
 

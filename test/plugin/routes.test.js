@@ -1,11 +1,12 @@
 // A sample of the pairings in test/hosts/routes.test.js, which runs them all.
 import path from "node:path";
 import { expect, test, vi } from "vitest";
+import { installBundledRuntime } from "../support/bundled-runtime.js";
 import { node } from "../support/process.js";
 import { BABEL_ROUTES, compileByBabel, transcriptFor } from "../support/routes.js";
 import { scratchFolder, writeFiles } from "../support/scratch.js";
 
-const scratch = scratchFolder();
+const scratch = installBundledRuntime(scratchFolder());
 
 // With the default options, `createHistory` gets a warning.
 vi.spyOn(console, "warn").mockImplementation(() => {});
@@ -21,13 +22,7 @@ const SAMPLE = [
 test.for(SAMPLE)("the program prints its transcript: %s", async (name) => {
   const route = BABEL_ROUTES.find((route) => Object.values(route).join(", ") === name);
   const cwd = path.join(scratch, String(SAMPLE.indexOf(name)));
-  // With a package.json of its own, the folder could not import this package by name.
-  const extension = route.output === "module" ? ".js" : ".cjs";
-  const files = Object.entries(compileByBabel(route, cwd)).map(([file, code]) => [
-    file.replace(".js", extension),
-    code.replace(/(?<="\.\/\w+)\.js/g, extension),
-  ]);
-  writeFiles(cwd, Object.fromEntries(files));
-  const { stdout, stderr } = await node([`main${extension}`], { cwd });
+  writeFiles(cwd, { ...compileByBabel(route, cwd), "package.json": JSON.stringify({ type: route.output }) });
+  const { stdout, stderr } = await node(["main.js"], { cwd });
   expect({ stdout, stderr }).toEqual({ stdout: transcriptFor(route.options), stderr: "" });
 });
