@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
 import { compile } from "../../dist/integrations/compile.js";
 import { compile as compileWithBabel, root } from "../support/babel.js";
+import { compileComponents } from "../support/react.js";
+import { scratchFolder, writeFiles } from "../support/scratch.js";
 
 /** What `onwrite explain` is told of the functions in `code`. */
 function verdictsOn(code) {
@@ -40,6 +42,25 @@ const COMPONENT =
 test("with the option off, nothing is added for components", () => {
   expect(compileWithBabel(COMPONENT, { components: true }).code).toContain("internal/react");
   expect(compileWithBabel(COMPONENT, { reads: true }).code).not.toMatch(/internal\/react|use no memo/);
+});
+
+const folder = scratchFolder();
+
+test("in React Compiler's text, the file on disk tells which blocks stand for a useMemo", () => {
+  const source = `import { useMemo } from "react";
+export function Kept({ user }) {
+  const form = useMemo(() => new Form(user), [user]);
+  return <Fields form={form} />;
+}
+export function Derived({ user }) {
+  const form = new Form(user);
+  return <Fields form={form} />;
+}`;
+  const filename = `${writeFiles(folder, { "app.jsx": source })}/app.jsx`;
+  const output = compileComponents(source, { react: "19", hasCompiler: true, options: null }, filename);
+  const { code } = compile({ code: output, filename, root, options: { components: true } });
+  const isAutomatic = [...code.matchAll(/new Form[^]*?\}, (true|false)\)/g)].map(([, flag]) => flag);
+  expect(isAutomatic).toEqual(["false", "true"]);
 });
 
 test("compiled code is not compiled again", () => {

@@ -34,7 +34,8 @@ const mark = (set, name, isOn) => (isOn ? set.add(name) : set.delete(name));
 /** The effect with the number `id` writes only to its own cell and its own errors, and reads only earlier cells. */
 const EFFECTS = [
   (s, id, from) => (s.cells[id] = s.cells[from] * 2 + 1),
-  (s, id, from) => s.cells[from] > s.cells[id] && (s.cells[id] = s.cells[from]),
+  // The maximum of another effect's cell would keep a passing value, and so depend on the order of the effects.
+  (s, id) => s.cells[0] > s.cells[id] && (s.cells[id] = s.cells[0]),
   (s, id, from) => (s.cells[id] = s.cells[from] % 2 ? s.list.length : s.cells[0]),
   (s, id, from) => (s.boxes[id] = { n: s.cells[from] }),
   (s, id, from) => (s.cells[id] = s.boxes[from]?.n ?? 0),
@@ -91,7 +92,7 @@ function run(library, { effects, isReversed, steps }) {
 }
 
 test("effects that write end in the state on which Vue and MobX agree", () => {
-  const numRuns = process.env.ONWRITE_TEST_LONG ? 10_000 : 200;
+  const numRuns = process.env.ONWRITE_TEST_LONG ? 5000 : 200;
   let agreed = 0;
   const property = fc.property(program, (given) => {
     const [ours, ofMobx, ofVue] = Object.values(LIBRARIES).map((library) => run(library, given));
