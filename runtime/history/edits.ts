@@ -191,7 +191,7 @@ export const privateAccessors = /* @__PURE__ */ new Set<unknown>();
  */
 export function editOf(change: Change<object>, before: Before | undefined, isForeseen: boolean): Edit | undefined {
   const { target, key, type, value, oldValue } = change;
-  if (isProxy(target)) return lostEdit(change, () => refuse(change, "its object is a Proxy"));
+  if (!before && isProxy(target)) return lostEdit(change, () => refuse(change, "its object is a Proxy"));
   if (type === "splice") return spliceEdit(change, key as number, oldValue as unknown[], value as unknown[]);
   if (before?.privateName) return privateEdit(change, before);
   if (!before && hasEntries(target)) {

@@ -83,8 +83,8 @@ export const isKnownDataKey = (target: object, { dataKeys }: Followed, key: unkn
 
 /** Looks whether the key is an own data property, and keeps the answer if it is. */
 export function checkDataKey(target: object, { recorders, dataKeys }: Followed, key: unknown): boolean {
-  const own = dataKeys || !isProxy(target) ? descriptorOf(target, key as PropertyKey) : undefined;
-  if (!own || isAccessor(own) || isAmbiguous(target, key)) return false;
+  if ((!dataKeys && isProxy(target)) || !Object.hasOwn(target, key as PropertyKey)) return false;
+  if (isAccessor(descriptorOf(target, key as PropertyKey)) || isAmbiguous(target, key)) return false;
   if (!dataKeys) setFollowed(target, { recorders, dataKeys: (dataKeys = new Set()) });
   // Compiled code gives the key of `list[0] = v` as "0", and its record has 0.
   if (dataKeys.size < MAX_DATA_KEYS) dataKeys.add(key).add(toIndex(key));

@@ -9,7 +9,7 @@ import { isSameItem } from "../delivery/publish.ts";
 import { forEachItem, MAX_SCAN, putItem, sliceItems } from "../state/array-items.ts";
 import { descriptorOf, is, isArray, type Site } from "../state/values.ts";
 import type { Edit, SlotEdit, SpliceEdit } from "./edits.ts";
-import { hasItemsAt, MAX_ARGUMENTS } from "./items.ts";
+import { MAX_ARGUMENTS } from "./items.ts";
 import { ITEMS_MOVED, refuse } from "./refusals.ts";
 import { revertEdit } from "./revert-edit.ts";
 import { SlotsDiff } from "./slots-diff.ts";
@@ -114,7 +114,8 @@ export class ItemsDiff {
     touched.forEach((hunk, offset) => {
       keepUpTo(hunk.start, first + offset);
       const [from, to] = [max(start, hunk.start), min(end, endOf(hunk))];
-      this.#isBroken ||= !hasItemsAt(removed, from - start, sliceItems(hunk.items, from - hunk.start, to - hunk.start));
+      for (let at = from; at < to && to - from <= MAX_SCAN; at++)
+        this.#isBroken ||= !is(removed[at - start], hunk.items[at - hunk.start]);
       if (hunk.pieces !== pieces) for (const piece of hunk.pieces) pieces.push(piece);
       index = endOf(hunk);
     });

@@ -42,7 +42,8 @@ function beforeWrite(target: object, key: unknown, access: unknown): void {
   before = deletingFrom = undefined;
   if (typeof access === "object") privateAccessors.add(key);
   const followed = findFollowed(target);
-  if (!(followed || followsAll) || isProxy(target)) return;
+  // An object with known keys is no Proxy.
+  if (!(followed || followsAll) || (!followed?.dataKeys && isProxy(target))) return;
   if (access === "entry") return beforeDeletion(target, ENTRIES);
   before = lookBefore(target, key as PropertyKey, access);
   if (access !== "own") return;
