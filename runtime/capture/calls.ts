@@ -56,8 +56,8 @@ const isReflective = (method: unknown) =>
  */
 function replacedBuiltInName(method: Method, receiver: object, callee: string): string {
   const name = callee.slice(callee.lastIndexOf(".") + 1);
-  const prototypes = [Array.prototype, Map.prototype, Set.prototype, Date.prototype];
-  const isInstalled = prototypes.some((prototype) => Reflect.get(prototype, name) === method);
+  const prototypes = [Array.prototype, Map.prototype, Set.prototype, Date.prototype] as object[];
+  const isInstalled = prototypes.some((prototype) => prototype[name as never] === method);
   return isInstalled || (isProxy(receiver) && attempt(isArray, receiver)) ? name : "";
 }
 

@@ -59,16 +59,19 @@ export function mutateReflectively(name: string, method: Method, namespace: unkn
     // A Proxy may only confirm a definition that its own target has, so that target gets each definition too.
     const define = (key: PropertyKey, descriptor: PropertyDescriptor) =>
       writeAndReport(target, key, site, "own", descriptor, () => Object.defineProperty(target, key, descriptor));
-    args[0] = new Proxy(Object.create(null) as object, {
-      set(_, key, value) {
-        writeAndReport(target, key, site, "set", value, () => {
-          (target as Record<PropertyKey, unknown>)[key] = value;
-        });
-        return true;
+    args[0] = new Proxy(
+      {},
+      {
+        set(_, key, value) {
+          writeAndReport(target, key, site, "set", value, () => {
+            (target as Record<PropertyKey, unknown>)[key] = value;
+          });
+          return true;
+        },
+        defineProperty: (proxyTarget, key, descriptor) =>
+          !!define(key, descriptor) && Reflect.defineProperty(proxyTarget, key, descriptor),
       },
-      defineProperty: (proxyTarget, key, descriptor) =>
-        !!define(key, descriptor) && Reflect.defineProperty(proxyTarget, key, descriptor),
-    });
+    );
     shared.guards?.checkCall(name, target, args, site);
     batch(() => apply(method, namespace, args));
     return target;

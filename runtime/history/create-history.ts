@@ -1,5 +1,9 @@
-// `createHistory`: the object that the user holds. A write gets into a step by way of journal.ts, recorder.ts and
-// timeline.ts, and reversal.ts takes a step back.
+// `createHistory`: the object that the user holds. This is the way of `cart.total = 5`, and of its undo:
+//
+//   journal.ts    turns the write's record into an edit: `total` went from 0 to 5
+//   recorder.ts   decides whether the edit makes a step
+//   timeline.ts   merges it into the open step, which is a diff (diff.ts), and keeps the steps that have ended
+//   reversal.ts   writes the 0 back; that write comes the same way, and makes the step for the redo
 import { writeAndReport } from "../capture/reflection.ts";
 import { ownForest } from "../deep/forest.ts";
 import { batch } from "../delivery/queue.ts";

@@ -94,6 +94,7 @@ export class Timeline {
     return this.#add(object, edit, role);
   }
 
+  /** Puts the edit into the open step, into `#waiting`, or aside. Its result is that of `record`. */
   #add(object: object, edit: Edit, role: Role): boolean {
     if (role === "skipped") return this.#keep(object, edit);
     let part = this.#open.newest;
@@ -107,8 +108,9 @@ export class Timeline {
     diff.of(object).add(edit);
     if (diff.needsSweep) this.#sweep(diff);
     if (!part) this.#hasAnswer ||= role === "answer" && !this.#redos.length;
-    if (!part || part.isEdited || role === "incidental") return false;
-    return (part.isEdited = true);
+    const isFirstEdit = !!part && !part.isEdited && role !== "incidental";
+    if (isFirstEdit) part!.isEdited = true;
+    return isFirstEdit;
   }
 
   /** Takes a skipped write's key out of each diff, so that none puts an older value there. An emptied step is dropped. */
@@ -118,11 +120,11 @@ export class Timeline {
       diffs.reduce((passed, diff) => diff.keep(object, passed), edits);
     const sinceLeaving = keepIn([detached?.recent, detached?.settled], object, [edit]);
     const sinceLastStep = keepInAll([...this.#open.diffsSince(), this.#waiting], sinceLeaving);
+    // In both lists, the step that is nearest to now is the last.
+    for (const steps of [this.#undos, this.#redos]) keepInAll([...steps].reverse(), sinceLastStep);
     const count = this.#undos.length + this.#redos.length;
-    [this.#undos, this.#redos] = [this.#undos, this.#redos].map((steps) => {
-      keepInAll([...steps].reverse(), sinceLastStep);
-      return steps.filter(({ objects }) => objects.size);
-    }) as [Diff[], Diff[]];
+    this.#undos = this.#undos.filter(({ objects }) => objects.size);
+    this.#redos = this.#redos.filter(({ objects }) => objects.size);
     return this.#undos.length + this.#redos.length < count;
   }
 
@@ -146,6 +148,7 @@ export class Timeline {
     if (!this.#open.isHeld && !shared.savepoint) this.#close();
   }
 
+  /** Ends the open step. It goes on `#undos`, with what waited before it. If it has changed nothing, it waits too. */
   #close(): void {
     if (this.#hasAnswer) this.#undos.at(-1)?.absorb(this.#takeWaiting());
     this.#hasAnswer = false;
@@ -183,7 +186,7 @@ export class Timeline {
     this.#travel(this.#redos, this.#undos);
   }
 
-  /** Reverts the last step of `from`, and puts its inverse on `to`. */
+  /** Reverts what waits and the last step of `from`, and puts that step's inverse on `to`. If it throws, all stays. */
   #travel(from: Diff[], to: Diff[]): void {
     if (!from.length) return;
     const inverse = new Diff();
@@ -204,6 +207,7 @@ export class Timeline {
     this.#open.emptySince(part);
   }
 
+  /** Meanwhile `record` and `onJoin` pass everything to the reversal. */
   #reverse(revertAll: (reversal: Reversal) => void): void {
     const reversal = (this.#reversal = new Reversal(this.#detached, this.isInTree));
     try {
