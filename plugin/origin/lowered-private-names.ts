@@ -106,29 +106,32 @@ export function raisePrivateNames(t: Types, program: t.Program, code: string, us
     return Object.assign(node, { loc: storage.loc });
   }
 
-  // The runtime reads a field to see what a write changed, so a `set` needs a `get` to copy.
+  /** The helper behind a node that stands for a field's value, and how to write that for any receiver. */
+  function asRead(node: t.Node): [HelperCall, Lowering["read"]] | undefined {
+    const helper = asHelperCall(node.type === "MemberExpression" ? node.object : node, names);
+    if (node.type !== "MemberExpression") return helper?.role === "get" ? [helper, template(helper)] : undefined;
+    if (helper?.role !== "reference") return undefined;
+    const [{ property, computed }, reference] = [node, template(helper)];
+    return [helper, (receiver) => t.memberExpression(reference(receiver), t.cloneNode(property), computed)];
+  }
+
+  // The runtime reads a field to see what a write changed, so a `set` needs a read to copy.
   const getters = new Map<string, Lowering["read"]>();
   t.traverseFast(program, (node) => {
-    const helper = asHelperCall(node, names);
-    if (helper?.role === "get") getters.set(helper.storage.name, template(helper));
+    const [helper, read] = asRead(node) ?? [];
+    if (helper) getters.set(helper.storage.name, read!);
   });
 
   t.traverseFast(program, (node) => {
+    const [reading, ownRead] = asRead(node) ?? [];
+    if (reading) return overwrite(node, member(reading, { read: ownRead! }));
     const setter = setterCall(t, node);
-    const helper = asHelperCall(setter ?? (node.type === "MemberExpression" ? node.object : node), names);
-    const read = helper && getters.get(helper.storage.name);
-    if (setter) {
-      if (read) overwrite(node, member(helper, { read, write: template(helper), target: { ...node } as t.Expression }));
-    } else if (node.type === "MemberExpression") {
-      if (helper?.role !== "reference") return;
-      const [{ property, computed }, reference] = [node, template(helper)];
-      const read = (receiver: t.Expression) => t.memberExpression(reference(receiver), t.cloneNode(property), computed);
-      overwrite(node, member(helper, { read }));
-    } else if (helper?.role === "get") overwrite(node, member(helper, { read: template(helper) }));
-    else if (helper?.role === "set" && read) {
-      const target = member(helper, { read, write: template(helper) });
-      overwrite(node, t.assignmentExpression("=", target, helper.call.arguments[2] as t.Expression));
-    }
+    const helper = asHelperCall(setter ?? node, names);
+    const read = helper?.role === "set" && getters.get(helper.storage.name);
+    if (!read) return;
+    const lowering = { read, write: template(helper) };
+    if (setter) return overwrite(node, member(helper, { ...lowering, target: { ...node } as t.Expression }));
+    overwrite(node, t.assignmentExpression("=", member(helper, lowering), helper.call.arguments[2] as t.Expression));
   });
 
   t.traverseFast(program, (node) => {

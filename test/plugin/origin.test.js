@@ -128,6 +128,11 @@ describe.each(Object.entries(COMPILERS))("after %s", (_, lower) => {
   test("an undo restores private fields, and what is below them", () =>
     expectUndoable(instrument(CART, lower(CART)).code));
 
+  test("a private field that is only ever assigned and counted is heard", () => {
+    const text = "class A { #id; next() { this.#id = 0; return ++this.#id; } }\nnew A().next();";
+    expect(recordsOf(instrument(text, lower(text)).code)).toEqual(["a.js:1:25 update #id", "a.js:1:46 update #id"]);
+  });
+
   test("a library has the same sites", () => {
     const folder = path.join(root, "node_modules/commander/lib");
     for (const name of readdirSync(folder).filter((name) => name !== "command.js")) {
