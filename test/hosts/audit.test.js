@@ -20,6 +20,8 @@ exports.put = (to, path, value) => {
 exports.drop = (list, isDone) => { list.splice(list.findIndex(isDone), 1); };
 exports.each = (list, visit) => { while (list.length) visit(list.shift()); };
 exports.defaults = (given, defaults) => Object.assign(defaults, given);
+exports.extend = (isDeep, to, from) => Object.assign(to, from);
+exports.patch = (list, [{ path }]) => list.splice(Number(path.slice(1)), 1);
 exports.update = (options) => { options.port = 80; };
 exports.flip = (bytes) => { bytes.reverse(); };
 exports.read = (bytes) => { bytes[0] = 7; };
@@ -96,7 +98,7 @@ lib.put(user, "address.city", 1);
 user.later = {}; lib.put(user, "later.city", true);
 lib.merge(user, ...[{ age: null }]);
 lib.drop(rows, (n) => n === 1);
-lib.read(blank);
+lib.read(blank); lib.extend(true, user, { deep: 1 }); lib.patch(rows, [{ op: "remove", path: "/0" }]);
 const DEFAULTS = { port: 1 }, options = { port: 2 }, bytes = Buffer.from("ab"), times = [3, 2, 1], queue = [1];
 lib.defaults(options, DEFAULTS);
 lib.update(options, () => {});

@@ -21,28 +21,26 @@ function packagesOfBabel() {
   return [...names].filter((name) => !/^@(babel|types)\//.test(name));
 }
 
-const LOADS = { import: (name) => `import "${name}";`, require: (name) => `require("${name}");` };
+/** The one that the crash was found with, and its successor. */
+const DEBUG = isBabel8 ? "obug" : "debug";
 
 const WRITE = "const o = { x: 0 }; o.x = 1; console.log(o.x);";
 
 describe.concurrent.for(isBabel8 ? [22.19, 24] : [20, 22, 24])("on Node %s", (version) => {
-  // A warm entry and a cold package make Babel load inside that package. So each needs a process of its own.
-  test.for(Object.keys(LOADS))("a program may %s any package of Babel's first", async (how, { expect }) => {
-    const all = packagesOfBabel();
+  // With the entry in the cache and a package not, Babel loads inside that package. So each has a process of its own.
+  test.for(["import", "require"])("a program may %s any package of Babel's first", async (how, { expect }) => {
+    const names = isLong ? packagesOfBabel() : [DEBUG];
     const entry = how === "import" ? "app.mjs" : "app.cjs";
-    for (const first of isLong ? [...all, "@babel/core"] : all.filter((name) => /^(de|o)bug$/.test(name))) {
-      const cwd = createProject({
-        "package.json": JSON.stringify({ dependencies: { [first]: "*" } }),
-        [entry]: `${LOADS[how](first)}\n${WRITE}`,
-      });
-      const ask = async (...flags) => {
-        const { code, stdout, stderr, sites } = await runTraced(version, cwd, flags, [entry]);
-        expect([code, stdout, sites.at(-1)], `${first}: ${stderr}`).toEqual([0, "1\n", `${entry}:2:21`]);
-      };
-      await ask("-w", "x");
-      await ask("-w", "x", "--include", first);
-      await ask("-w", "x", "--include", first);
-    }
+    const cwd = createProject({
+      [entry]: `${how === "import" ? "await import" : "require"}(process.argv[2]);\n${WRITE}`,
+      "each.cjs": `const run = (name) => require("node:child_process").execFileSync(process.execPath, ["${entry}", name]);
+run("node:os");
+for (const name of ${JSON.stringify(names)}) for (const cache of ["cold", "warm"]) run(name);`,
+    });
+    const flags = ["-w", "x", ...names.flatMap((name) => ["--include", name])];
+    const { code, stderr, sites } = await runTraced(version, cwd, flags, ["each.cjs"]);
+    const writes = sites.filter((site) => site === `${entry}:2:21`);
+    expect([code, writes.length], stderr).toEqual([0, 1 + 2 * names.length]);
   });
 
   test.skipIf(isBabel8)(
@@ -66,7 +64,7 @@ console.log(Object.keys(require.cache).filter((file) => file.includes("@babel"))
   );
 
   test("/register may include Babel's packages", async () => {
-    const cwd = createProject({ "app.mjs": `${packagesOfBabel().slice(0, 4).map(LOADS.import).join("")}\n${WRITE}` });
+    const cwd = createProject({ "app.mjs": `import "${DEBUG}";\nimport "gensync";\n${WRITE}` });
     const env = { ONWRITE_OPTIONS: JSON.stringify({ include: ["*.mjs", "**/node_modules/{debug,obug,gensync}/**"] }) };
     const plain = await runNode(version, cwd, ["app.mjs"]);
     expectSameRun(await runNode(version, cwd, ["--import", "babel-plugin-onwrite/register", "app.mjs"], env), plain);

@@ -55,6 +55,8 @@ function givenBy(args: unknown[]): Given {
   function add(value: unknown, key: unknown): void {
     if (!isObject(key)) given.keys.add(String(key));
     if (!isCommon(value)) given.values.add(value);
+    // The path of a JSON Patch.
+    if (typeof value === "string" && value.startsWith("/")) addPath(value);
   }
   function addContents(object: object): void {
     given.values.add(object);
@@ -82,14 +84,17 @@ function givenBy(args: unknown[]): Given {
 }
 
 function asksFor(call: Call | undefined, { type, target, key, value, oldValue }: Change): boolean {
-  if (!call || !isObject(call.args[0])) return false;
-  const { keys, values } = (call.given ??= givenBy(call.args.slice(1)));
-  if (target !== call.args[0] && values.has(target)) return false;
+  // In jQuery's `extend(true, target, source)`, a flag comes before the first argument.
+  const [first, ...others] = call?.args.slice(call.args[0] === true ? 1 : 0) ?? [];
+  if (!call || !isObject(first)) return false;
+  const { keys, values } = (call.given ??= givenBy(others));
+  if (target !== first && values.has(target)) return false;
   if (type !== "splice")
     return values.has(key) || (!isObject(key) && keys.has(String(key))) || (type !== "delete" && values.has(value));
   const [added, removed] = [value, oldValue] as [unknown[], unknown[]];
   // In `remove(list, isDone)`, a function picks the items. A loop that uses up its list is told by leaving it empty.
-  if (!added.length && target === call.args[0] && typeof call.args[1] === "function") return (target as []).length > 0;
+  if (!added.length && target === first && typeof others[0] === "function") return (target as []).length > 0;
+  if (!added.length && keys.has(String(key))) return true;
   // A sort moves items that were there already, so one item that was given does not explain it.
   return [added, removed].some((items) => items.length > 0 && items.every((item) => values.has(item)));
 }

@@ -29,7 +29,8 @@ function visitCall(path: NodePath<Call>, context: Context, hasTests: boolean): v
   const callee = calleeOf(node);
   if (callee.type === "Import" || NO_DEPENDENCY.test(describeCallee(callee))) return;
   const names = node.arguments.map((argument) => nameOfArgument(argument, path));
-  const needsAll = !!names[0] || (hasTests && !!path.getFunctionParent());
+  const first = names[t.isBooleanLiteral(node.arguments[0], { value: true }) ? 1 : 0];
+  const needsAll = !!first || (hasTests && !!path.getFunctionParent());
   const site = (needsAll || names.some(Boolean)) && node.arguments.length > 0 && callSite(context, path);
   if (!site || !mayEdit(context, path)) return;
   const pass = (value: t.Expression, index: number, name?: string) =>
@@ -40,11 +41,7 @@ function visitCall(path: NodePath<Call>, context: Context, hasTests: boolean): v
       ...(name ? [t.stringLiteral(name)] : []),
     ]);
   node.arguments = node.arguments.map((argument, index) => {
-    if (
-      !(needsAll || names[index]) ||
-      (t.isFunction(unwrap(argument)) && !names[0]) ||
-      isExportsObject(unwrap(argument))
-    )
+    if (!(needsAll || names[index]) || (t.isFunction(unwrap(argument)) && !first) || isExportsObject(unwrap(argument)))
       return argument;
     if (t.isSpreadElement(argument)) return index ? t.spreadElement(pass(argument.argument, index)) : argument;
     return pass(argument as t.Expression, index, names[index]);
