@@ -171,7 +171,7 @@ import { act, createElement as h } from "react";
 import { createRoot } from "react-dom/client";
 const cart = { rows: [{ price: 1 }], owner: { name: "a" } };
 const Hooks = () => [hooks.useObserved(cart, "rows").length, hooks.useComputed(() => cart.unread ?? 0, [])].join();
-const container = document.createElement("p");
+const container = document.createElement("div");
 const root = createRoot(container);
 const show = (write) => (act(() => void write()), log(container.innerHTML, one.renders.splice(0), two.renders.splice(0)));
 show(() => root.render(h("div", null, ...[one.Rows, one.Owner, two.Rows, two.Owner, Hooks].map((type) => h(type, { cart })))));
