@@ -5,6 +5,7 @@ import fc from "fast-check";
 import lodash from "lodash";
 import { expect, test } from "vitest";
 import { SEED } from "../support/runtime.js";
+import { runs } from "../support/seeds.js";
 
 class Vault {
   #held;
@@ -213,5 +214,5 @@ test("a computed value always equals a fresh call, its listener hears each chang
       for (const { end } of all) end?.();
     }
   });
-  fc.assert(property, { ...SEED, numRuns: 500 });
+  fc.assert(property, { ...SEED, numRuns: runs(500) });
 });

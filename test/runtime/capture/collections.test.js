@@ -3,6 +3,7 @@ import { on } from "babel-plugin-onwrite/runtime";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { brief, heard, SEED, untilTestEnds } from "../../support/runtime.js";
+import { runs } from "../../support/seeds.js";
 
 describe("arrays", () => {
   const CALLS = {
@@ -69,7 +70,7 @@ describe("arrays", () => {
           expect(new Set(keyed.map((entry) => entry.slice(1)))).toEqual(new Set(expected));
         },
       ),
-      { ...SEED, numRuns: 5000 },
+      { ...SEED, numRuns: runs(5000) },
     );
   });
 

@@ -3,6 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { heard, paths, SEED } from "../../support/runtime.js";
 import { unseen } from "../../support/unseen.js";
+import { runs } from "../../support/seeds.js";
 
 test("paths are right after a splice, a sort and a move", () => {
   const [a, b, c] = [{ n: 3 }, { n: 2 }, { n: 1 }];
@@ -233,6 +234,6 @@ test("in any graph, exactly the reachable objects are heard, once, by a path tha
       });
       for (const { stop } of trees) stop();
     }),
-    { ...SEED, numRuns: 400 },
+    { ...SEED, numRuns: runs(400) },
   );
 });

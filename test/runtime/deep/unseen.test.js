@@ -7,6 +7,7 @@ import { shared } from "../../../dist/runtime/state/shared.js";
 import { forEachChild } from "../../../dist/runtime/deep/tree.js";
 import { paths, SEED, untilTestEnds } from "../../support/runtime.js";
 import { unseen } from "../../support/unseen.js";
+import { runs } from "../../support/seeds.js";
 
 const asJson = (value) => JSON.parse(JSON.stringify(value));
 
@@ -159,7 +160,7 @@ test("in any graph with unseen writes, the tree stays sound, and changes put it 
     );
     expect(log.every(({ path, target }) => path.slice(0, -1).reduce(follow, pool[0]) === target)).toBe(true);
   });
-  fc.assert(property, { ...SEED, numRuns: 400 });
+  fc.assert(property, { ...SEED, numRuns: runs(400) });
 });
 
 test("with unseen writes, every patch applies, and changes put the copy right", async () => {
@@ -175,5 +176,5 @@ test("with unseen writes, every patch applies, and changes put the copy right", 
     copy.stop();
     expect([copy.errors, copy.json]).toEqual([[], asJson(pool[0])]);
   });
-  await fc.assert(property, { ...SEED, numRuns: 600 });
+  await fc.assert(property, { ...SEED, numRuns: runs(600) });
 });

@@ -3,6 +3,7 @@ import { batch, observe, on } from "babel-plugin-onwrite/runtime";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { SEED } from "../../support/runtime.js";
+import { runs } from "../../support/seeds.js";
 
 const KEYS = ["left", "right"];
 
@@ -139,7 +140,7 @@ test("delivery follows the model", () => {
       expect(play(realWorld(), scripts.flat())).toEqual(expected);
       deliveries += expected.filter((line) => line.includes("heard")).length;
     }),
-    { ...SEED, numRuns: 1000 },
+    { ...SEED, numRuns: runs(1000) },
   );
   expect(deliveries).toBeGreaterThan(5000);
 });

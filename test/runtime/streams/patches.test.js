@@ -4,6 +4,7 @@ import jsonPatch from "fast-json-patch";
 import { expect, test } from "vitest";
 import { setImmediate as nextTask } from "node:timers/promises";
 import { SEED, untilTestEnds } from "../../support/runtime.js";
+import { runs } from "../../support/seeds.js";
 
 const asJson = (value) => JSON.parse(JSON.stringify(value));
 
@@ -220,9 +221,9 @@ test("a copy fed only by patches always equals the original, and their inverse t
         stops.forEach((stop) => stop());
       },
     ),
-    { ...SEED, numRuns: 600 },
+    { ...SEED, numRuns: runs(600) },
   );
-  expect(applied).toBeGreaterThan(5000);
+  expect(applied).toBeGreaterThan(runs(5000));
 });
 
 test("1,001 writes to one key give one operation, and none if it ends as it began", async () => {
