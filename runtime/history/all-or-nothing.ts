@@ -12,7 +12,7 @@ export type Choose = (writes: LoggedWrite[], error: unknown) => LoggedWrite[];
 const NOBODY = /* @__PURE__ */ toAudience([]);
 
 /**
- * Whether it is the job that runs the effects (see reactive/scheduler.ts). That one job serves all writes, so a
+ * Whether it is the job that runs the effects, whose order is `EFFECTS_ORDER`. That one job serves all writes, so a
  * rollback must leave it. The effects find out by themselves that nothing has changed.
  */
 const runsEffects = ({ audience }: Job) => audience.subscriptions[0]?.order === 2 ** 53;

@@ -11,7 +11,10 @@ import type { Job } from "../state/shared-types.ts";
 import { internalSubscription, shared } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
 
-/** Why the running code writes: in answer to a step, in answer to an undo, a redo or a cancelling, or inside `skip`. */
+/**
+ * What the running code is inside of, or answers: a step, a reversal (an undo, a redo or a cancelling), or `skip`. The
+ * function given to `step` runs in that mode. A gesture's own writes have none: `begin` only holds the step open.
+ */
 export type Mode = "step" | "reversal" | "skip";
 
 export class Modes {

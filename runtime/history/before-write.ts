@@ -15,7 +15,10 @@ import {
 } from "../state/values.ts";
 import { isAutoAccessor } from "./auto-accessors.ts";
 
-/** Records of `emit`, of an earlier release's runtime and of the fast path come without it. */
+/**
+ * A property as it was just before a write. Records of `emit`, of an earlier release's runtime and of the fast path come
+ * without it.
+ */
 export interface Before {
   target: object;
   key: unknown;

@@ -4,6 +4,9 @@
 //   recorder.ts   decides whether the edit makes a step
 //   timeline.ts   merges it into the open step, which is a diff (diff.ts), and keeps the steps that have ended
 //   reversal.ts   writes the 0 back; that write comes the same way, and makes the step for the redo
+//
+// A step ends in a microtask, unless `step` or `begin` holds it open (open-step.ts). Under `manual` only those two open
+// one, and any other write waits for the next step or undo. A write inside `skip` is spared: no undo overwrites it.
 import { writeAndReport } from "../capture/reflection.ts";
 import { ownForest } from "../deep/forest.ts";
 import { batch } from "../delivery/queue.ts";

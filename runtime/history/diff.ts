@@ -60,7 +60,10 @@ export class Diff {
     this.#sizeToSweep = Math.max(2 * this.objects.size, MIN_SIZE_TO_SWEEP);
   }
 
-  /** Whether everything is as it was. Call it only on the newest diff, after `sweep`. */
+  /**
+   * Whether everything is as it was. It may merge `reattached` into `objects` to find that out. Call it only on the
+   * newest diff, after `sweep`.
+   */
   isUnchanged(): boolean {
     for (const [object, diff] of this.objects)
       if (!this.reattached.has(object) && !diff.isUnchanged(object)) return false;
@@ -73,17 +76,17 @@ export class Diff {
     return objects.every((object) => this.of(object).isUnchanged(object));
   }
 
-  /** As `ObjectDiff.keep`. */
-  keep(object: object, edits: Edit[]): Edit[] {
+  /** As `ObjectDiff.spare`. */
+  spare(object: object, edits: Edit[]): Edit[] {
     const earlier = this.reattached.get(object);
     const diff = this.objects.get(object);
     if (!diff) return edits;
-    edits = keepIn([diff, earlier?.recent, earlier?.settled], object, edits);
+    edits = spareIn([diff, earlier?.recent, earlier?.settled], object, edits);
     if (!earlier && diff.isEmpty) this.objects.delete(object);
     return edits;
   }
 }
 
-/** Passes the edits through one object's diffs, which are given newest first. */
-export const keepIn = (diffs: (ObjectDiff | undefined)[], object: object, edits: Edit[]): Edit[] =>
-  diffs.reduce((passed, diff) => (diff ? passed.flatMap((edit) => diff.keep(edit, object)) : passed), edits);
+/** Makes one object's diffs spare the edits. The diffs are given newest first. */
+export const spareIn = (diffs: (ObjectDiff | undefined)[], object: object, edits: Edit[]): Edit[] =>
+  diffs.reduce((passed, diff) => (diff ? passed.flatMap((edit) => diff.spare(edit, object)) : passed), edits);

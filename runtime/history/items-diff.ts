@@ -154,11 +154,11 @@ export class ItemsDiff {
    * Takes in a write that has to stay through an undo. Returns that write as the diffs before this one have to see it:
    * with the index that it would have had then. Returns nothing if it does not concern them.
    */
-  keep(edit: Edit, array: unknown[]): Edit | undefined {
-    return edit.slots ? this.#keepOverwrite(edit, array) : this.#keepSplice(edit);
+  spare(edit: Edit, array: unknown[]): Edit | undefined {
+    return edit.slots ? this.#spareOverwrite(edit, array) : this.#spareSplice(edit);
   }
 
-  #keepOverwrite(edit: SlotEdit, array: unknown[]): Edit | undefined {
+  #spareOverwrite(edit: SlotEdit, array: unknown[]): Edit | undefined {
     const index = edit.key as number;
     const position = this.#firstHunkAfter(index);
     const hunk = this.#hunks[position];
@@ -175,7 +175,7 @@ export class ItemsDiff {
     return { ...edit, key };
   }
 
-  #keepSplice(edit: SpliceEdit): Edit {
+  #spareSplice(edit: SpliceEdit): Edit {
     const growth = edit.added.length - edit.removed.length;
     const position = this.#firstHunkAfter(edit.start);
     const start = this.#oldIndex(edit.start, position);

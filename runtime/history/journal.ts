@@ -21,7 +21,7 @@ export interface LoggedWrite {
 }
 
 /** While a transaction or an undo runs: its records, and the objects that have been given a `KeyOrder` meanwhile. */
-let running: { writes: LoggedWrite[]; listed: object[] } | undefined;
+let running: { writes: LoggedWrite[]; ranked: object[] } | undefined;
 /** True in a transaction, which logs the writes to every object. An undo needs only the objects of its history. */
 let followsAll = false;
 /** What `beforeWrite` noted of the write that is being made, for `follow`. */
@@ -35,7 +35,7 @@ function beforeDeletion(target: object, { orders }: OrderedSlots): void {
   deletingFrom = target;
   if (orders.has(target)) return;
   orders.rank(target);
-  running?.listed.push(target);
+  running?.ranked.push(target);
 }
 
 function beforeWrite(target: object, key: unknown, access: unknown): void {
@@ -109,7 +109,7 @@ export function closeJournal(): void {
  */
 export function withWrites<Result>(needsAll: boolean, run: (writes: LoggedWrite[]) => Result): Result {
   const [outer, followedAll] = [running, followsAll];
-  const { writes, listed } = (running ??= { writes: [], listed: [] });
+  const { writes, ranked } = (running ??= { writes: [], ranked: [] });
   followsAll ||= needsAll;
   openJournal();
   try {
@@ -117,7 +117,7 @@ export function withWrites<Result>(needsAll: boolean, run: (writes: LoggedWrite[
   } finally {
     closeJournal();
     [running, followsAll] = [outer, followedAll];
-    if (!outer) for (const target of listed) if (!findFollowed(target)) forgetOrders(target);
+    if (!outer) for (const target of ranked) if (!findFollowed(target)) forgetOrders(target);
   }
 }
 

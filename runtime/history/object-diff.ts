@@ -44,14 +44,14 @@ export class ObjectDiff {
 
   /**
    * Makes sure that reverting this diff leaves a later write as it is. Returns the edits that the diffs before this one
-   * have to keep for that.
+   * have to spare for that.
    */
-  keep(edit: Edit, target: object): Edit[] {
+  spare(edit: Edit, target: object): Edit[] {
     const table = edit.slots?.table ?? "items";
     if (edit.slots && table !== "items") this[table]?.edits.delete(edit.key);
     else if (this.items) {
       const edits = !edit.slots && isView(target) ? itemEditsOf(edit) : [edit];
-      return edits.flatMap((each) => this.items!.keep(each, target as unknown[]) ?? []);
+      return edits.flatMap((each) => this.items!.spare(each, target as unknown[]) ?? []);
     }
     return [edit];
   }

@@ -24,6 +24,7 @@ interface Settings extends Pick<Options, "ignore"> {
  */
 const isDeriving = () => shared.isReadingGetter || (shared.reader as { isPure?: boolean } | undefined)?.isPure;
 
+/** The role of a write in each mode. */
 const ROLES = { step: "answer", reversal: "incidental", skip: "skipped" } as const;
 
 export class HistoryRecorder implements Recorder {
@@ -37,7 +38,7 @@ export class HistoryRecorder implements Recorder {
   readonly #updateFlags: () => void;
   /** Calls `#updateFlags` ahead of all listeners of a write. */
   readonly #flagsAudience: Audience;
-  readonly #alone: Followed = { recorders: [this], dataKeys: undefined };
+  readonly #followedByThis: Followed = { recorders: [this], dataKeys: undefined };
   #isEndScheduled = false;
   #timer: ReturnType<typeof setTimeout> | undefined;
 
@@ -52,14 +53,17 @@ export class HistoryRecorder implements Recorder {
 
   /** The tree calls this for each object that comes into it. */
   readonly onJoin = (object: object, tree: Tree): void => {
-    if (object !== this.#history) addRecorder(object, this.#alone);
+    if (object !== this.#history) addRecorder(object, this.#followedByThis);
     this.#timeline.onJoin(object, tree, this.modes.current === "skip");
   };
 
-  /** The tree compares an object with its node at the object's first write in a step, to catch up with unseen changes. */
-  readonly isCompared = (object: object): boolean => this.#makesNoStep || this.#timeline.hasWritten(object);
+  /**
+   * To catch up with unseen changes, the tree compares a written object with its node. If this says yes, it does not.
+   * So an object is compared only at its first write in a step.
+   */
+  readonly isCompared = (object: object): boolean => this.#isBetweenManualSteps || this.#timeline.hasWritten(object);
 
-  get #makesNoStep(): boolean {
+  get #isBetweenManualSteps(): boolean {
     return this.#settings.manual && !this.#timeline.isHeld;
   }
 
@@ -75,13 +79,13 @@ export class HistoryRecorder implements Recorder {
     if (edit.slots?.isDoubtful || isDeriving()) return "incidental";
     const mode = this.modes.current;
     if (mode) return ROLES[mode];
-    return this.#makesNoStep ? "incidental" : "edit";
+    return this.#isBetweenManualSteps ? "incidental" : "edit";
   }
 
   /** A `watch` callback that this change wakes runs later. Its writes have to count as the change does. */
   runLater({ target, key }: Change): RunLater | undefined {
     if (!this.#timeline.isInTree(target as object) || isIgnored(this.ignored, target, key)) return undefined;
-    const mode = this.modes.waking ?? (this.#makesNoStep ? undefined : "step");
+    const mode = this.modes.waking ?? (this.#isBetweenManualSteps ? undefined : "step");
     return mode && ((run) => this.modes.run(mode, run));
   }
 

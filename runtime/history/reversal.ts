@@ -39,6 +39,7 @@ export class Reversal {
     this.#newDetached.forEach((edits, object) => this.#detached.set(object, edits));
   }
 
+  /** The opposite writes go into `inverse`. What waited and what is cancelled has none, since nothing brings it back. */
   revert(diff: Diff, inverse?: Diff, isRedo = false): void {
     for (const [object, objectDiff] of [...diff.objects].reverse()) {
       // What happened to it since it left is newer than the diff.

@@ -2,14 +2,14 @@
 //
 //   undos …   waiting   the open step   (now)   … redos
 //
-// `waiting` has the writes that make no step, such as the filling of a cache. They become part of the next step, or are
-// taken back with the next undo or redo.
+// `waiting` has the writes that make no step, such as the filling of a cache or, under `manual`, a click that selects.
+// They become part of the next step, or are taken back with the next undo or redo.
 import { nodeOf, type Tree } from "../deep/tree.ts";
 import { shared } from "../state/shared.ts";
 import type { Change } from "../state/types.ts";
 import { isView } from "../state/values.ts";
 import { Detached } from "./detached.ts";
-import { Diff, keepIn } from "./diff.ts";
+import { Diff, spareIn } from "./diff.ts";
 import type { Edit } from "./edits.ts";
 import { OpenStep, type Part } from "./open-step.ts";
 import { Reversal } from "./reversal.ts";
@@ -19,7 +19,7 @@ import { Uncommitted } from "./uncommitted.ts";
 /**
  * What a write is to a history.
  * - `edit`: it opens a step, unless one is open.
- * - `answer`: it belongs to the step that caused it, even if that has ended.
+ * - `answer`: it is made inside `step`, or in answer to a step. It belongs to that step, even if that has ended.
  * - `incidental`: it makes no step. It belongs to the open one if there is one, and otherwise waits.
  * - `skipped`: it belongs to no step, and no undo or redo takes it back.
  */
@@ -94,9 +94,9 @@ export class Timeline {
     return this.#add(object, edit, role);
   }
 
-  /** Puts the edit into the open step, into `#waiting`, or aside. Its result is that of `record`. */
+  /** Puts the edit into the open step, into `#waiting`, or into `#detached`. Its result is that of `record`. */
   #add(object: object, edit: Edit, role: Role): boolean {
-    if (role === "skipped") return this.#keep(object, edit);
+    if (role === "skipped") return this.#spare(object, edit);
     let part = this.#open.newest;
     if (!this.isInTree(object)) {
       // With no step at all, nothing can bring the object back.
@@ -114,14 +114,14 @@ export class Timeline {
   }
 
   /** Takes a skipped write's key out of each diff, so that none puts an older value there. An emptied step is dropped. */
-  #keep(object: object, edit: Edit): boolean {
+  #spare(object: object, edit: Edit): boolean {
     const detached = this.#detached.get(object);
-    const keepInAll = (diffs: Diff[], edits: Edit[]) =>
-      diffs.reduce((passed, diff) => diff.keep(object, passed), edits);
-    const sinceLeaving = keepIn([detached?.recent, detached?.settled], object, [edit]);
-    const sinceLastStep = keepInAll([...this.#open.diffsSince(), this.#waiting], sinceLeaving);
+    const spareInAll = (diffs: Diff[], edits: Edit[]) =>
+      diffs.reduce((passed, diff) => diff.spare(object, passed), edits);
+    const sinceLeaving = spareIn([detached?.recent, detached?.settled], object, [edit]);
+    const sinceLastStep = spareInAll([...this.#open.diffsSince(), this.#waiting], sinceLeaving);
     // In both lists, the step that is nearest to now is the last.
-    for (const steps of [this.#undos, this.#redos]) keepInAll([...steps].reverse(), sinceLastStep);
+    for (const steps of [this.#undos, this.#redos]) spareInAll([...steps].reverse(), sinceLastStep);
     const count = this.#undos.length + this.#redos.length;
     this.#undos = this.#undos.filter(({ objects }) => objects.size);
     this.#redos = this.#redos.filter(({ objects }) => objects.size);
