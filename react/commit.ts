@@ -18,9 +18,12 @@ export const pass = {
   cascade: { passes: 0 } as Cascade,
   /** The graph's count of runs when the pass began. */
   startedAt: 0,
-  /** If so, the next render starts another pass. */
+  /** Whether React has got to this pass's commit. If so, the next render starts another pass. */
   hasCommitted: true,
-  /** Who is writing: an effect or a ref callback, the render of this component, or nobody of React's. */
+  /**
+   * Whose writes are being delivered. `COMMIT` stands for an effect or a ref callback, and an `Instance` for its render. A
+   * render's writes wait until it has ended, so this is not set while it runs. Absent for a handler or a timer.
+   */
   writer: undefined as typeof COMMIT | object | undefined,
 };
 

@@ -87,7 +87,7 @@ export function endRender(open: OpenRender | undefined): void {
   endTracking(current, render, ...open.outer!);
   shared.held--;
   current.render = current.props = open.outer = undefined;
-  // A render's own writes never make it run again. This only settles what they have marked.
+  // Unlike an effect, a render does not run again for its own writes. `afterOwnWrites` only clears their marks.
   if (render.seenAt !== current.write) {
     afterOwnWrites(render);
     render.ownWrites = undefined;

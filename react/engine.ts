@@ -12,7 +12,7 @@ export function engine(): Engine {
 }
 
 /** Makes a reader that is not running depend on all of an object. */
-export function dependOnAll(reader: Reader, object: object): void {
+export function linkToAll(reader: Reader, object: object): void {
   untracked(() => {
     shared.reader = reader;
     shared.tracking!.readAs(object, "all");

@@ -3,9 +3,9 @@ import { computed, depend } from "../reactive/index.ts";
 import { checkArgument, checkTarget, isOptions } from "../runtime/state/arguments.ts";
 import type { KeyOf, Options, ValueOf } from "../runtime/state/types.ts";
 import { observe } from "../runtime/subscriptions/observe.ts";
-import { hydrationFor } from "./hydration.ts";
-import { isCollection } from "./snapshot.ts";
-import { storeFor } from "./store.ts";
+import { hydrationFor } from "./observed/hydration.ts";
+import { isCollection } from "./observed/snapshot.ts";
+import { storeFor } from "./observed/store.ts";
 
 export { useCauses } from "./causes.ts";
 

@@ -20,7 +20,7 @@ import type { Source } from "../reactive/sources.ts";
 import { shared } from "../runtime/state/shared.ts";
 import { is, isArray, isObject, isPlain } from "../runtime/state/values.ts";
 import { openRender } from "./component.ts";
-import { dependOnAll, engine } from "./engine.ts";
+import { engine, linkToAll } from "./engine.ts";
 
 /** It cannot run by itself, as a computed value can. Once stale it stays so, and the next render makes a new one. */
 class MemoNode extends Reader {
@@ -51,7 +51,7 @@ class WriteWatcher extends Reader {
 
   constructor(objects: Iterable<object>) {
     super();
-    for (const object of objects) dependOnAll(this, object);
+    for (const object of objects) linkToAll(this, object);
     this.flags = WATCHING;
   }
 

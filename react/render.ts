@@ -18,10 +18,13 @@ const MAX_NESTED_PASSES = 25;
 
 /** The state of one mounted component. The graph refers to it, so it holds nothing of React's unless it is subscribed. */
 export class Instance {
-  /** Goes up when a render goes out of date. React renders again only for a snapshot that differs. */
+  /** The snapshot that React gets. It goes up when a render goes out of date. React renders again only for a snapshot that differs. */
   version = 0;
+  /** The render on the screen. */
   committed: Render | undefined;
+  /** The latest render, until React commits it. */
   pending: Render | undefined;
+  /** Makes React look at `version`. */
   listener: (() => void) | undefined;
   /** The changes since the committed render began. They are gathered only once `useCauses` has asked. */
   causes: Set<Change> | undefined;
@@ -46,7 +49,7 @@ export class Instance {
   subscribe = (listener: () => void): (() => void) => {
     this.listener = listener;
     // A hidden `<Activity>` is not subscribed, and may have missed a change.
-    if (this.committed?.isStale) listener();
+    if (this.committed?.hasAsked) listener();
     return () => (this.listener = undefined);
   };
 
@@ -87,10 +90,10 @@ export class Render extends Reader implements Runnable {
   isQueued = false;
   nextQueued: Runnable | undefined;
   /** Whether it has asked for the next render. */
-  isStale = false;
+  hasAsked = false;
   /** The number of the last write that it knows of. */
   seenAt = 0;
-  /** Its own writes to what it reads. */
+  /** What it wrote while it ran. It outlives `ownWrites`, which `endRender` clears. */
   writes: Change[] | undefined;
   /** What `useCauses` gave in this render. */
   causes: readonly Change[] | undefined;
@@ -118,28 +121,31 @@ export class Render extends Reader implements Runnable {
   runIfChanged(): void {
     const { instance } = this;
     if (!instance) return;
-    if (!this.isStale && !hasChanged(this)) return void (this.flags = WATCHING);
+    if (!this.hasAsked && !hasChanged(this)) return void (this.flags = WATCHING);
     const { writer, cascade } = pass;
     const { causesOf, current } = engine();
     const all = causesOf(this, this.seenAt);
     this.seenAt = current.write;
-    // A write from outside makes it stale for good, and it need hear no more. One of React's may turn out not to count.
+    // A write from outside always asks for a render, so it need hear no more. One of React's may turn out not to count.
     if (writer || instance.causes) this.#keepWatching();
 
     const changes = writer ? all.filter((change) => !this.#ignores(instance, change)) : all;
     // What a component writes as it renders does not outdate its last render: the new one is about to replace that.
     if (writer === instance || (all.length && !changes.length)) return;
-    const mayRepeat = writer && changes.length && instance.cascade === cascade && !this.isStale;
+    // Only the second write of a cascade can be a repeat. The first always gets its render.
+    const mayRepeat = writer && changes.length && instance.cascade === cascade && !this.hasAsked;
     if (mayRepeat) this.#outdateUnlessRepeat(changes);
     else this.#outdate(changes);
   }
 
   /**
-   * A commit's write to what a ref holds asks for no render. Nor does another render's write to a key that this one wrote
-   * too: components that count their renders in a shared object would wake each other for ever.
+   * A commit's write to what a ref holds asks for no render. Nor does another render's write to a place that this one wrote
+   * too: components that count their renders in a shared object would wake each other for ever. But a key that another
+   * render adds is news, once for each line in a cascade: `ids.add(id)` then settles, and `ids.add(++count)` never would.
    */
-  #ignores({ refContents }: Instance, change: Change): boolean | undefined {
+  #ignores({ refContents, cascade, sites }: Instance, change: Change): boolean | undefined {
     if (pass.writer === COMMIT) return refContents?.has(change.target as object);
+    if (change.type === "add" && !(cascade === pass.cascade && sites!.has(siteOrKey(change)))) return false;
     return this.writes?.some((own) => own.target === change.target && placeOf(own) === placeOf(change));
   }
 
@@ -164,24 +170,24 @@ export class Render extends Reader implements Runnable {
     for (const change of changes) instance.causes?.add(change);
     // A write from outside is news, so the passes before it were no loop.
     if (!pass.writer) pass.cascade.passes = 0;
-    else if (!this.isStale || instance.isWoken) instance.joinCascade(changes);
-    if (this.isStale) return;
+    else if (!this.hasAsked || instance.isWoken) instance.joinCascade(changes);
+    if (this.hasAsked) return;
 
     const stop = () => this.#stop(instance, changes);
     if (pass.cascade.passes > MAX_ROUNDS || stopped.has(instance)) return stop();
-    this.isStale = (instance.guard ??= new LoopGuard()).admits(() => this.#outdate(changes), stop);
-    if (this.isStale) instance.askForRender(stop);
+    this.hasAsked = (instance.guard ??= new LoopGuard()).admits(() => this.#outdate(changes), stop);
+    if (this.hasAsked) instance.askForRender(stop);
     else this.#keepWatching();
   }
 
   /** Leaves the screen as it is until the next change. A loop gets one error, however many components are in it. */
   #stop(instance: Instance, changes: Change[]): void {
     if (!stopped.size) {
-      throwUncaught(loopErrorFor("renders and effects", changes, "Write there only if the value has to change."));
+      throwUncaught(loopErrorFor("renders and effects", changes));
       inMicrotask(() => stopped.clear());
     }
     stopped.add(instance);
-    this.isStale = instance.isWoken = false;
+    this.hasAsked = instance.isWoken = false;
     this.#keepWatching();
   }
 

@@ -7,7 +7,7 @@ import { siteOrKey } from "../runtime/delivery/queue.ts";
 import type { Change } from "../runtime/state/types.ts";
 import { is, isObject } from "../runtime/state/values.ts";
 import { pass } from "./commit.ts";
-import { dependOnAll, engine } from "./engine.ts";
+import { engine, linkToAll } from "./engine.ts";
 
 /** What some changes have done, all in all, to one key or to the items of one collection. */
 interface Difference {
@@ -63,7 +63,7 @@ export function isRepeat(render: Reader, changes: Change[], sites: Set<string>):
       const sources = findSources(old);
       if (!sources || replaced.has(old)) continue;
       replaced.add(old);
-      dependOnAll(render, value);
+      linkToAll(render, value);
       // The sources for all of an object, and for which keys it has, are under symbols.
       const isReadWhole = sources.entrySources || [...sources.keys()].some((key) => typeof key === "symbol");
       const wasRead = (key: unknown) => isReadWhole || sources.has(key);

@@ -5,10 +5,10 @@
 import { inheritedDescriptor } from "../runtime/capture/properties.ts";
 import { COMPILED_MARK, READS_ENTRY } from "../runtime/state/read-kinds.ts";
 import { shared } from "../runtime/state/shared.ts";
-import { apply, attempt, descriptorOf, isArray, isObject, isProxy, isView } from "../runtime/state/values.ts";
+import { apply, isArray, isObject, isProxy, isView } from "../runtime/state/values.ts";
 import { isState } from "./below.ts";
 import { current, runNotes, type Reader } from "./graph.ts";
-import { builtInPrototypeOf, flatMapperFor, readBelow, readEntry, readKey, refs } from "./reads.ts";
+import { builtInPrototypeOf, flatMapperFor, methodOf, readBelow, readEntry, readKey, refs } from "./reads.ts";
 import { readAll } from "./sources.ts";
 
 const { toString } = Function.prototype;
@@ -51,13 +51,6 @@ export function readHanded(value: unknown): void {
   if (!notes.handed || notes.handedAt !== current.write) notes.handed = new Set();
   notes.handedAt = current.write;
   if (mayHoldState(value)) readBelow(value, mayHoldState);
-}
-
-/** The method that a call will run, if that can be told without running a getter or a trap. */
-function methodOf(target: unknown, name: unknown): unknown {
-  if (!isObject(target) || isProxy(target) || isObject(name)) return undefined;
-  const key = name as PropertyKey;
-  return attempt(() => descriptorOf(target, key) ?? inheritedDescriptor(target, key, false), undefined)?.value;
 }
 
 const hasBuiltInMethod = (target: unknown, name: unknown): boolean =>

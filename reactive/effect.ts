@@ -7,7 +7,7 @@ import { onAbort } from "../runtime/subscriptions/abort.ts";
 import * as graph from "./graph.ts";
 import { dropUnread, Reader, reopen, type Owner } from "./graph.ts";
 import { releaseSources, retainSources } from "./invalidate.ts";
-import { effectLoopError, LoopGuard, placeOf } from "./loops.ts";
+import { LoopGuard, loopErrorFor, placeOf } from "./loops.ts";
 import { afterOwnWrites } from "./own-writes.ts";
 import { causesOf, enqueue, type Runnable } from "./scheduler.ts";
 
@@ -92,7 +92,7 @@ class Effect extends Reader implements Runnable, Owner {
       this.flags &= ~WATCHING;
       batch(() => this.runIfChanged());
     };
-    return guard.admits(retry, () => handleError(this.onError, effectLoopError(causesOf(this, this.ranAt))));
+    return guard.admits(retry, () => handleError(this.onError, loopErrorFor("effects", causesOf(this, this.ranAt))));
   }
 
   isChanged(): boolean {

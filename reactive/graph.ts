@@ -12,7 +12,7 @@ const shared = importedShared;
 
 /** The node has a value that others can depend on: a source or a computed value. */
 export const MUTABLE = 1;
-/** An effect that is to be notified of changes. Cleared while it is queued. */
+/** An effect or a render that is to be notified of changes. Cleared while it is queued. */
 export const WATCHING = 2;
 /** The node's function is running. */
 const RECURSED_CHECK = 4;

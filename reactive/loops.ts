@@ -10,19 +10,27 @@ import type { Change } from "../runtime/state/types.ts";
 /** What a change wrote to: one key, or the collection whose items came or went. */
 export const placeOf = ({ type, target, key }: Change) => (type === "update" ? key : target);
 
-/** Names the writes of a loop, and says how to end it. */
-export function loopErrorFor(who: string, changes: Change[], cure: string): Error {
+declare const process: { env: { NODE_ENV?: string } };
+
+const CURES = {
+  effects: "Read such a key inside untracked(), or do the work in the callback of watch().",
+  "renders and effects": "Write there only if the value has to change.",
+};
+
+/** Names the writes of a loop. Outside a production build, it also says how to end it. */
+export function loopErrorFor(who: keyof typeof CURES, changes: Change[]): Error {
   const writes = changes.map(({ key, site }) => {
     const name = typeof key === "string" || typeof key === "number" ? `key ${JSON.stringify(key)}` : "a key";
     return site ? `${site} (${name})` : name;
   });
   const error = loopError(new Set(writes), who);
-  error.message += `. ${cure}`;
+  try {
+    if (process.env.NODE_ENV !== "production") error.message += `. ${CURES[who]}`;
+  } catch {
+    // A page with no bundler has no `process`.
+  }
   return error;
 }
-
-export const effectLoopError = (changes: Change[]): Error =>
-  loopErrorFor("effects", changes, "Read such a key inside untracked(), or do the work in the callback of watch().");
 
 let microtask = 0;
 let isTicking = false;

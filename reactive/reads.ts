@@ -1,5 +1,5 @@
 // What each kind of read depends on. It runs no getter and no trap.
-import { inheritedDescriptor } from "../runtime/capture/properties.ts";
+import { findDescriptor } from "../runtime/capture/properties.ts";
 import { FLATTENS } from "../runtime/state/read-kinds.ts";
 import {
   apply,
@@ -85,13 +85,17 @@ export function readKey(target: unknown, key: unknown): void {
   source.readImplied?.();
 }
 
+/** The method that a call will run, if that can be told without running a getter or a trap. */
+export function methodOf(target: unknown, name: unknown): unknown {
+  if (!isObject(target) || isProxy(target) || isObject(name)) return undefined;
+  return attempt((object) => findDescriptor(object, name as PropertyKey), target)?.value;
+}
+
 const { flatMap } = Array.prototype;
 
 /** The built-in `flatMap` also reads each array that its callback returns. Only the built-in gets a wrapped callback. */
 export function flatMapperFor(target: unknown, callback: unknown): unknown {
-  if (typeof callback !== "function" || !isObject(target) || isProxy(target)) return callback;
-  if ((descriptorOf(target, "flatMap") ?? inheritedDescriptor(target, "flatMap", false))?.value !== flatMap)
-    return callback;
+  if (typeof callback !== "function" || methodOf(target, "flatMap") !== flatMap) return callback;
   return function (this: unknown, ...args: unknown[]) {
     const result = apply(callback as Method, this, args);
     if (isObject(result) && (isProxy(result) || isArray(result))) readAll(result);

@@ -2,7 +2,7 @@
 import { MAX_ROUNDS } from "../runtime/delivery/queue.ts";
 import type { Change } from "../runtime/state/types.ts";
 import type { Deferral } from "./effect.ts";
-import { effectLoopError } from "./loops.ts";
+import { loopErrorFor } from "./loops.ts";
 
 export type Schedule = (run: () => void) => unknown;
 
@@ -35,7 +35,7 @@ export function deferralFor(schedule: Schedule): Deferral {
     notify(causes) {
       if (waiting) return causes.forEach((cause) => waiting!.add(cause));
       const position = round + 1;
-      if (isLoop(position)) throw effectLoopError(causes);
+      if (isLoop(position)) throw loopErrorFor("effects", causes);
       waiting = new Set(causes);
       try {
         schedule(() => run(position));

@@ -1,11 +1,12 @@
-// When effects run: in one job of the runtime's queue, after the listeners of the write.
+// When effects run: in one job of the runtime's queue, after the listeners of the write. A component's render is queued
+// like an effect, but its turn only asks React for the next one: see react/render.ts.
 import { EFFECTS_ORDER, handleError, MAX_ROUNDS } from "../runtime/delivery/queue.ts";
 import type { Audience, Job, Subscription } from "../runtime/state/shared-types.ts";
 import { internalSubscription, shared as importedShared } from "../runtime/state/shared.ts";
 import type { Change } from "../runtime/state/types.ts";
 import * as graph from "./graph.ts";
 import type { Node, Reader } from "./graph.ts";
-import { effectLoopError } from "./loops.ts";
+import { loopErrorFor } from "./loops.ts";
 
 // Local copies, for speed: see graph.ts.
 const current = graph.current;
@@ -91,7 +92,7 @@ function stopLoop(): void {
     onError ??= effect.onError;
     if (effect.flags) effect.flags = WATCHING | graph.RECURSED;
   }
-  handleError(onError, effectLoopError(changes));
+  handleError(onError, loopErrorFor("effects", changes));
 }
 
 function flush(): void {

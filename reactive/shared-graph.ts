@@ -45,6 +45,10 @@ export function graph(): Graph {
   return graphForCompiledCode();
 }
 
+/**
+ * Components need no effect and no computed value, but their bundle has to carry both. A released copy of `/reactive` that
+ * loads later makes no graph of its own, and calls `computed` and `effect` on this one.
+ */
 export function graphForCompiledCode(): Graph {
   if (!shared.tracking) {
     const made: Graph = {

@@ -77,6 +77,10 @@ export function inheritedDescriptor(target: object, key: PropertyKey, mayRead: b
   return undefined;
 }
 
+/** The descriptor that a read of `key` finds, own or inherited. */
+export const findDescriptor = (target: object, key: PropertyKey): MaybeDescriptor =>
+  descriptorOf(target, key) ?? inheritedDescriptor(target, key, false);
+
 /** For a write that runs no setter. `valueOf` gives the property's value from its descriptor. */
 function beginWithoutSetter(
   target: object,

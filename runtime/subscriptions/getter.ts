@@ -1,15 +1,13 @@
 // A getter's result can change with no write to its key, so a subscription to the key is not enough to follow it.
-import { inheritedDescriptor } from "../capture/properties.ts";
+import { findDescriptor } from "../capture/properties.ts";
 import { inMicrotask } from "../state/host.ts";
 import { shared } from "../state/shared.ts";
-import { attempt, descriptorOf, hasEntries, is, isProxy } from "../state/values.ts";
+import { attempt, hasEntries, is, isProxy } from "../state/values.ts";
 import { subscribe } from "./subscribe.ts";
 
 /** The `size` of a map or a set does not count: it has records of its own. */
 export function hasGetter(target: object, key: unknown): boolean {
-  if (isProxy(target) || hasEntries(target)) return false;
-  const name = key as PropertyKey;
-  return !!(descriptorOf(target, name) ?? inheritedDescriptor(target, name, false))?.get;
+  return !isProxy(target) && !hasEntries(target) && !!findDescriptor(target, key as PropertyKey)?.get;
 }
 
 /**

@@ -7,11 +7,11 @@
 //
 // A leak may also be copied: after `Object.assign(DEFAULTS, options)`, each `{ ...DEFAULTS }` is a new object with no
 // past. So a write to an object that was made as a module loaded is also kept by its key and value.
-import { inheritedDescriptor } from "../../runtime/capture/properties.ts";
+import { findDescriptor } from "../../runtime/capture/properties.ts";
 import { record } from "../../runtime/delivery/publish.ts";
 import { audiencesChanged } from "../../runtime/state/shared.ts";
 import type { Change } from "../../runtime/state/types.ts";
-import { descriptorOf, is, isArray, isObject, isProxy, peek } from "../../runtime/state/values.ts";
+import { is, isArray, isObject, isProxy, peek } from "../../runtime/state/values.ts";
 import { ownName, variableOf } from "./object-names.ts";
 import { originOf, setOrigin, type Origin } from "./origins.ts";
 import { peekValue } from "./positions.ts";
@@ -194,7 +194,7 @@ export class Past {
     return keys.flatMap((key) => {
       const write = this.#sharedWrites.get(key);
       if (!write || write.maker === own) return [];
-      const held = descriptorOf(object, key) ?? inheritedDescriptor(object, key, false);
+      const held = findDescriptor(object, key);
       if (!is(held?.value, write.value)) return [];
       this.#sharedWrites.delete(key);
       const { type, value, oldValue, site, label, test, frames = [] } = write;

@@ -2,13 +2,13 @@
 // another array, but a `push` leaves it the same one. So after a change in or below a collection, we renew it: the
 // snapshot gets a new Proxy of it, and of each object on the way to it. A Proxy, unlike a copy, passes writes on to the
 // real object. The collection's items are not renewed, since programs compare those by identity.
-import { isState } from "../reactive/below.ts";
-import { reportingCaller } from "../runtime/capture/calls.ts";
-import { beginWrite } from "../runtime/capture/properties.ts";
-import { forEachPublicValue } from "../runtime/deep/children.ts";
-import { entryOf } from "../runtime/state/natives.ts";
-import { shared } from "../runtime/state/shared.ts";
-import { descriptorOf, hasEntries, isArray, isObject, isPlain, peek, type Method } from "../runtime/state/values.ts";
+import { isState } from "../../reactive/below.ts";
+import { reportingCaller } from "../../runtime/capture/calls.ts";
+import { beginWrite } from "../../runtime/capture/properties.ts";
+import { forEachPublicValue } from "../../runtime/deep/children.ts";
+import { entryOf } from "../../runtime/state/natives.ts";
+import { shared } from "../../runtime/state/shared.ts";
+import { descriptorOf, hasEntries, isArray, isObject, isPlain, peek, type Method } from "../../runtime/state/values.ts";
 import { isCollection } from "./snapshot.ts";
 
 /** A tree of the objects that have been given a new identity. */

@@ -1,6 +1,6 @@
 // React may hydrate a lazy part of a page long after the rest, and the program may have written to an object by then.
 // That part has to show what the server saw first. So the first hook that hydrates an object keeps a copy for the others.
-import { isPlain, peek } from "../runtime/state/values.ts";
+import { isPlain, peek } from "../../runtime/state/values.ts";
 import { isCollection, snapshotOf } from "./snapshot.ts";
 import { read, takeSnapshot, type Store } from "./store.ts";
 

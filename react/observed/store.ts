@@ -1,13 +1,13 @@
-// What `useSyncExternalStore` needs for one target and key. All components that ask for the same share one store.
+// The store behind `useObserved`, for one target and key. All components that ask for the same share one store.
 //
 // React subscribes only after it commits. Just before that, it asks whether the snapshot is still current. A store has
 // to know of writes in between, so it listens from the first render.
-import { graph } from "../reactive/shared-graph.ts";
-import { entryOf } from "../runtime/state/natives.ts";
-import type { Change } from "../runtime/state/types.ts";
-import { hasEntries, isObject } from "../runtime/state/values.ts";
-import { followGetter, hasGetter } from "../runtime/subscriptions/getter.ts";
-import { observe } from "../runtime/subscriptions/observe.ts";
+import { graph } from "../../reactive/shared-graph.ts";
+import { entryOf } from "../../runtime/state/natives.ts";
+import type { Change } from "../../runtime/state/types.ts";
+import { hasEntries, isDate, isObject } from "../../runtime/state/values.ts";
+import { followGetter, hasGetter } from "../../runtime/subscriptions/getter.ts";
+import { observe } from "../../runtime/subscriptions/observe.ts";
 import { notePath, renew, withRenewed, type Renewed } from "./renewed.ts";
 import { isCollection, isStillSnapshotOf, snapshotOf } from "./snapshot.ts";
 
@@ -22,7 +22,7 @@ const COMMIT_TIMEOUT_MS = 10_000;
 export function read(target: object, key: unknown): unknown {
   if (key === undefined) return target;
   if (key !== "size" && hasEntries(target)) return entryOf(target, key);
-  return key === "time" && target instanceof Date ? target.getTime() : Reflect.get(target, key as PropertyKey);
+  return key === "time" && isDate(target) ? target.getTime() : Reflect.get(target, key as PropertyKey);
 }
 
 /** What a component sees of `original`, the value under `key`. */

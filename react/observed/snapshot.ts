@@ -1,9 +1,9 @@
 // React and `useMemo` compare by identity, so they miss a mutation. A snapshot gives the same contents a new identity.
-import { hasEntries, isArray, isObject, isPlain, type Method } from "../runtime/state/values.ts";
+import { hasEntries, isArray, isDate, isObject, isPlain, type Method } from "../../runtime/state/values.ts";
 
 /** Whether it is a built-in whose methods change it in place: an array, a map, a set or a date. */
 export const isCollection = (value: unknown): value is object =>
-  isObject(value) && (isArray(value) || hasEntries(value) || value instanceof Date);
+  isObject(value) && (isArray(value) || hasEntries(value) || isDate(value));
 
 const originals = new WeakMap<object, object>();
 const forwarders = new WeakMap<Method, Method>();
