@@ -1,6 +1,6 @@
 // Writes that React itself runs: in effects, in ref callbacks and in renders.
 import { isNil } from "lodash";
-import { act, Component, createRef, memo, useEffect, useLayoutEffect, useRef, useState } from "react";
+import { act, Component, createRef, memo, useEffect, useLayoutEffect, useMemo, useRef, useState } from "react";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { createRenderLog, mount } from "./mount.js";
 
@@ -289,4 +289,64 @@ function Outer({ box }) {
 
 test("a child's render that stores a new object for its parent does not loop", async () => {
   expect(await settle(<Outer box={{}} />)).toEqual(["a", 2]);
+});
+
+describe("renders that add to one collection", () => {
+  function Member({ ids, id }) {
+    "use no memo";
+    useRenderLog();
+    const key = id ?? ids.size;
+    if (!ids.has(key)) ids.add(key);
+    return ids.size;
+  }
+
+  function Filling({ cache, own, other }) {
+    cache[own] ??= own;
+    return cache[other] ?? "?";
+  }
+
+  test("each hears the key that the other adds", async () => {
+    const [ids, cache] = [new Set(), {}];
+    expect(await settle(["a", "b"].map((id) => <Member key={id} ids={ids} id={id} />))).toEqual(["22", 3]);
+    const pair = ["ab", "ba"].map(([own, other]) => <Filling key={own} cache={cache} own={own} other={other} />);
+    expect((await settle(pair))[0]).toBe("ba");
+  });
+
+  test("a new key at every render is no loop", async () => {
+    const ids = new Set();
+    const [, renders] = await settle([0, 1].map((key) => <Member key={key} ids={ids} />));
+    expect(renders).toBe(4);
+  });
+});
+
+describe("a child's render extends the list that its parent's useMemo copies", () => {
+  const NextRow = ({ rows, index }) => put(rows, index, "new") ?? null;
+
+  function Following({ rows }) {
+    "use no memo";
+    const copy = useMemo(() => [...rows], [rows]);
+    return <NextRow rows={rows} index={copy.length} />;
+  }
+
+  function Keeping({ rows }) {
+    "use no memo";
+    // onwrite-ignore
+    const copy = useMemo(() => [...rows], [rows]);
+    return <NextRow rows={rows} index={copy.length} />;
+  }
+
+  test("that never settles, and the error names the line", async () => {
+    const [errors, view] = [catchUncaught(), mount(null)];
+    globalThis.IS_REACT_ACT_ENVIRONMENT = false;
+    onTestFinished(() => void (globalThis.IS_REACT_ACT_ENVIRONMENT = true));
+    view.root.render(<Following rows={[]} />);
+    await vi.waitFor(() => expect(errors).not.toEqual([]), { timeout: 60_000 });
+    expect(errors).toEqual([expect.stringMatching(/at \S+commits\.jsx:\d+:\d+ \(key \d+\)\. Write there only if/)]);
+  });
+
+  test("an ignored useMemo keeps its result, as React's does", async () => {
+    const rows = ["old"];
+    await settle(<Keeping rows={rows} />);
+    expect(rows).toEqual(["old", "new"]);
+  });
 });
