@@ -28,7 +28,7 @@ export function cached<Value>(root: string, name: unknown, inputs: unknown, make
   const file = path.join(folder, hash(JSON.stringify(name)));
   const key = hash(JSON.stringify([versions, name, inputs]));
   try {
-    // An error takes longer to make than a look takes.
+    // A first build misses for every file, and letting each read throw would be slow.
     const entry = existsSync(file) ? readFileSync(file, "utf8") : "";
     const payload = entry.slice(key.length);
     if (entry.startsWith(hash(key + payload))) return JSON.parse(payload) as Value;

@@ -8,12 +8,13 @@ import type { Transformer } from "./transform.ts";
 
 interface VitePlugin {
   name: string;
+  outputOptions?: unknown;
   transform?: { order?: string };
 }
 
 interface BuildOptions {
   sourcemap?: unknown;
-  rollupOptions?: { output?: { sourcemap?: unknown } | { sourcemap?: unknown }[] };
+  rollupOptions?: { plugins?: unknown; output?: { sourcemap?: unknown } | { sourcemap?: unknown }[] };
 }
 
 export interface ViteConfig {
@@ -32,7 +33,11 @@ interface ModuleGraph {
 
 /** Vite 5 has no environments. */
 interface ViteContext extends PluginContext {
-  environment?: { config: { isBundled?: boolean; build: BuildOptions }; plugins: VitePlugin[]; moduleGraph?: ModuleGraph };
+  environment?: {
+    config: { isBundled?: boolean; build: BuildOptions };
+    plugins: VitePlugin[];
+    moduleGraph?: ModuleGraph;
+  };
 }
 
 /** Vitest 4 has the function under the second name, and 3 under neither. */
@@ -55,8 +60,13 @@ export interface Route {
 
 const everyFormat = (source: string) => ({ import: source, require: source });
 
-const makesMap = ({ sourcemap, rollupOptions }: BuildOptions) =>
-  !!sourcemap || [rollupOptions?.output].flat().some((output) => output?.sourcemap);
+/** A plugin with an `outputOptions` hook may still turn source maps on. */
+const mayMakeMap = ({ sourcemap, rollupOptions }: BuildOptions, plugins: VitePlugin[]) =>
+  !!sourcemap ||
+  [rollupOptions?.output].flat().some((output) => output?.sourcemap) ||
+  [...plugins, rollupOptions?.plugins]
+    .flat(Infinity)
+    .some((plugin) => (plugin as VitePlugin | undefined)?.outputOptions);
 
 function checkOrder(plugins: VitePlugin[]): void {
   const later = plugins.slice(plugins.findIndex(isOurs)).find((it) => !isOurs(it) && it.transform?.order === "post");
@@ -89,7 +99,8 @@ export function lastVitePlugin(name: string, routeFor: (isForServer: boolean) =>
       runtime = { sources: everyFormat(served), isImported, global: { name: global, url: served } };
     }
     const build = options?.ssr ? "server" : "client";
-    const needsMap = config?.command !== "build" || makesMap((environment?.config ?? config).build);
+    const needsMap =
+      config?.command !== "build" || mayMakeMap((environment?.config ?? config).build, (environment ?? config).plugins);
     return transformModule(this, transformer, { id, code, root, runtime, isCovered, build, needsMap });
   }
 

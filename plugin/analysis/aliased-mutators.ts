@@ -2,15 +2,13 @@
 // runtime can tell for sure what a call runs, and asking it at every call would be slow. So it is asked where the
 // variable's value, or else its name, hints at such a function.
 import type * as t from "@babel/types";
-import { MUTATING_FUNCTIONS } from "./mutators.ts";
+import { bareCallee } from "./callees.ts";
+import { HINTS_AT_FUNCTION, MUTATING_FUNCTIONS } from "./mutators.ts";
 import { isMember, isNamed, propertyName, staticKey, unwrap } from "./syntax.ts";
 
 type Call = t.CallExpression | t.OptionalCallExpression;
 
-/** `assign`, `objectAssign`, `$extend`, `nativeDefineProperty2`. */
-const HINTING_NAME = /(assign|extend|define_?propert(y|ies)|delete_?property)[$\d]*$/i;
-
-/** Whether `key` of `object` is a writing function, as `assign` of `Object` and of `globalThis.Object` is. */
+/** The `Object` of `Object.assign` and of `globalThis.Object.assign`, if `key` is one of its writing functions. */
 export function namespaceOf(wrapped: t.Node, key: string | undefined): string | undefined {
   const object = unwrap(wrapped);
   const isOfGlobal = isMember(object) && isNamed(object.object, "globalThis");
@@ -18,52 +16,64 @@ export function namespaceOf(wrapped: t.Node, key: string | undefined): string | 
   return MUTATING_FUNCTIONS.get(name!)?.includes(key!) ? name : undefined;
 }
 
-/** The function in `(0, lib.f)(x)`, and in the `(_callee = f)(x)` that `reads` writes. */
-export function calledFunction(callee: t.Node): t.Node {
-  const node = unwrap(callee);
-  if (node.type === "SequenceExpression") return calledFunction(node.expressions.at(-1)!);
-  return node.type === "AssignmentExpression" && node.operator === "=" ? calledFunction(node.right) : node;
+/** The name of a variable, or the key of a member. */
+const nameOf = (node: t.Node) =>
+  isMember(node) ? staticKey(node) : node.type === "Identifier" ? node.name : undefined;
+
+const isHint = (name: string | undefined, aliases: Set<string>) =>
+  !!name && (aliases.has(name) || HINTS_AT_FUNCTION.test(name));
+
+/** Whether a value may be a writing function: `Object.assign`, `Object.assign || fallback`, or a name that hints at one. */
+function hints(wrapped: t.Node, aliases: Set<string>): boolean {
+  const node = bareCallee(wrapped);
+  if (node.type === "LogicalExpression") return hints(node.left, aliases) || hints(node.right, aliases);
+  if (node.type === "ConditionalExpression") return hints(node.consequent, aliases) || hints(node.alternate, aliases);
+  return (isMember(node) && !!namespaceOf(node.object, staticKey(node))) || isHint(nameOf(node), aliases);
 }
 
-/** Whether a value may be a writing function: `Object.assign`, `Object.assign || fallback`, or a hinting name. */
-function hints(wrapped: t.Node): boolean {
-  const node = calledFunction(wrapped);
-  if (node.type === "LogicalExpression") return hints(node.left) || hints(node.right);
-  if (node.type === "ConditionalExpression") return hints(node.consequent) || hints(node.alternate);
-  if (!isMember(node)) return node.type === "Identifier" && HINTING_NAME.test(node.name);
-  return !!namespaceOf(node.object, staticKey(node)) || HINTING_NAME.test(staticKey(node) ?? "");
+/** What a node gives a value to, and that value. */
+function assignedBy(node: t.Node): [target: t.Node, value: t.Node | null | undefined] | undefined {
+  if (node.type === "VariableDeclarator") return [node.id, node.init];
+  if (node.type === "ImportSpecifier") return [node.local, node.imported];
+  return node.type === "AssignmentExpression" || node.type === "AssignmentPattern"
+    ? [node.left, node.right]
+    : undefined;
 }
 
-/** The variables that a node gives such a value: the `merge` of `merge = Object.assign` or of `{ assign: merge } = Object`. */
-function aliasesMadeBy(node: t.Node): string[] {
-  if (node.type === "ImportSpecifier") return hints(node.imported) ? [node.local.name] : [];
-  const [target, value] =
-    node.type === "VariableDeclarator"
-      ? [node.id, node.init]
-      : node.type === "AssignmentExpression" || node.type === "AssignmentPattern"
-        ? [node.left, node.right]
-        : [];
+/** The names that a node gives such a value: the `merge` of `merge = Object.assign` or of `{ assign: merge } = Object`. */
+function aliasesMadeBy(node: t.Node, aliases: Set<string>): (string | undefined)[] {
+  if (/^(Object|Class\w*)Property$/.test(node.type)) {
+    const { value } = node as t.ClassProperty;
+    return value && hints(value, aliases) ? [propertyName(node)] : [];
+  }
+  const [target, value] = assignedBy(node) ?? [];
   if (!target || !value) return [];
-  if (target.type !== "ObjectPattern") return target.type === "Identifier" && hints(value) ? [target.name] : [];
-  return target.properties.flatMap((property) => {
+  if (target.type !== "ObjectPattern") return hints(value, aliases) ? [nameOf(target)] : [];
+  return target.properties.map((property) => {
     const key = propertyName(property);
-    if (property.type !== "ObjectProperty" || !(namespaceOf(value, key) || HINTING_NAME.test(key ?? ""))) return [];
-    const variable = property.value.type === "AssignmentPattern" ? property.value.left : property.value;
-    return variable.type === "Identifier" ? variable.name : [];
+    if (property.type !== "ObjectProperty" || !(namespaceOf(value, key) || isHint(key, aliases))) return undefined;
+    return nameOf(property.value.type === "AssignmentPattern" ? property.value.left : property.value);
   });
 }
 
-/** The names of a file's variables that may hold a writing function. Scopes are not told apart: a guess too many is safe. */
+/**
+ * The names of a file's variables and properties that may hold a writing function. Scopes and objects are not told apart:
+ * a guess too many is safe.
+ */
 export function aliasesIn(types: typeof t, program: t.Program, code: string): Set<string> {
   const aliases = new Set<string>();
-  if (!code || /assign|extend(?!s)|property|properties|Reflect/i.test(code))
-    types.traverseFast(program, (node) => aliasesMadeBy(node).forEach((name) => aliases.add(name)));
+  if (code && !/assign|extend(?!s)|property|properties|Reflect/i.test(code)) return aliases;
+  types.traverseFast(program, (node) => {
+    for (const name of aliasesMadeBy(node, aliases)) if (name) aliases.add(name);
+  });
   return aliases;
 }
 
-/** Whether a call may run a writing function under another name. Each takes an object, and what to do to it. */
-export function mayCallAlias({ callee, arguments: args }: Call, aliases: Set<string>): boolean {
-  if (args.length < 2 && args[0]?.type !== "SpreadElement") return false;
-  const called = calledFunction(callee);
-  return (called.type === "Identifier" && aliases.has(called.name)) || hints(called);
+/**
+ * Whether a call may run a writing function under another name. Each takes an object, and what to do to it.
+ * `extend({}, a)` only builds a new object. It stays as it is, so that a bundler can still drop it.
+ */
+export function mayCallAlias({ callee, arguments: [first, second] }: Call, aliases: Set<string>): boolean {
+  const hasTarget = first?.type === "SpreadElement" || (!!second && unwrap(first!).type !== "ObjectExpression");
+  return hasTarget && hints(callee, aliases);
 }

@@ -18,10 +18,14 @@ export function globalName(callee: t.Node, path: NodePath): string | undefined {
   return owner ? `${owner}.${staticKey(callee)}` : undefined;
 }
 
-/** The function in `(0, lib.f)(x)`, which is how compilers call an import with no `this`. */
+/**
+ * The function in `(0, lib.f)(x)`, which is how compilers call an import with no `this`, and in the `(_callee = f)(x)`
+ * that `reads` writes.
+ */
 export function bareCallee(callee: t.Node): t.Node {
   const node = unwrap(callee);
-  return node.type === "SequenceExpression" ? unwrap(node.expressions.at(-1)!) : node;
+  if (node.type === "SequenceExpression") return bareCallee(node.expressions.at(-1)!);
+  return node.type === "AssignmentExpression" && node.operator === "=" ? bareCallee(node.right) : node;
 }
 
 /** The `useMemo` of `useMemo(…)`, `React.useMemo(…)` and `(0, _react.useMemo)(…)`. An import goes by its exported name. */

@@ -12,7 +12,10 @@ export const MUTATING_FUNCTIONS = new Map([
   ["Reflect", ["set", "deleteProperty", "defineProperty"]],
 ]);
 
+/** Names that people give those functions: `assign`, `objectAssign`, `$extend`, `nativeDefineProperty2`. */
+export const HINTS_AT_FUNCTION = /(assign|extend|define_?propert(y|ies)|delete_?property)[$\d]*$/i;
+
 const MUTATOR_WORD = new RegExp([...MUTATING_METHODS, ...[...MUTATING_FUNCTIONS.values()].flat()].join("|"), "i");
 
 /** Whether a property with this name may hold a built-in mutator, as `push` and `nativeReverse` do. */
-export const suggestsMutator = (name: string): boolean => MUTATOR_WORD.test(name);
+export const suggestsMutator = (name: string): boolean => MUTATOR_WORD.test(name) || HINTS_AT_FUNCTION.test(name);

@@ -32,6 +32,11 @@ export function describeCallee(wrapped: t.Node): string {
   if (known) return known;
   if (node.type === "Identifier") return node.name;
   if (node.type === "ThisExpression") return "this";
+  if (node.type === "AssignmentExpression" && !node.loc) return describeCallee(node.right);
+  if (node.type === "SequenceExpression" && node.loc && node.expressions.length === 2) {
+    const [first, called] = node.expressions as [t.Node, t.Node];
+    if (first.type === "NumericLiteral") return `(${first.value} , ${describeCallee(called)})`;
+  }
   if (node.type === "CallExpression" || node.type === "OptionalCallExpression")
     return `${describeCallee(node.callee)}(...)`;
   if (!isMember(node)) return UNNAMED;

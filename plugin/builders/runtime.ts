@@ -65,10 +65,18 @@ export class RuntimeReferences {
     return isExport(callee.type === "MemberExpression" ? callee.object : callee);
   }
 
+  /** A preset may name a function after its method, as in `function _read() {}`. So a name that the text has is taken. */
+  #freeName(wish: string): string {
+    let name;
+    do name = this.#program.scope.generateUid(wish);
+    while (new RegExp(`\\b${name}\\b`).test(this.#pass.file.code));
+    return name;
+  }
+
   #variable<Name extends string>(imports: Map<Name, string>, name: Name): t.Identifier {
     this.chooseFormat();
     if (!imports.has(name)) {
-      imports.set(name, this.#program.scope.generateUid(name));
+      imports.set(name, this.#freeName(name));
       this.#variables.add(imports.get(name)!);
     }
     return this.#t.identifier(imports.get(name)!);
@@ -112,7 +120,7 @@ export class RuntimeReferences {
   reader(key: string): t.Identifier {
     if (!this.#readers.has(key)) {
       const words = key.replace(/[^a-z\d]+/gi, "");
-      this.#readers.set(key, this.#program.scope.generateUid(`read${words.charAt(0).toUpperCase()}${words.slice(1)}`));
+      this.#readers.set(key, this.#freeName(`read${words.charAt(0).toUpperCase()}${words.slice(1)}`));
     }
     return this.#t.identifier(this.#readers.get(key)!);
   }

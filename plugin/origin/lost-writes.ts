@@ -23,11 +23,12 @@ function index(all: Word[], other: Word[]) {
   return { words, places, sides };
 }
 
-/** Markup may quote code, and that ends up in a string. */
+/** Markup may quote code, and that ends up in a string. A string of one word may be a key, and stays. */
 function withoutProse(types: Types, program: t.Program, words: Word[]): Word[] {
   const prose = new Set<number>();
   types.traverseFast(program, (node) => {
-    if (node.type !== "TemplateElement" && !(node.type === "StringLiteral" && /\s/.test(node.value))) return;
+    if (node.type !== "TemplateElement" && !(node.type === "StringLiteral" && /[^\p{ID_Continue}$]/u.test(node.value)))
+      return;
     for (let at = indexAt(words, node.start!); at < indexAt(words, node.end!); at++) prose.add(at);
   });
   return words.filter((_, at) => !prose.has(at));

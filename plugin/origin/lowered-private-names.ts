@@ -122,7 +122,8 @@ export function raisePrivateNames(t: Types, program: t.Program, code: string, us
     if (helper) getters.set(helper.storage.name, read!);
   });
 
-  t.traverseFast(program, (node) => {
+  // From the inside out, since a value may hold more such calls.
+  walk(t, t.file(program), ({ node }) => {
     const [reading, ownRead] = asRead(node) ?? [];
     if (reading) return overwrite(node, member(reading, { read: ownRead! }));
     const setter = setterCall(t, node);

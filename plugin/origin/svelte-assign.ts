@@ -5,6 +5,7 @@
 //
 // The visitors would see no write there. So such calls become assignments while they run, and calls again afterwards.
 import type * as t from "@babel/types";
+import { walk } from "../analysis/places.ts";
 import { isMember, isNamed, staticKey, staticString } from "../analysis/syntax.ts";
 import type { Types } from "../types.ts";
 import { overwrite } from "../builders/overwrite.ts";
@@ -15,7 +16,7 @@ export function raiseSvelteAssignments(t: Types, program: t.Program, code: strin
   /** Each store that the visitors make of an assignment has that assignment's `loc`. */
   const raised = new Map<unknown, { callee: t.Expression; location: t.Expression }>();
 
-  t.traverseFast(program, (node) => {
+  walk(t, t.file(program), ({ node }) => {
     if (node.type !== "CallExpression" || node.arguments.length !== 5) return;
     const { callee } = node;
     if (!isMember(callee) || !isNamed(callee.object, "$") || staticKey(callee) !== "assign") return;
@@ -29,7 +30,7 @@ export function raiseSvelteAssignments(t: Types, program: t.Program, code: strin
   });
 
   return () =>
-    t.traverseFast(program, (node) => {
+    walk(t, t.file(program), ({ node }) => {
       if (node.type !== "AssignmentExpression" || node.left.type !== "MemberExpression") return;
       const { callee, location } = raised.get(node.loc) ?? {};
       if (!callee) return;

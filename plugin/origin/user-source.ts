@@ -2,7 +2,7 @@
 import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
 import { leadsTo } from "../../files/for-plugin.ts";
-import { calledFunction } from "../analysis/aliased-mutators.ts";
+import { bareCallee } from "../analysis/callees.ts";
 import { isMember, staticKey, unwrap, type Member } from "../analysis/syntax.ts";
 import type { Surveyed, Surveyor } from "../survey.ts";
 import type { Babel, Candidate, FoundWrite, Origin, Position } from "../types.ts";
@@ -39,9 +39,14 @@ export function mentionOf({ write, within }: FoundWrite): Mention {
   const isCall = write.kind === "call";
   const target = borrowedMethod(write) ?? write.target;
   const key = target === write.target ? write.key : (staticKey(target as Member) ?? null);
-  const named = isCall ? calledFunction(target) : target;
+  const named = isCall ? bareCallee(target) : target;
   return { key, isCall, offset: (isMember(named) ? named.property : named).start!, hasOwner: isMember(target), within };
 }
+
+/** In a constructor, `this.count = $state(0)` is how Svelte declares a field. */
+const declaresRune = (node: t.Node, text: string) =>
+  node.type === "AssignmentExpression" &&
+  /^\$(state|derived)\b/.test(text.slice(node.right.start!, node.right.start! + 9));
 
 /** A file that Babel has only parsed. To give it a scope, Babel runs on it with no other plugin and no config. */
 export function parsedFile(babel: Babel, ast: t.File, code: string, cwd: string, filename: string): Surveyed {
@@ -119,7 +124,7 @@ export function readUserSource(babel: Babel, survey: Surveyor, file: UserFile): 
     .flatMap(({ writes }) => writes)
     .map((found) => {
       const { node, reason, write } = found;
-      const isCertain = !reason && !write.isGuess;
+      const isCertain = !reason && !write.isGuess && !declaresRune(node, text);
       return { ...mentionOf(found), start: node.start!, end: node.end!, origin: found, isCertain };
     });
   const isMarkup = !isScript || !scripts.length;

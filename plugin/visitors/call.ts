@@ -4,9 +4,9 @@ import { closure } from "../builders/closure.ts";
 import { Operands } from "../builders/operands.ts";
 import { boxFor, isNullish, splitChain } from "../builders/optional-chain.ts";
 import { receiverOf, reference } from "../builders/write.ts";
-import { calledFunction, mayCallAlias, namespaceOf } from "../analysis/aliased-mutators.ts";
+import { mayCallAlias, namespaceOf } from "../analysis/aliased-mutators.ts";
 import { borrows } from "../analysis/borrowed-mutators.ts";
-import { calleeSource, isLocalFunction } from "../analysis/callees.ts";
+import { bareCallee, calleeSource, isLocalFunction } from "../analysis/callees.ts";
 import { DEFINES_EXPORTS, isExportsObject } from "../analysis/commonjs-exports.ts";
 import type { Context } from "../context.ts";
 import { MUTATING_METHODS } from "../analysis/mutators.ts";
@@ -20,7 +20,7 @@ type Call = t.CallExpression | t.OptionalCallExpression;
 export const call: NodeVisitor<Call, Candidate> = {
   find({ node }, { settings, aliases }) {
     const target = unwrap(node.callee);
-    const called = calledFunction(target);
+    const called = bareCallee(target);
     const key = (isMember(called) ? staticKey(called) : (called as t.Identifier).name) ?? "";
     const isNamed = isMember(target) && (MUTATING_METHODS.has(key) || !!namespaceOf(target.object, key));
     if (!isNamed && !(isMember(target) && borrows(node, target)) && !mayCallAlias(node, aliases)) return undefined;
@@ -53,12 +53,13 @@ function reasonInScope(path: NodePath<Call>, { target, key }: Candidate): string
   return isOfPackage ? "it is a package's export, and a bundler could no longer drop the others" : undefined;
 }
 
+const nothing = ({ t }: Context) => t.unaryExpression("void", t.numericLiteral(0));
+
 /** Evaluates the function of a call, and its `this`. */
 function holdCallee(context: Context, operands: Operands, call: Call) {
   const { t } = context;
   const callee = unwrap(call.callee) as t.Expression;
-  const nothing = () => t.unaryExpression("void", t.numericLiteral(0));
-  if (!isMember(callee)) return { receiver: nothing, method: operands.store(callee, "method") };
+  if (!isMember(callee)) return { receiver: () => nothing(context), method: operands.store(callee, "method") };
 
   const split = splitChain(context, operands, callee);
   const receiver = operands.hold(receiverOf(context, split.member), "target", true);
@@ -66,7 +67,10 @@ function holdCallee(context: Context, operands: Operands, call: Call) {
   if (!split.stops || call.type !== "CallExpression")
     return { receiver, method: operands.store(lookup, "method"), stops: split.stops };
   // In `(a?.push)(x)` the parentheses end the chain, so a short circuit only makes the method undefined.
-  const method = operands.store(t.conditionalExpression(split.stops, nothing(), operands.endWith(lookup)), "method");
+  const method = operands.store(
+    t.conditionalExpression(split.stops, nothing(context), operands.endWith(lookup)),
+    "method",
+  );
   return { receiver, method };
 }
 
@@ -84,7 +88,6 @@ function rewrite(path: NodePath<Call>, context: Context, found: Candidate): void
   const call = path.node;
   const callee = found.target;
 
-  const nothing = () => t.unaryExpression("void", t.numericLiteral(0));
   const description = describeCallee(callee);
   const text = t.stringLiteral(description);
   const operands = new Operands(context, path);
@@ -114,7 +117,7 @@ function rewrite(path: NodePath<Call>, context: Context, found: Candidate): void
   const shortCircuits = [isMissing, stops].filter((shortCircuit) => shortCircuit !== undefined);
   const box = shortCircuits.length ? boxFor(context, path) : undefined;
   if (box) result = box.wrap(result);
-  for (const shortCircuit of shortCircuits) result = t.conditionalExpression(shortCircuit, nothing(), result);
+  for (const shortCircuit of shortCircuits) result = t.conditionalExpression(shortCircuit, nothing(context), result);
   result = operands.variables.close(result);
   if (box) result = box.unwrap(result);
   rememberCall(result, description);

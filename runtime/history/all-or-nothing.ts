@@ -1,6 +1,6 @@
 // Runs a function and, if it throws, takes its writes back before any listener has heard of them.
 import { toAudience } from "../delivery/audience.ts";
-import { batch } from "../delivery/queue.ts";
+import { batch, EFFECTS_ORDER } from "../delivery/queue.ts";
 import type { Job, Savepoint } from "../state/shared-types.ts";
 import { shared, untracked } from "../state/shared.ts";
 import { reverting, withWrites, type LoggedWrite } from "./journal.ts";
@@ -12,10 +12,10 @@ export type Choose = (writes: LoggedWrite[], error: unknown) => LoggedWrite[];
 const NOBODY = /* @__PURE__ */ toAudience([]);
 
 /**
- * Whether it is the job that runs the effects, whose order is `EFFECTS_ORDER`. That one job serves all writes, so a
+ * Whether it is the job that runs the effects. That one job serves all writes, so a
  * rollback must leave it. The effects find out by themselves that nothing has changed.
  */
-const runsEffects = ({ audience }: Job) => audience.subscriptions[0]?.order === 2 ** 53;
+const runsEffects = ({ audience }: Job) => audience.subscriptions[0]?.order === EFFECTS_ORDER;
 
 /**
  * Keeps listeners from hearing the cancelled writes. A write's jobs lie between its `lastJob` and the next write's, so

@@ -225,6 +225,13 @@ describe.concurrent.each(["vite5", "vite6", "vite7", "vite"])("%s", (name) => {
     expect((await compare(cwd, "vite", { build: viteBuild(name) })).sites).toEqual(["main.js:2:21"]);
   });
 
+  test("gives source maps to a build in which only a plugin turns them on", async () => {
+    const cwd = createProject({ "main.js": `${W}\nconsole.log(o);` });
+    const plugins = "onwrite(), { name: 'maps', outputOptions: (options) => ({ ...options, sourcemap: true }) }";
+    await buildAndRun(cwd, "vite", viteBuild(name)(plugins));
+    expect(JSON.parse(readFileSync(path.join(cwd, "out/main.cjs.map"), "utf8")).sources).toContain("../main.js");
+  });
+
   test("builds a worker that reports its writes", async () => {
     const cwd = createProject({
       "index.html": '<script type="module" src="/main.js"></script>',

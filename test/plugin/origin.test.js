@@ -133,6 +133,20 @@ describe.each(Object.entries(COMPILERS))("after %s", (_, lower) => {
     expect(recordsOf(instrument(text, lower(text)).code)).toEqual(["a.js:1:25 update #id", "a.js:1:46 update #id"]);
   });
 
+  test("private reads and writes inside a private write's value are seen", () => {
+    const text = `class A { #n = 1; #last; get twice() { return this.#last = this.#n * 2; } set n(n) { this.#last = this.#n = n; } f() { this.#last; } }
+      result = new A();`;
+    const { code, warnings } = instrument(text, lower(text), { reads: true });
+    const a = evaluate(code);
+    const twice = computed(() => a.twice);
+    expect([twice.value, (a.n = 5), twice.value, warnings]).toEqual([2, 5, 10, []]);
+  });
+
+  test("an alias of Object.assign in a private field is heard", () => {
+    const text = "class A { #extend = Object.assign; f() { this.#extend(this, { x: 1 }); } }\nnew A().f();";
+    expect(recordsOf(instrument(text, lower(text)).code)).toEqual(["a.js:1:42 add x"]);
+  });
+
   test("a library has the same sites", () => {
     const folder = path.join(root, "node_modules/commander/lib");
     for (const name of readdirSync(folder).filter((name) => name !== "command.js")) {
@@ -247,7 +261,13 @@ describe("a write with no partner", () => {
     ["// onwrite-ignore\ncart.item = item; cart.n++", 'put(cart, "item", item); cart.n++'],
   ])("gets no warning if it is dead or ignored: %s", ([text, code]) => expect(namedIn(text, code)).toEqual([]));
 
+  test("gets no warning if it declares a field for Svelte", () => {
+    const text = "class A { constructor() { this.count = $state(0); } }";
+    expect(namedIn(text, "class A { #count; constructor() { this.#count = $.state(0); } }")).toEqual([]);
+  });
+
   test("gets no warning if markup only quotes it", () => {
+    expect(namedIn("<code>cart.n++</code>", 'h("code", null, "cart.n++")', {}, "vue")).toEqual([]);
     expect(namedIn("<p>Write cart.total = 5 here</p>", "html(`<p>Write cart.total = 5 here</p>`)", {}, "vue")).toEqual(
       [],
     );
@@ -275,6 +295,19 @@ test("Svelte's helper for an assignment is heard, and is still called", () => {
   const compiled = instrument(text, code, {}, "svelte").code;
   expect(recordsOf(compiled)).toEqual(["a.svelte:2:25 add item", "a.svelte:3:21 add tags"]);
   expect(evaluate(compiled)).toEqual([1, true, ["here", "there"]]);
+});
+
+test("an exported alias of Object.assign is heard after TypeScript has made CommonJS", () => {
+  const text = "const first = Object.assign;\nexport const merge = first, o = {};\nmerge(o, { x: 1 });";
+  const lowered = ts.transpileModule(text, { compilerOptions: { module: "commonjs" } }).outputText;
+  expect(recordsOf(`var exports = {};${instrument(text, lowered).code}`)).toEqual(["a.js:3:1 add x"]);
+});
+
+test("a method with the name of one of our imports does not hide it, once a preset has named its function", () => {
+  const text = "export class S { #n = 0; _read() { return this.#n; } _emit() { this.#n++; } }";
+  const { code } = transform(text, { plugins: [[onwrite, { reads: true }]], presets: ES5 });
+  expect(code).toContain("function _read(");
+  expect(code).not.toMatch(/ as _(read|emit)\b/);
 });
 
 test("a built file that another compiler has edited has the sites of its source", () => {
