@@ -71,8 +71,8 @@ export default defineConfig(
   {
     files: ["plugin/**"],
     rules: onlyImports(
-      "\\./|\\.\\./(?!(\\.\\./)*(runtime|reactive|react|integrations|cli|files))|.*/files/for-plugin\\.ts$|.*/runtime/state/(read-kinds|gate-bit)|@babel/",
-      "The plugin runs in browsers too. It needs only Babel, files/for-plugin.ts, and the runtime's kinds of read and gate bits.",
+      "\\./|\\.\\./(?!(\\.\\./)*(runtime|reactive|react|integrations|cli|files))|#files$|.*/runtime/state/(read-kinds|gate-bit)|@babel/",
+      "The plugin runs in browsers too. It needs only Babel, #files, and the runtime's kinds of read and gate bits.",
     ),
   },
 );

@@ -1,4 +1,4 @@
-// All that the plugin asks of the file system. In a browser, package.json puts for-plugin-in-browser.ts in its place.
+// All that the plugin asks of the file system. It imports this as "#files", which in a browser is for-plugin-in-browser.ts.
 export { differingText, isOnDisk } from "./disk.ts";
 export { packageType } from "./package-type.ts";
 export { relativeName } from "./paths.ts";

@@ -1,6 +1,6 @@
 import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
-import { relativeName } from "../files/for-plugin.ts";
+import { relativeName } from "#files";
 import { Unmapped } from "./builders/coverage.ts";
 import { RuntimeReferences } from "./builders/runtime.ts";
 import { Temporaries } from "./builders/temporaries.ts";

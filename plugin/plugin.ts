@@ -1,7 +1,7 @@
 // What happens to one file, and when.
 import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
-import { differingText } from "../files/for-plugin.ts";
+import { differingText } from "#files";
 import { isPrivateOrSuper } from "./analysis/syntax.ts";
 import { Context } from "./context.ts";
 import { instrument } from "./instrument.ts";

@@ -60,8 +60,8 @@ await build({
   bundle: true,
   platform: "node",
   packages: "external",
-  banner: { js: '"use strict";' },
-  plugins: [keepModuleUrls("dist/tracer", 'require("node:url").pathToFileURL(__filename)')],
+  banner: { js: '"use strict";\nconst bundleUrl = require("node:url").pathToFileURL(__filename);' },
+  plugins: [keepModuleUrls("dist/tracer", "bundleUrl")],
 });
 
 // Node takes about a millisecond for each module. Unbundled, that would be a third of what we add to a warm build.

@@ -1,6 +1,6 @@
 import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
-import { isOnDisk, packageType } from "../../files/for-plugin.ts";
+import { isOnDisk, packageType } from "#files";
 
 export const INTERNAL = "babel-plugin-onwrite/internal";
 

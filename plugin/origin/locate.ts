@@ -1,7 +1,7 @@
 // Leads from a write in the code that we compile to the place where the user wrote it.
 import type { PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
-import { createMapper, relativeName, sourceFile } from "../../files/for-plugin.ts";
+import { createMapper, relativeName, sourceFile } from "#files";
 import { isMember } from "../analysis/syntax.ts";
 import { compiledFile, type Surveyor } from "../survey.ts";
 import type { Candidate, FoundWrite, Locate, Origin, Types } from "../types.ts";

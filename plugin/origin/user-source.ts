@@ -1,7 +1,7 @@
 // Reads the file that the user wrote, when the code that we are given is another compiler's output.
 import type { NodePath, PluginPass } from "@babel/core";
 import type * as t from "@babel/types";
-import { leadsTo } from "../../files/for-plugin.ts";
+import { leadsTo } from "#files";
 import { bareCallee } from "../analysis/callees.ts";
 import { isMember, staticKey, unwrap, type Member } from "../analysis/syntax.ts";
 import type { Surveyed, Surveyor } from "../survey.ts";

@@ -5,7 +5,7 @@ import type * as t from "@babel/types";
 import { nameOf } from "../../analysis/components.ts";
 import { declaresMemoCache, memoBlocksOf, type MemoBlock } from "../../analysis/memo-cache.ts";
 import type { Context } from "../../context.ts";
-import { differingText } from "../../../files/for-plugin.ts";
+import { differingText } from "#files";
 import type { Plan } from "./plan.ts";
 
 /**     if (TEST) { BODY }   →   if (_isStale($, 2, TEST, [INPUTS])) _runBlock($, 2, () => { BODY }, true); */
