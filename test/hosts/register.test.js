@@ -77,12 +77,12 @@ describe.concurrent("the loader", () => {
     const entry = path.join(folder, readdirSync(folder)[0]);
     const good = readFileSync(entry, "utf8");
 
-    // Babel is not in the program's `require.cache`, but it does pass through `load`.
+    // Babel is not in the program's `require.cache`, but it does pass through `load`: Babel 8 as our babel-module.js.
     writeFiles(cwd, {
       "app.cjs": `const { prototype } = require("node:module"), { load } = prototype, files = [];
 Reflect.set(prototype, "load", function (file) { files.push(file); return load.call(this, file); });
 require("./late.cjs");
-console.log(files.some((file) => /@babel.core.lib/.test(file)));`,
+console.log(files.some((file) => /@babel.core.lib|babel-module/.test(file)));`,
       "late.cjs": "({}).a = 1;",
     });
     await outputOf(start(cwd, "app.cjs"));

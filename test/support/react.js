@@ -4,7 +4,7 @@ import path from "node:path";
 import onwrite from "babel-plugin-onwrite";
 import { build } from "esbuild";
 import * as vitest from "vitest";
-import { root, transform } from "./babel.js";
+import { resolveEntry, root, transform } from "./babel.js";
 
 export const SETUPS = ["18", "19"].flatMap((react) => [false, true].map((hasCompiler) => ({ react, hasCompiler })));
 
@@ -18,7 +18,7 @@ export function compileComponents(
     filename,
     cwd: root,
     plugins: [...compiler, ...plugins, ...(options ? [[onwrite, options]] : [])],
-    presets: [["@babel/preset-react", { runtime: "automatic" }]],
+    presets: [[resolveEntry("@babel/preset-react"), { runtime: "automatic" }]],
   }).code;
 }
 
