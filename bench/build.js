@@ -38,12 +38,17 @@ export function prepare(installed = root) {
   writeFileSync(path.join(folder, "tsconfig.json"), "{}");
   cpSync(path.join(root, "node_modules/rxjs/src"), path.join(folder, "src"), { recursive: true });
   for (const name of ["package.json", "dist"])
-    cpSync(path.join(installed, name), path.join(folder, "node_modules/babel-plugin-onwrite", name), { recursive: true });
-  for (const [name, plugins] of Object.entries(PLUGINS)) writeFileSync(path.join(folder, `${name}.js`), scriptFor(plugins));
+    cpSync(path.join(installed, name), path.join(folder, "node_modules/babel-plugin-onwrite", name), {
+      recursive: true,
+    });
+  for (const [name, plugins] of Object.entries(PLUGINS))
+    writeFileSync(path.join(folder, `${name}.js`), scriptFor(plugins));
 }
 
 function build(name) {
-  const { seconds, sites } = JSON.parse(execFileSync(process.execPath, [`${name}.js`], { cwd: folder, env: {}, encoding: "utf8" }));
+  const { seconds, sites } = JSON.parse(
+    execFileSync(process.execPath, [`${name}.js`], { cwd: folder, env: {}, encoding: "utf8" }),
+  );
   assert.equal(sites > 200, name === "onwrite");
   return seconds;
 }
