@@ -2,10 +2,10 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { checkLaws, MAX_SET_ASIDE } from "../conformance/generated/laws.js";
 import { programs } from "../conformance/generated/programs.js";
-import { runs } from "./support/seeds.js";
+import { runs } from "./support/long.js";
 
 test.each([
-  ["alone", runs(400)],
+  ["alone", runs(400, 20)],
   ["es5", runs(60)],
   ["minified", runs(60)],
 ])("generated programs obey both laws: %s", async (pipeline, numRuns) => {

@@ -9,6 +9,7 @@ import { build } from "esbuild";
 import { JSDOM } from "jsdom";
 import { describe, expect, test } from "vitest";
 import { installBundledRuntime } from "./support/bundled-runtime.js";
+import { sample } from "./support/long.js";
 import { compileSource, RELEASES_FOLDER } from "./support/releases.js";
 import { scratchFolder, writeFiles } from "./support/scratch.js";
 import { runInWorker } from "./support/worker.js";
@@ -158,7 +159,7 @@ describe.each(RELEASES)("release %s", (commit) => {
 
     test("works by itself", () => expect(released).toMatch(program.prints));
 
-    test.concurrent.for(MIXES)(
+    test.concurrent.for(sample(MIXES, 7, RELEASES.indexOf(commit)))(
       "$plugin code on the $internal /internal (first: $isInternalFirst), beside the copies $copies",
       async (mix, { expect }) => expect(await run(mix)).toBe(released),
     );
@@ -228,7 +229,7 @@ describe.each(RELEASES.filter((commit) => existsSync(path.join(RELEASES_FOLDER, 
 
     test("work by themselves", () => expect(released).toMatch(/title="8"><li>1 now 6<.*<b>b<\/b>2,0</s));
 
-    test.each(REACT_MIXES)("$one beside $two, in the $graph graph", async (mix) =>
+    test.each(sample(REACT_MIXES, 5))("$one beside $two, in the $graph graph", async (mix) =>
       expect(await run(mix)).toBe(released),
     );
   },

@@ -5,11 +5,10 @@ import path from "node:path";
 import { describe, expect, test } from "vitest";
 import { isBabel8 } from "../support/babel.js";
 import { compareTraced, expectSameRun, runNode, runTraced } from "../support/hosts.js";
+import { isLong } from "../support/long.js";
 import { node } from "../support/process.js";
 import { binary, createProject, installed, link } from "../support/project.js";
 import { writeFiles } from "../support/scratch.js";
-
-const isLong = !!process.env.ONWRITE_TEST_LONG;
 
 /** Babel's own packages are never traced, so what counts is the packages that they need. */
 function packagesOfBabel() {

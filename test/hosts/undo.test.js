@@ -4,10 +4,11 @@ import path from "node:path";
 import { expect, test } from "vitest";
 import { INCLUDE, MODELS } from "../../bench/models.js";
 import { root } from "../support/babel.js";
+import { runs } from "../support/long.js";
 import { node, outputOf } from "../support/process.js";
 import { createProject } from "../support/project.js";
 
-const SEEDS = process.env.ONWRITE_TEST_LONG ? 15 : 4;
+const SEEDS = runs(15, 4);
 
 const read = (file) => readFileSync(path.join(root, file), "utf8");
 

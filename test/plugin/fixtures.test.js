@@ -4,6 +4,7 @@ import onwrite from "babel-plugin-onwrite";
 import { describe, expect, test } from "vitest";
 import { babel, isBabel8, resolveEntry, root, transform } from "../support/babel.js";
 import { installBundledRuntime } from "../support/bundled-runtime.js";
+import { sample } from "../support/long.js";
 import { scratchFolder, writeFiles } from "../support/scratch.js";
 import { runInWorker } from "../support/worker.js";
 
@@ -22,7 +23,9 @@ function expectNoReusedNode(ast) {
   expect(reused).toEqual([]);
 }
 
-for (const input of readdirSync(fixtures, { recursive: true }).filter((name) => /input\.\w+$/.test(name))) {
+const inputs = readdirSync(fixtures, { recursive: true }).filter((name) => /input\.\w+$/.test(name));
+
+for (const [index, input] of inputs.sort().entries()) {
   const filename = path.join(fixtures, input);
   const folder = path.dirname(filename);
   const inFolder = (name) => path.join(folder, name);
@@ -91,7 +94,7 @@ for (const input of readdirSync(fixtures, { recursive: true }).filter((name) => 
       options.covers !== false && ["istanbul, after it", [ISTANBUL, ours], []],
       options.covers !== false && ["istanbul, before it", [ours, ISTANBUL], []],
     ];
-    for (const [name, plugins, presets] of neighbours.filter(Boolean)) {
+    for (const [name, plugins, presets] of sample(neighbours, 6, index).filter(Boolean)) {
       test(`works beside ${name}`, async ({ expect }) => {
         const [alone, plain, observed] = await Promise.all([
           heardAlone(),

@@ -6,6 +6,7 @@ import { JSDOM } from "jsdom";
 import lodash from "lodash";
 import { afterEach, beforeEach, describe, expect, vi } from "vitest";
 import { shared } from "../../dist/runtime/state/shared.js";
+import { runs, sample } from "../support/long.js";
 import { compileComponents, loadComponents, SETUPS } from "../support/react.js";
 import * as support from "../support/runtime.js";
 
@@ -25,11 +26,11 @@ afterEach(() => {
 // Each bundle has its own copy of our runtime. They all use the graph of this one.
 reactive.computed(() => {});
 
-describe.each(SETUPS)("React $react, compiler: $hasCompiler", async (setup) => {
+describe.each(sample(SETUPS, 3))("React $react, compiler: $hasCompiler", async (setup) => {
   const compile = (code, more) => compileComponents(code, { ...setup, ...more }, "app.jsx");
   await loadComponents("components/index.js", setup, {
     "fast-check": fastCheck.default,
     lodash,
-    "test-setup": { ...setup, ...support, shared, compile },
+    "test-setup": { ...setup, ...support, shared, compile, runs },
   });
 });

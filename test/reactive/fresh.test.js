@@ -5,7 +5,7 @@ import fc from "fast-check";
 import lodash from "lodash";
 import { expect, test } from "vitest";
 import { SEED } from "../support/runtime.js";
-import { runs } from "../support/seeds.js";
+import { runs } from "../support/long.js";
 
 class Vault {
   #held;

@@ -6,6 +6,7 @@ import { batch } from "babel-plugin-onwrite/runtime";
 import fc from "fast-check";
 import * as mobx from "mobx";
 import { expect, test } from "vitest";
+import { runs } from "../support/long.js";
 import { SEED } from "../support/runtime.js";
 
 mobx.configure({ enforceActions: "never" });
@@ -92,7 +93,7 @@ function run(library, { effects, isReversed, steps }) {
 }
 
 test("effects that write end in the state on which Vue and MobX agree", () => {
-  const numRuns = process.env.ONWRITE_TEST_LONG ? 5000 : 200;
+  const numRuns = runs(5000, 200);
   let agreed = 0;
   const property = fc.property(program, (given) => {
     const [ours, ofMobx, ofVue] = Object.values(LIBRARIES).map((library) => run(library, given));

@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { sumBy } from "lodash";
 import { createContext, memo, StrictMode, useContext, useEffect, useLayoutEffect, useMemo, useRef } from "react";
 import { renderToStaticMarkup } from "react-dom/server";
-import { SEED } from "test-setup";
+import { runs, SEED } from "test-setup";
 import { expect, test } from "vitest";
 import { createRenderLog, mount } from "./mount.js";
 
@@ -162,7 +162,7 @@ test("the page always equals a fresh render, and a component that read nothing c
       view.unmount();
     }
   });
-  fc.assert(property, { ...SEED, numRuns: 40 });
+  fc.assert(property, { ...SEED, numRuns: runs(100, 15) });
   // React warns that two renderers share a context.
   console.error.mockClear();
 });
@@ -199,7 +199,7 @@ test("the page goes back and forth with a history, and a failed transaction leav
       take();
     }
   });
-  await fc.assert(property, { ...SEED, numRuns: 10 });
+  await fc.assert(property, { ...SEED, numRuns: runs(30, 5) });
 });
 
 // Components whose refs and effects write, to a board that all of them read.
@@ -292,7 +292,7 @@ test("with refs and effects that write, the page settles and equals a fresh rend
       view.unmount();
     }
   });
-  await fc.assert(property, { ...SEED, numRuns: process.env.ONWRITE_TEST_LONG ? 300 : 15 });
+  await fc.assert(property, { ...SEED, numRuns: runs(300, 15) });
   // React warns that two renderers share a context, and React 18 of layout effects on a server.
   console.error.mockClear();
 });

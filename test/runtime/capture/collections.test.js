@@ -3,7 +3,7 @@ import { on } from "babel-plugin-onwrite/runtime";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { brief, heard, SEED, untilTestEnds } from "../../support/runtime.js";
-import { runs } from "../../support/seeds.js";
+import { runs } from "../../support/long.js";
 
 describe("arrays", () => {
   const CALLS = {

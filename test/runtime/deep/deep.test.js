@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { heard, paths, SEED } from "../../support/runtime.js";
 import { unseen } from "../../support/unseen.js";
-import { runs } from "../../support/seeds.js";
+import { runs } from "../../support/long.js";
 
 test("paths are right after a splice, a sort and a move", () => {
   const [a, b, c] = [{ n: 3 }, { n: 2 }, { n: 1 }];

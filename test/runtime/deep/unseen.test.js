@@ -7,7 +7,7 @@ import { shared } from "../../../dist/runtime/state/shared.js";
 import { forEachChild } from "../../../dist/runtime/deep/tree.js";
 import { paths, SEED, untilTestEnds } from "../../support/runtime.js";
 import { unseen } from "../../support/unseen.js";
-import { runs } from "../../support/seeds.js";
+import { runs } from "../../support/long.js";
 
 const asJson = (value) => JSON.parse(JSON.stringify(value));
 

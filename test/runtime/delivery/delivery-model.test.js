@@ -3,7 +3,7 @@ import { batch, observe, on } from "babel-plugin-onwrite/runtime";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { SEED } from "../../support/runtime.js";
-import { runs } from "../../support/seeds.js";
+import { runs } from "../../support/long.js";
 
 const KEYS = ["left", "right"];
 

@@ -4,10 +4,9 @@ import fc from "fast-check";
 import jsonPatch from "fast-json-patch";
 import { expect, test } from "vitest";
 import { describeGraph } from "../../support/graphs.js";
+import { runs } from "../../support/long.js";
 import { SEED } from "../../support/runtime.js";
 import { anEdit, applyEdit, createPool } from "./random-edits.js";
-
-const SCALE = process.env.ONWRITE_TEST_LONG ? 12 : 1;
 
 const asJson = (value) => JSON.parse(JSON.stringify(value));
 const edits = fc.array(anEdit, { minLength: 1, maxLength: 8 });
@@ -116,16 +115,19 @@ async function check(commands, { allowsCycles, manual }) {
 }
 
 test.each([
-  ["with cycles", 120, { allowsCycles: true }],
-  ["beside patches, a computed value and an effect", 60, {}],
-  ["under manual, with writes between the steps", 120, { allowsCycles: true, manual: true }],
-])("undo, redo, cancel and a failed transaction give the same objects in the same order, %s", async (_, runs, mode) => {
-  const others = ["fail", "nest", "join", "cancel", "cancelInside", ...(mode.manual ? ["repaint", "repaint"] : [])];
-  await fc.assert(
-    fc.asyncProperty(commandsOf(...others), (list) => check(list, mode)),
-    { ...SEED, numRuns: runs * SCALE },
-  );
-});
+  ["with cycles", 1440, { allowsCycles: true }],
+  ["beside patches, a computed value and an effect", 720, {}],
+  ["under manual, with writes between the steps", 1440, { allowsCycles: true, manual: true }],
+])(
+  "undo, redo, cancel and a failed transaction give the same objects in the same order, %s",
+  async (_, count, mode) => {
+    const others = ["fail", "nest", "join", "cancel", "cancelInside", ...(mode.manual ? ["repaint", "repaint"] : [])];
+    await fc.assert(
+      fc.asyncProperty(commandsOf(...others), (list) => check(list, mode)),
+      { ...SEED, numRuns: runs(count, count / 30) },
+    );
+  },
+);
 
 test("any run of splices and writes to one array is one exact step, or none", () => {
   const [index, item] = [fc.nat(14), fc.nat(2)];
@@ -142,5 +144,5 @@ test("any run of splices and writes to one array is one exact step, or none", ()
     expect(seen).toStrictEqual([after.join() !== before.join(), before, after]);
   };
   const parts = fc.array(fc.array(write, { maxLength: 6 }), { maxLength: 3 });
-  fc.assert(fc.property(parts, property), { ...SEED, numRuns: 1000 * SCALE });
+  fc.assert(fc.property(parts, property), { ...SEED, numRuns: runs(12_000, 400) });
 });

@@ -4,7 +4,7 @@ import jsonPatch from "fast-json-patch";
 import { expect, test } from "vitest";
 import { setImmediate as nextTask } from "node:timers/promises";
 import { SEED, untilTestEnds } from "../../support/runtime.js";
-import { runs } from "../../support/seeds.js";
+import { runs } from "../../support/long.js";
 
 const asJson = (value) => JSON.parse(JSON.stringify(value));
 
