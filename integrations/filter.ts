@@ -1,9 +1,14 @@
 import { existsSync, realpathSync } from "node:fs";
+import { createRequire } from "node:module";
 import path from "node:path";
-import picomatch from "picomatch";
+import type Picomatch from "picomatch";
 import { relativeName } from "../files/paths.ts";
 import type { Options } from "../plugin/options.ts";
 import type { BundlerOptions, FilePatterns } from "./options.ts";
+
+// A traced program that imports this package must get its own copy. Node can forget what was required, and tracer/preload.cts
+// has it do so, but it never forgets what was imported.
+const picomatch = createRequire(import.meta.url)("picomatch") as typeof Picomatch;
 
 /** The package's own folder in a dependency's path. */
 const DEPENDENCY = /(^|\/)node_modules\/(?:.*\/node_modules\/)?((?:@[^/]+\/)?[^/]+)\//;

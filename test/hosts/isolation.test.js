@@ -62,6 +62,17 @@ console.log(Object.keys(require.cache).filter((file) => file.includes("@babel"))
     },
   );
 
+  test.for([
+    ["app.mjs", 'import picomatch from "picomatch";'],
+    ["app.cjs", 'const picomatch = require("picomatch");'],
+  ])("a package that the tracer itself uses is still traced for %s", async ([entry, load]) => {
+    const cwd = createProject({ [entry]: `${load}\nconsole.log(picomatch.parse("a/{b,c}").output);` });
+    const { sites } = await compareTraced(version, cwd, [entry], {
+      flags: ["-w", "consumed", "--include", "picomatch"],
+    });
+    expect(sites.at(-1)).toContain("node_modules/picomatch/");
+  });
+
   test("/register may include Babel's packages", async () => {
     const cwd = createProject({ "app.mjs": `import "${DEBUG}";\nimport "gensync";\n${WRITE}` });
     const env = { ONWRITE_OPTIONS: JSON.stringify({ include: ["*.mjs", "**/node_modules/{debug,obug,gensync}/**"] }) };
