@@ -290,7 +290,20 @@ describe.concurrent("the terminal", () => {
       env: { XDG_CACHE_HOME: cwd, NO_COLOR: "1", ONWRITE: `${process.execPath} ${binary()}` },
     });
 
-  // util-linux's `script` gives the command a terminal.
+  // util-linux's `script` gives the command a terminal. This program ends only once it finds its write on the screen.
+  test.runIf(process.platform === "linux")(
+    "gets the writing lines from why, while a program with no port runs",
+    async () => {
+      const cwd = createProject({
+        "app.cjs": `const settings = { size: 1 };
+settings.size++;
+setInterval(() => require("node:fs").readFileSync("screen.txt", "utf8").includes("app.cjs:2:1") && process.exit(), 100);`,
+      });
+      const output = await outputOf(shell(cwd, 'script -qfec "$ONWRITE why settings app.cjs" screen.txt'));
+      expect(output).toMatch(/when the program ends\..*settings\.size {2}1 → 2 {2}app\.cjs:2:1.*settings was changed/s);
+    },
+  );
+
   test.runIf(process.platform === "linux")("gets a flood folded into counts", async () => {
     const output = await outputOf(shell(createProject(FLOOD), 'script -qec "$ONWRITE run -w n app.cjs" /dev/null'));
     const folded = [...output.matchAll(/… and ([\d,]+) more changes? at app\.cjs:2:19/g)].map(
