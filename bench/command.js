@@ -1,7 +1,7 @@
 // What tracing costs, as whole runs of the command.
 import assert from "node:assert/strict";
-import { spawnSync } from "node:child_process";
-import { cpSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { execSync, spawnSync } from "node:child_process";
+import { cpSync, existsSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { ROUNDS } from "./compare.js";
 import { root } from "./tools.js";
@@ -39,11 +39,10 @@ export function prepare() {
   for (const [name, text] of Object.entries(FILES)) writeFileSync(path.join(folder, name), text);
   for (const name of [...LIBRARIES, "typescript"])
     cpSync(path.join(root, "node_modules", name), path.join(folder, "node_modules", name), { recursive: true });
-  symlinkSync(
-    path.join(root, "test/hosts/node_modules/express"),
-    path.join(folder, "node_modules/express"),
-    "junction",
-  );
+  // Express comes with the host suite, which a fresh clone has not installed.
+  const express = path.join(root, "test/hosts/node_modules/express");
+  if (!existsSync(express)) execSync("npm ci --prefix test/hosts", { cwd: root });
+  symlinkSync(express, path.join(folder, "node_modules/express"), "junction");
 }
 
 function trace(...args) {
