@@ -1,6 +1,7 @@
 // Walks through all that an object holds. It runs no getter and no trap.
 import { forEachPublicValue } from "../runtime/deep/children.ts";
 import { isProxy } from "../runtime/state/values.ts";
+import { SafeSet } from "./safe-collections.ts";
 
 /**
  * A key of each kind of object that is not state: a React element, a class component, a fiber, a DOM node, and a node of
@@ -13,7 +14,7 @@ export const isState = (value: unknown): value is object =>
 
 /** `root`, and each object below it that `shouldEnter` accepts. */
 export function objectsBelow(root: object, shouldEnter = isState, forEach = forEachPublicValue): Set<object> {
-  const objects = new Set([root]);
+  const objects = new SafeSet<object>().add(root);
   const add = (value: unknown) => shouldEnter(value) && objects.add(value);
   for (const object of objects) if (!isProxy(object)) forEach(object, (value, key) => (add(value), add(key)));
   return objects;

@@ -9,6 +9,7 @@ import { apply, isArray, isObject, isProxy, isView } from "../runtime/state/valu
 import { isState } from "./below.ts";
 import { current, runNotes, type Reader } from "./graph.ts";
 import { builtInPrototypeOf, flatMapperFor, methodOf, readBelow, readEntry, readKey, refs } from "./reads.ts";
+import { SafeSet } from "./safe-collections.ts";
 import { readAll } from "./sources.ts";
 
 const { toString } = Function.prototype;
@@ -48,7 +49,7 @@ export function readHanded(value: unknown): void {
   // A loop may hand over each row, and each row may lead to all the others. So we remember the objects that this run
   // has walked, until the next write.
   const notes = runNotes();
-  if (!notes.handed || notes.handedAt !== current.write) notes.handed = new Set();
+  if (!notes.handed || notes.handedAt !== current.write) notes.handed = new SafeSet();
   notes.handedAt = current.write;
   if (mayHoldState(value)) readBelow(value, mayHoldState);
 }

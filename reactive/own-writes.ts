@@ -20,14 +20,17 @@ import {
   type Reader,
   type SourceWrites,
 } from "./graph.ts";
-import { SafeMap } from "./safe-map.ts";
+import { SafeMap, SafeSet } from "./safe-collections.ts";
 import { ALL, findSources, sourceFor, type Source } from "./sources.ts";
 
 function noteWrite(reader: Reader, source: Source, wasRead: boolean, change: Change, replacement?: Change): void {
   const running = ((reader.ownWrites ??= {}).running ??= new SafeMap());
   let write = running.get(source);
   if (!write)
-    running.set(source, (write = { target: change.target, first: undefined, value: undefined, echoSites: new Set() }));
+    running.set(
+      source,
+      (write = { target: change.target, first: undefined, value: undefined, echoSites: new SafeSet() }),
+    );
   if (wasRead && write.first === undefined) write.first = replacement ?? null;
   write.value = (replacement ?? change).value;
   // One line adds "low" to a set of errors for one function, and "high" for another. That is no echo, unlike a log's push.
@@ -65,7 +68,7 @@ export function propagateOwnWrite(source: Source, change: Change, replacement: C
 }
 
 export function objectsIn(list: MadeObject | undefined): Set<unknown> {
-  const objects = new Set<unknown>();
+  const objects = new SafeSet<unknown>();
   for (; list; list = list.earlier) objects.add(list.object);
   return objects;
 }
@@ -75,7 +78,7 @@ const isNewObject = (value: unknown, { runNumber }: Reader): value is object =>
   isObject(value) && (findSources(value)?.since ?? runNumber) >= runNumber;
 
 function childrenOf(objects: Iterable<object>): Set<object> {
-  const children = new Set<object>();
+  const children = new SafeSet<object>();
   for (const object of objects)
     if (!isProxy(object)) forEachPublicValue(object, (child) => isState(child) && children.add(child));
   return children;
@@ -86,9 +89,9 @@ function childrenOf(objects: Iterable<object>): Set<object> {
  * So it comes to depend on the new objects, as many levels down as the old ones were read.
  */
 function followReplacement(reader: Reader, oldValue: object, value: object): void {
-  const seen = new Set<object>();
+  const seen = new SafeSet<object>();
   const isFirstVisit = (object: object) => !seen.has(object) && !!seen.add(object);
-  let [olds, news] = [new Set([oldValue]), new Set([value])];
+  let [olds, news] = [new SafeSet<object>().add(oldValue), new SafeSet<object>().add(value)];
   while (news.size) {
     const read = [...olds].filter((object) => findSources(object)?.size && isFirstVisit(object));
     const added = read.length ? [...news].filter(isFirstVisit) : [];
@@ -108,7 +111,7 @@ function hasCorrected(reader: Reader, own: OwnWrites): boolean {
   own.running = own.made = undefined;
   // Uncompiled code may give a new object in each run, and correcting that would never end. We can tell in the second
   // run: nobody reads the source that the first run corrected. Writes at that site are no corrections from then on.
-  earlier?.forEach((site, source) => source.subs || (own.scratchSites ??= new Set()).add(site));
+  earlier?.forEach((site, source) => source.subs || (own.scratchSites ??= new SafeSet()).add(site));
 
   running?.forEach(({ first, value }, source) => {
     if (!first || is(first.oldValue, value) || made!.has(first.target) || own.scratchSites?.has(first.site)) return;

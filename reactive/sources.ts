@@ -4,7 +4,7 @@ import { audiencesChanged, registries, shared as importedShared } from "../runti
 import { isObject } from "../runtime/state/values.ts";
 import * as graph from "./graph.ts";
 import { Node, updateAndPropagate, type Reader } from "./graph.ts";
-import { SafeMap } from "./safe-map.ts";
+import { SafeMap } from "./safe-collections.ts";
 
 // Local copies, for speed: see graph.ts.
 const current = graph.current;
@@ -26,7 +26,7 @@ export class SourcesByKey extends SafeMap<unknown, Source> {
   /** For a map or a set: the sources of its entries. */
   entrySources: EntrySources | undefined = undefined;
 
-  // See SafeMap.
+  // See safe-collections.ts.
   // eslint-disable-next-line @typescript-eslint/no-useless-constructor
   constructor() {
     super();

@@ -540,3 +540,25 @@ test("getOrInsert depends on its entry", () => {
   map.set("b", 1).set("a", 2);
   expect(runs).toEqual([1, 2]);
 });
+
+test.each([
+  ["Set", Set.prototype, "add"],
+  ["Map", Map.prototype, "set"],
+])("a program that replaces a method of %s sees no call of ours while it is tracked", (_, prototype, name) => {
+  const state = { count: 0, box: { row: { n: 1 } } };
+  const original = prototype[name];
+  let calls = 0;
+  const sum = computed(() => {
+    prototype[name] = function (...args) {
+      calls++;
+      return Reflect.apply(original, this, args);
+    };
+    try {
+      state.count++;
+      return sumBy([state.box.row], "n");
+    } finally {
+      prototype[name] = original;
+    }
+  });
+  expect([sum.value, calls]).toEqual([1, 0]);
+});
