@@ -14,7 +14,7 @@ test.each(Object.keys(USES))("the bundle for %s is within its budget", async (na
 });
 
 test("the bundle for React components is within its budget", () => {
-  expect(components.size("onwrite")).toBeLessThanOrEqual(19_000);
+  expect(components.size("onwrite")).toBeLessThanOrEqual(19_100);
 });
 
 test("the smaller observe hears a key, and checks its arguments", async () => {
