@@ -6,7 +6,11 @@ import { compiler, programFile, root, saveProgram } from "./tools.js";
 
 export const USES = {
   key: { label: "`observe` of one key", code: 'observe(o, "x", f)' },
-  babel: { label: "… compiled by a Babel config, and then bundled", code: 'observe(o, "x", f)', isByBabel: true },
+  babel: {
+    label: "`observe` of one key, compiled by a Babel config and then bundled",
+    code: 'observe(o, "x", f)',
+    isByBabel: true,
+  },
   deep: { label: "`observe` with `deep`", code: "observe(o, f, { deep: true })" },
   history: { label: "`createHistory`", code: "createHistory(o)" },
   sync: { label: "`patches` and `applyPatches`", code: "[patches(o, f), applyPatches(o, [])]" },
